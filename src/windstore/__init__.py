@@ -1,0 +1,51 @@
+"""Pyomo models and studies for deciding about energy storage beside wind.
+
+The public interface is what `__all__` names here, in `windstore.scenario_tools` and in each model file.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from windstore._version import __version__
+from windstore.catalog import instance_path, list_instances, list_models
+from windstore.errors import InputError, NoOptimumError, WindstoreError
+
+if TYPE_CHECKING:
+    from windstore.data import load_instance, read_data, write_dat
+    from windstore.solvers import Solution, solve_instance
+    from windstore.studies.solve import SolveResult, solve
+
+__all__ = [
+    "InputError",
+    "NoOptimumError",
+    "Solution",
+    "SolveResult",
+    "WindstoreError",
+    "__version__",
+    "instance_path",
+    "list_instances",
+    "list_models",
+    "load_instance",
+    "read_data",
+    "solve",
+    "solve_instance",
+    "write_dat",
+]
+
+# Imported on first use: every `pyomo` command and `windstore --help` load this file.
+_HOMES = {
+    "data": ["load_instance", "read_data", "write_dat"],
+    "solvers": ["Solution", "solve_instance"],
+    "studies.solve": ["SolveResult", "solve"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"windstore.{module}"), name)
+    raise AttributeError(f"module 'windstore' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

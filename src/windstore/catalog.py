@@ -1,0 +1,79 @@
+"""The bundled models and instances, found without importing any of them."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from windstore import instances, models
+from windstore.errors import InputError, suggest
+
+MODEL_FOLDER = Path(models.__file__).parent
+INSTANCE_FOLDER = Path(instances.__file__).parent
+
+
+class BundledInstance(NamedTuple):
+    """A bundled `.dat` file, as its first line describes it."""
+
+    model: str
+    description: str
+
+
+def list_models() -> dict[str, str]:
+    """The name of each model, with the question that it answers."""
+    files = sorted(MODEL_FOLDER.glob("[!_]*.py"))
+    return {path.stem: _first_line(path).strip('"') for path in files}
+
+
+def list_instances() -> dict[str, BundledInstance]:
+    """The name of each bundled instance, with its model and a line about it."""
+    found = {}
+    for path in sorted(INSTANCE_FOLDER.glob("*.dat")):
+        model, _, description = _first_line(path).lstrip("# ").partition(": ")
+        found[path.stem] = BundledInstance(model, description)
+    return found
+
+
+def instance_path(name: str | Path) -> Path:
+    """The file that a DATA argument means: a path if it exists, or else a bundled instance."""
+    path = Path(name).expanduser()
+    bundled = INSTANCE_FOLDER / f"{str(name).removesuffix('.dat')}.dat"
+    is_bare_name = path.name == str(name)
+    if is_bare_name and not path.is_file() and bundled.is_file():
+        return bundled
+    if path.exists():
+        return path
+    if is_bare_name:
+        raise InputError(f"{name}: no such file or bundled instance. {suggest(path.stem, list_instances())}")
+    raise InputError(f"{name}: no such file.")
+
+
+def create_model(model: Any) -> Any:
+    """A fresh AbstractModel from a model's name, the path of its file, or an AbstractModel to copy."""
+    if not isinstance(model, str | Path):
+        return model.clone()
+    path = Path(model)
+    if path.suffix == ".py" and path.is_file():
+        if not is_our_model(path):
+            raise InputError(f"{model} is not a windstore model. Solve it with pyomo solve --solver=NAME.")
+        from pyomo.common.fileutils import import_file
+
+        return import_file(str(path), clear_cache=True).create_model()
+    name = str(model).removesuffix(".py")
+    if name not in list_models():
+        raise InputError(f"There is no model {model}. {suggest(name, list_models())}")
+    return import_module(f"windstore.models.{name}").create_model()
+
+
+def is_our_model(path: Path) -> bool:
+    """Whether a file is one of our models or an edited copy. The file is read, never run."""
+    try:
+        source = path.read_bytes()
+    except OSError:
+        return False
+    return re.search(rb"""(?m)^[^#\n]*AbstractModel\(name=["']windstore_\w+["']""", source) is not None
+
+
+def _first_line(path: Path) -> str:
+    with path.open(encoding="utf-8") as file:
+        return file.readline().strip()

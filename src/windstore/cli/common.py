@@ -1,0 +1,99 @@
+"""What every command shares: options, output and failure."""
+
+import functools
+import gc
+import json
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import click
+
+from windstore.cli.progress import showing_progress
+from windstore.errors import InputError, NoOptimumError, WindstoreError
+
+Command = Callable[..., Any]
+
+
+def options(*decorators: Command) -> Command:
+    """Several click options as one decorator, in the order given."""
+    return lambda command: functools.reduce(lambda inner, add: add(inner), reversed(decorators), command)
+
+
+def _parse_overrides(_context: Any, _parameter: Any, pairs: tuple[str, ...]) -> dict[str, Any]:
+    overrides: dict[str, Any] = {}
+    for pair in pairs:
+        name, _, text = (part.strip() for part in pair.partition("="))
+        if not name or not text:
+            raise click.BadParameter(f"write NAME=VALUE, not {pair!r}.")
+        try:
+            overrides[name] = int(text) if text.lstrip("+-").isdigit() else float(text)
+        except ValueError:
+            overrides[name] = text
+    return overrides
+
+
+override_option = click.option(
+    "--set",
+    "overrides",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_parse_overrides,
+    help="Replace a parameter, or one entry as in 'power_max[gas1]=300'. May be repeated.",
+)
+solver_options = options(
+    click.option("--solver", metavar="NAME", help="Any Pyomo solver. By default HiGHS, or PIQP for a QP."),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Give up on a solve after this long."),
+)
+gap_option = click.option("--gap", type=float, help="Relative gap at which the problem counts as solved.")
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON document, and nothing else."
+)
+_out_option = click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write the tables here."
+)
+
+
+def study_command(study: Command) -> Command:
+    """Give a function that returns a Result the shared `--json`, `--out`, progress and exit statuses."""
+
+    @functools.wraps(study)
+    def command(as_json: bool, out: Path | None, **arguments: Any) -> None:
+        try:
+            _check_folder(out)
+            # Pyomo logs to standard output, which would spoil --json.
+            with redirect_stdout(sys.stderr), showing_progress():
+                result = study(**arguments)
+                if out is not None:
+                    from windstore.reports.folder import write_report
+
+                    write_report(result, out)
+        except WindstoreError as error:
+            if as_json and isinstance(error, NoOptimumError):
+                click.echo(json.dumps({"status": error.status, "message": str(error)}))
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(error.exit_status)
+        from windstore.reports.text import render
+
+        echo(json.dumps(result.to_dict(), indent=2) if as_json else render(result))
+        if out is not None and not as_json:
+            echo(f"\nWritten to {out}")
+        gc.freeze()  # Python would spend seconds collecting a large model on its way out
+
+    return options(json_option, _out_option)(command)
+
+
+def echo(text: str) -> None:
+    """Print, even on a console whose encoding lacks a character."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))
+
+
+def _check_folder(out: Path | None) -> None:
+    """Fail before the work, not after it."""
+    if out is not None:
+        existing = next(path for path in (out.absolute(), *out.absolute().parents) if path.exists())
+        if not existing.is_dir():
+            raise InputError(f"{out}: cannot be made, because {existing} is a file.")

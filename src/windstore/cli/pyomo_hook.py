@@ -1,0 +1,37 @@
+"""The `pyomo.command` entry point. Every `pyomo` command loads it, so it imports almost nothing.
+
+It sends `pyomo solve` on one of our model files to `pyomo_solve`, and everything else to stock Pyomo
+with its arguments untouched.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from pyomo.scripting.plugins.solve import solve_exec, solve_parser
+
+from windstore.catalog import is_our_model
+
+# These take a script as their value, which must not be mistaken for the model.
+_SCRIPT_OPTIONS = ("--preprocess", "--postprocess")
+
+
+def _names_our_model(args: Any, unparsed: list[str]) -> bool:
+    if args.template is not None or args.solver_manager != "serial" or {"-h", "--help"} & set(unparsed):
+        return False
+    scripts = [
+        word
+        for before, word in zip(["", *unparsed], unparsed, strict=False)
+        if word.endswith(".py") and not word.startswith("-") and before not in _SCRIPT_OPTIONS
+    ]
+    return bool(scripts) and is_our_model(Path(scripts[0]))
+
+
+def _dispatch(args: Any, unparsed: list[str]) -> Any:
+    if not _names_our_model(args, unparsed):
+        return solve_exec(args, unparsed)
+    from windstore.cli.pyomo_solve import run
+
+    return run(args.solver, unparsed)
+
+
+solve_parser.set_defaults(func=_dispatch)

@@ -1,0 +1,126 @@
+"""`pyomo solve` for our models: Pyomo's options and hooks, around our loader and solver layer."""
+
+import gc
+import io
+import shlex
+import sys
+import time
+from contextlib import nullcontext
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.collections import Bunch
+from pyomo.common.dependencies import yaml_available
+from pyomo.common.gc_manager import PauseGC
+from pyomo.opt import SolverResults
+from pyomo.scripting import util
+from pyomo.scripting.plugins.solve import create_temporary_parser
+
+from windstore.catalog import instance_path
+from windstore.cli.common import echo
+from windstore.cli.progress import showing_progress
+from windstore.data import load_instance, source_name
+from windstore.data.dat_reader import parse_token
+from windstore.errors import InputError, WindstoreError
+from windstore.files import write_text
+from windstore.reports.pyomo_results import format_results
+from windstore.reports.text import render
+from windstore.solvers import Settings, solve_with
+from windstore.studies.solve import summarise
+
+
+def run(solver: str | None, arguments: list[str]) -> Any:
+    config = pyo.SolverFactory("glpk").config_block()  # Pyomo's options, the same for every solver
+    parser = create_temporary_parser()
+    config.initialize_argparse(parser)
+    parsed = parser.parse_args(arguments)
+    config.import_argparse(parsed)
+    config.model.filename = parsed.model_or_config_file
+    quiet = config.runtime.logging == "quiet"
+    try:
+        with util.PyomoCommandLogContext(config), PauseGC():
+            outcome = _solve(solver, config, parsed.data_files, quiet)
+            gc.freeze()  # Python would spend seconds collecting a large model on its way out
+    except WindstoreError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return Bunch(retval=None, errorcode=error.exit_status)
+    return Bunch(retval=outcome, errorcode=0)
+
+
+def _solve(solver: str | None, config: Any, files: list[str], quiet: bool) -> Any:
+    settings = _settings(solver, config)
+    output = config.postsolve
+    results_format = _results_format(output)
+    # Pyomo's steps would print a line each, between our progress and our result.
+    config.runtime.logging, util.start_time = "quiet", time.time()
+    state = Bunch(options=config)
+    with nullcontext() if quiet or settings.stream else showing_progress():
+        instance = _build(state, files)
+        if config.runtime.only_instance:
+            return Bunch(instance=instance)
+        solution = solve_with(instance, settings)
+        with_duals = any("dual" in suffix or suffix == ".*" for suffix in config.solvers[0].suffixes)
+        results = format_results(instance, solution, results_format, with_duals)
+
+    if not quiet:
+        echo(render(summarise(instance, solution, source_name(files))))
+    if output.show_results:
+        echo(results)
+    else:
+        path = output.save_results or ("results.json" if results_format == "json" else "results.yml")
+        write_text(path, results)
+        if not quiet:
+            echo(f"\nThe whole solution is in {path}")
+    if output.summary:
+        instance.display()
+    if len(config.postprocess) or util.ExtensionPoint(util.IPyomoScriptPostprocess)():
+        util.apply_postprocessing(state, instance=instance, results=_results_object(instance, solution))
+    return Bunch(instance=instance)
+
+
+def _build(state: Any, files: list[str]) -> Any:
+    """Load plain `.dat` files ourselves; Pyomo then applies its transformations and hooks as usual."""
+    config = state.options
+    if not files:
+        raise InputError(f"{config.model.filename} needs a data file after it; `windstore list` shows some.")
+    paths = [str(instance_path(name)) for name in files]
+    ours = not len(config.data.namespaces) and not any(p.endswith((".py", ".yml", ".yaml")) for p in paths)
+    if not ours:
+        config.data.files = paths
+    util.apply_preprocessing(state)
+    if ours:
+        module, name = state.local.usermodel, config.model.object_name or "model"
+        if not hasattr(module, name):
+            raise InputError(f"{config.model.filename} defines no model called {name}.")
+        setattr(module, name, load_instance(getattr(module, name), files))
+        config.model.object_name = name
+    return util.create_model(state).instance
+
+
+def _settings(solver: str | None, config: Any) -> Settings:
+    chosen = config.solvers[0]
+    options = {}
+    for pair in shlex.split(chosen.options_string or ""):
+        name, _, value = pair.partition("=")
+        options[name] = parse_token(value) if value else ""
+    limits: dict[str, Any] = {name: options.pop(name, None) for name in ("timelimit", "time_limit", "gap")}
+    for name, value in limits.items():
+        if isinstance(value, str):
+            raise InputError(f"--solver-options: {name}={value} is not a number.")
+    time_limit = limits["timelimit"] or limits["time_limit"]
+    stream = config.runtime.stream_output or config.postsolve.print_logfile
+    return Settings(solver, time_limit, limits["gap"], options, stream, chosen.solver_executable)
+
+
+def _results_format(output: Any) -> str:
+    if output.results_format not in (None, "json", "yaml"):
+        raise InputError(f"--results-format is {output.results_format}. Choose json or yaml.")
+    by_ending = {"json": "json", "yml": "yaml", "yaml": "yaml"}.get(str(output.save_results).split(".")[-1])
+    return str(by_ending or output.results_format or ("yaml" if yaml_available else "json"))
+
+
+def _results_object(instance: Any, solution: Any) -> Any:
+    """The results as the object that `--postprocess` scripts expect."""
+    results = SolverResults()
+    results.read(istream=io.StringIO(format_results(instance, solution, "json", False)), format="json")
+    return results

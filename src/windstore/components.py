@@ -1,0 +1,64 @@
+"""Small helpers for Pyomo components: their names, meanings, units and values."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+
+_DOC = re.compile(r"(?:\((\d+)\) )?(.*?)(?: \[([^\[\]]+)\])?", re.DOTALL)
+
+
+def _doc_part(component: Any, group: int) -> str:
+    match = _DOC.fullmatch(component.parent_component().doc or "")
+    return (match and match[group]) or ""
+
+
+def equation_number(component: Any) -> str:
+    """The number with which a doc string opens, as in `(2) Supply meets demand`."""
+    return _doc_part(component, 1)
+
+
+def meaning(component: Any) -> str:
+    return _doc_part(component, 2)
+
+
+def unit(component: Any) -> str:
+    """The unit with which a doc string closes, as in `Energy capacity built [MWh]`."""
+    return _doc_part(component, 3)
+
+
+def index_sets(component: Any) -> list[Any]:
+    """The sets that index a component, one for each factor of their product."""
+    return list(component.index_set().subsets()) if component.is_indexed() else []
+
+
+def as_tuple(index: Any) -> tuple[Any, ...]:
+    return index if isinstance(index, tuple) else (index,)
+
+
+def label(name: str, index: Any) -> str:
+    """`demand[s1,3]`, or the bare name of a scalar."""
+    return name if index is None else f"{name}[{','.join(map(str, as_tuple(index)))}]"
+
+
+def as_array(component: Any) -> NDArray[np.float64]:
+    """The values of a dense Param, Var or Expression, with one axis for each index set."""
+    values = [pyo.value(component[index]) for index in component.index_set()]
+    return np.array(values, dtype=float).reshape([len(factor) for factor in index_sets(component)])
+
+
+@contextmanager
+def quiet_pyomo() -> Iterator[None]:
+    """Pyomo logs an error before it raises it, and the user should get one message."""
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

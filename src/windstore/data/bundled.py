@@ -1,0 +1,35 @@
+"""The bundled series, and the published tables that studies use by default."""
+
+import pandas as pd
+
+from windstore.catalog import INSTANCE_FOLDER
+
+# Baker, Hug and Li, Table I. The paper gives no ramp rates: those are assumed.
+PAPER_FLEET = pd.DataFrame(
+    [
+        ("gas1", 0.76, 15, 370, 250, 600),
+        ("coal1", 0.0079, 18, 772, 330, 150),
+        ("nuclear1", 0.00059, 5, 240, 350, 30),
+        ("gas2", 0.76, 13, 370, 250, 600),
+        ("coal2", 0.0133, 18, 440, 340, 150),
+        ("nuclear2", 0.00059, 5.2, 240, 350, 30),
+        ("coal3", 0.014, 18, 772, 330, 150),
+        ("coal4", 0.0078, 17.7, 440, 330, 150),
+    ],
+    columns=["generator", "cost_quadratic", "cost_linear", "cost_fixed", "power_max", "ramp_rate"],
+).set_index("generator")
+
+# The paper's 95% round trip and 20 years. At its $10,000/kWh nothing is built, so the prices are assumed.
+SIZING_STORE = {
+    "charge_efficiency": 0.95**0.5,
+    "discharge_efficiency": 0.95**0.5,
+    "energy_cost": 250_000,
+    "power_cost": 300_000,
+    "lifetime_days": 7300,
+}
+
+
+def bundled_series(name: str) -> pd.DataFrame:
+    """A file of instances/series, indexed by the UTC start of each period."""
+    table = pd.read_csv(INSTANCE_FOLDER / "series" / f"{name}.csv.gz", index_col="timestamp")
+    return table.set_axis(pd.to_datetime(table.index, utc=True))

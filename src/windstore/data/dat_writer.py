@@ -1,0 +1,85 @@
+"""One writer: anything that the loader takes, or a built instance, becomes a `.dat` file."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from windstore.catalog import create_model
+from windstore.components import as_tuple, meaning, unit
+from windstore.data.loader import read_data
+from windstore.data.schema import declared
+from windstore.errors import InputError
+from windstore.files import write_text
+
+_PLAIN_WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_KEYWORDS = re.compile(r"data|default|end|false|include|load|namespace|param|set|store|table|true", re.I)
+_ENTRIES_PER_LINE = 8
+
+
+def write_dat(model: Any, data: Any, path: str | Path, *, header: str = "") -> None:
+    """Write data as a `.dat` file that windstore and plain Pyomo both read back unchanged.
+
+    `data` is anything that `read_data` takes, or an instance. `header` becomes a comment.
+    """
+    write_text(path, format_dat(model, data, header=header))
+
+
+def format_dat(model: Any, data: Any, *, header: str = "") -> str:
+    abstract = create_model(model)
+    components = declared(abstract)
+    if isinstance(data, pyo.Block):
+        data = {name: _given_values(data.component(name)) for name in components}
+    lines = [f"# {line}".rstrip() for line in header.splitlines()]
+    for name, value in read_data(abstract, data).items():
+        component = components[name]
+        remark = meaning(component) + (f" [{unit(component)}]" if unit(component) else "")
+        comment = f"  # {remark}" if remark else ""
+        if isinstance(value, list):
+            lines.append(f"set {name} := {' '.join(_words(member) for member in value)};{comment}")
+        elif not isinstance(value, dict):
+            lines += [] if value == math.inf else [f"param {name} := {_word(value)};{comment}"]
+        elif entries := {index: entry for index, entry in value.items() if entry != math.inf}:
+            head, rows = _table(entries) or (" :=", _pairs(entries))
+            lines.append(f"param {name}{head}{comment}\n  " + "\n  ".join(rows) + ";")
+    return "\n".join(lines) + "\n"
+
+
+def _given_values(component: Any) -> Any:
+    if component.ctype is pyo.Set:
+        return list(component)
+    values = {index: pyo.value(item, exception=False) for index, item in component.sparse_items()}
+    return {index: value for index, value in values.items() if value is not None} or None
+
+
+def _table(entries: dict[Any, Any]) -> tuple[str, list[str]] | None:
+    """A full two-index parameter as rows and columns."""
+    if len(as_tuple(next(iter(entries)))) != 2:
+        return None
+    rows, columns = (list(dict.fromkeys(labels)) for labels in zip(*entries, strict=True))
+    if len(rows) * len(columns) != len(entries):
+        return None
+    body = [_words((row, *(entries[row, column] for column in columns))) for row in rows]
+    return f": {_words(tuple(columns))} :=", body
+
+
+def _pairs(entries: dict[Any, Any]) -> list[str]:
+    pairs = [f"{_words(index)} {_word(value)}" for index, value in entries.items()]
+    return ["  ".join(pairs[i : i + _ENTRIES_PER_LINE]) for i in range(0, len(pairs), _ENTRIES_PER_LINE)]
+
+
+def _words(items: Any) -> str:
+    return " ".join(map(_word, as_tuple(items)))
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, int | float):
+        return repr(value + 0).removesuffix(".0")
+    text = str(value)
+    if _PLAIN_WORD.fullmatch(text) and not _KEYWORDS.fullmatch(text):
+        return text
+    if "\n" in text or "\r" in text:
+        raise InputError(f"The label {text!r} holds a line break, which a .dat file cannot.")
+    return '"' + text.replace('"', '""') + '"'

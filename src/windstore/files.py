@@ -1,0 +1,80 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+
+from windstore.errors import InputError
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), str(path))
+
+
+def decode(raw: bytes, source: str) -> str:
+    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    for encoding in _likely_encodings(raw):
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            if "\r" in text:
+                text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+            # Old Windows tools end a file with Ctrl-Z, and joined files keep their marks.
+            return text.replace("\ufeff", "").removesuffix("\x1a")
+    raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def _likely_encodings(raw: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return [encoding]
+    head = raw[:1000]
+    if head.count(0) > len(head) / 3:
+        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
+def write_text(path: str | Path, text: str) -> None:
+    write_all({Path(path): text})
+
+
+def write_all(texts: Mapping[Path, str]) -> None:
+    """Write every file beside its target first, so that a failure replaces none of them."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, text in texts.items():
+            if path.is_dir():
+                raise InputError(f"{path}: cannot be written: it is a folder.")
+            if path.exists() and not path.is_file():
+                path.write_text(text, encoding="utf-8")  # a device or a pipe must not be replaced
+                continue
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path] = path.resolve().with_name(f".{uuid.uuid4().hex}.part")
+            drafts[path].write_text(text, encoding="utf-8", newline="")
+        for path, draft in drafts.items():
+            os.replace(draft, path.resolve())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

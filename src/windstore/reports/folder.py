@@ -1,0 +1,35 @@
+"""A result as a folder of files."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from windstore.files import write_all
+from windstore.studies.result import Result
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_report(result: Result, folder: str | Path) -> list[Path]:
+    """Write a result's tables as CSV, and its other files. Either all are replaced or none is."""
+    texts = {f"{name}.csv": to_csv(table) for name, table in result.tables().items()}
+    files = {Path(folder, name): text for name, text in (texts | result._attachments()).items()}
+    write_all(files)
+    return list(files)
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    table = table.rename(columns=_as_text)
+    for name, column in table.items():
+        if isinstance(column.dtype, pd.DatetimeTZDtype):
+            stamps = column.dt.tz_convert("UTC").dt.tz_localize(None).to_numpy("datetime64[s]")
+            table[name] = stamps.astype(str).astype(object) + "Z"
+        elif not pd.api.types.is_numeric_dtype(column):
+            table[name] = column.map({label: _as_text(label) for label in column.unique()})
+    return table.to_csv(index=False, lineterminator="\n")
+
+
+def _as_text(value: Any) -> Any:
+    """A leading apostrophe stops a spreadsheet from running a label as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value

@@ -1,0 +1,67 @@
+"""The results file of `pyomo solve`, in Pyomo's layout. Pyomo's own writer takes longer than the solve."""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.component_namer import name_repr
+
+from windstore.components import as_tuple
+from windstore.solvers import Solution
+from windstore.solvers.compiler import active_objective
+
+_PLAIN_KEY = re.compile(r"[A-Za-z][\w.,\[\]-]*", re.ASCII)
+
+
+def format_results(instance: Any, solution: Solution, file_format: str, with_duals: bool) -> str:
+    """JSON or YAML that `pyomo.opt.SolverResults.read` opens."""
+    objective = active_objective(instance)
+    problem = {"Name": instance.name, "Sense": "minimize" if objective.is_minimizing() else "maximize"}
+    solver = {"Name": solution.solver, "Status": "ok", "Termination condition": solution.status}
+    counts = {"number of solutions": 1, "number of solutions displayed": 1}
+    header = {"Gap": solution.gap, "Status": solution.status}
+    sections = {
+        "Objective": ("Value", {objective.name: solution.objective}),
+        "Variable": ("Value", {name: item.value for name, item in _named(instance, pyo.Var)}),
+    }
+    if with_duals and not solution.problem_class.startswith("MI"):
+        rows = _named(instance, pyo.Constraint)
+        sections["Constraint"] = ("Dual", {name: solution.dual(row) for name, row in rows if row.active})
+
+    if file_format == "json":
+        found = {
+            title: {name: {key: v} for name, v in values.items()} for title, (key, values) in sections.items()
+        }
+        entry: dict[str, Any] = header | {"Problem": {}, "Constraint": {}} | found
+        return json.dumps({"Problem": [problem], "Solver": [solver], "Solution": [counts, entry]}) + "\n"
+    lines = ["Problem:", _item(problem), "Solver:", _item(solver), "Solution:", _item(counts), _item(header)]
+    for title, (key, values) in sections.items():
+        lines.append(f"  {title}:")
+        lines += [f"    {_key(name)}:\n      {key}: {_scalar(value)}" for name, value in values.items()]
+    return "\n".join(lines) + "\n"
+
+
+def _named(instance: Any, kind: Any) -> Iterator[tuple[str, Any]]:
+    part = cache(name_repr)
+    for component in instance.component_objects(kind, active=True):
+        name = component.name
+        for index, item in component.items():
+            yield name if index is None else f"{name}[{','.join(map(part, as_tuple(index)))}]", item
+
+
+def _item(fields: dict[str, Any]) -> str:
+    return "- " + "\n  ".join(f"{name}: {_scalar(value)}" for name, value in fields.items())
+
+
+def _key(name: str) -> str:
+    return name if _PLAIN_KEY.fullmatch(name) else json.dumps(name)
+
+
+def _scalar(value: Any) -> str:
+    if isinstance(value, float):
+        text = repr(float(value))
+        return text if "." in text else text.replace("e", ".0e")  # YAML reads 1e-09 as a string
+    return _key(value) if isinstance(value, str) else json.dumps(value)

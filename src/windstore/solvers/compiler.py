@@ -1,0 +1,197 @@
+"""Compile a Pyomo instance to matrices.
+
+Pyomo's own matrix compiler refuses a quadratic objective, and on `isone` takes longer than building the
+model. This one walks sums and scalings itself, and leaves any other node to Pyomo.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import numeric_expr as nodes
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from windstore.errors import InputError
+from windstore.solvers.program import Program
+
+_NUMBERS = (int, float)
+
+
+class BeyondMatricesError(Exception):
+    """The model is more than linear rows and a quadratic objective."""
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A program with the Pyomo variable of each column and the constraint of each row."""
+
+    program: Program
+    variables: list[Any]
+    constraints: list[Any]
+
+    def columns(self, variable: Any) -> np.ndarray:
+        """The columns of a Var, in the order of its indices."""
+        return _positions(self.variables, variable)
+
+    def rows(self, constraint: Any) -> np.ndarray:
+        """The rows of a Constraint, in the order of its indices."""
+        return _positions(self.constraints, constraint)
+
+
+def _positions(items: list[Any], component: Any) -> np.ndarray:
+    position = {id(item): i for i, item in enumerate(items)}
+    return np.array([position[id(item)] for item in component.values()], dtype=int)
+
+
+def active_objective(instance: Any) -> Any:
+    objectives = list(instance.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        names = "".join(f" {objective.name}" for objective in objectives)
+        raise InputError(
+            f"The model needs one active objective, and has {len(objectives)}:{names or ' none'}."
+        )
+    return objectives[0]
+
+
+def compile_instance(instance: Any) -> Compiled:
+    objective = active_objective(instance)
+    for kind in instance.collect_ctypes(active=True):
+        if kind.__name__ in ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity"):
+            raise BeyondMatricesError(f"it has a {kind.__name__}")
+    with PauseGC():
+        terms = _Terms([v for var in instance.component_objects(pyo.Var) for v in var.values()])
+        constraints = [
+            row
+            for rows in instance.component_objects(pyo.Constraint, active=True)
+            for row in rows.values()
+            if row.active
+        ]
+        starts, row_lower, row_upper = [0], [], []
+        for row in constraints:
+            lower, body, upper = row.to_bounded_expression(True)
+            constant = terms.add(body, 1.0)
+            if terms.products:
+                raise BeyondMatricesError(f"the constraint {row.name} is not linear")
+            starts.append(len(terms.columns))
+            row_lower.append(-np.inf if lower is None else lower - constant)
+            row_upper.append(np.inf if upper is None else upper - constant)
+        sign = 1 if objective.sense == pyo.minimize else -1
+        offset = terms.add(objective.expr, float(sign))
+
+        size, split = len(terms.variables), starts[-1]
+        columns, weights = np.array(terms.columns, dtype=np.int32), np.array(terms.weights, dtype=float)
+        matrix = sparse.csr_matrix((weights[:split], columns[:split], starts), shape=(len(constraints), size))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        cost = np.bincount(columns[split:], weights[split:], minlength=size).astype(float)
+        lower, upper, integer = _domains(terms.variables)
+        hessian = _hessian(terms.products, size)
+        rows = np.array(row_lower, dtype=float), np.array(row_upper, dtype=float)
+    program = Program(cost, matrix, *rows, lower, upper, integer, hessian, offset, sign)
+    return Compiled(program, terms.variables, constraints)
+
+
+def _domains(variables: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], dtype=float)
+    lower, upper = bounds.reshape(-1, 2).T
+    whole: dict[int, bool] = {}
+    for v in variables:
+        if v.fixed and v.value is None:
+            raise InputError(f"The variable {v.name} is fixed, but has no value.")
+        if id(v.domain) not in whole:
+            whole[id(v.domain)] = not v.is_continuous()
+    integer = np.array([whole[id(v.domain)] and not v.fixed for v in variables], dtype=bool)
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper), integer
+
+
+def _hessian(products: list[tuple[int, int, float]], size: int) -> Any:
+    if not products:
+        return None
+    first, second, weights = zip(*products, strict=True)
+    half = sparse.csc_matrix((weights, (first, second)), shape=(size, size))
+    hessian = (half + half.T).tocsc()
+    hessian.eliminate_zeros()
+    return hessian if hessian.nnz else None
+
+
+class _Terms:
+    """Appends the terms of expressions to flat lists. Repeated variables are summed later, by SciPy."""
+
+    def __init__(self, variables: list[Any]) -> None:
+        self.variables = list({id(v): v for v in variables}.values())
+        self.position = {id(v): i for i, v in enumerate(self.variables)}
+        self.columns: list[int] = []
+        self.weights: list[float] = []
+        self.products: list[tuple[int, int, float]] = []
+
+    def column(self, variable: Any) -> int:
+        if id(variable) not in self.position:  # it lives outside the block being solved
+            self.position[id(variable)] = len(self.variables)
+            self.variables.append(variable)
+        return self.position[id(variable)]
+
+    def add(self, node: Any, scale: float) -> float:
+        """Append scale × node, and return its constant part."""
+        kind = node.__class__
+        if kind is nodes.LinearExpression or kind is nodes.SumExpression:
+            return self._add_sum(node.args, scale)
+        if kind in _NUMBERS:
+            return scale * node
+        if id(node) in self.position:
+            return self._add_sum([node], scale)
+        if kind is nodes.MonomialTermExpression or kind is nodes.ProductExpression:
+            left, right = node.args
+            if _is_data(left):
+                return self.add(right, scale * pyo.value(left))
+            if _is_data(right):
+                return self.add(left, scale * pyo.value(right))
+        elif kind is nodes.NegationExpression:
+            return self.add(node.args[0], -scale)
+        elif kind is nodes.DivisionExpression and _is_data(node.args[1]):
+            return self.add(node.args[0], scale / pyo.value(node.args[1]))
+        elif kind is nodes.PowExpression:
+            base, power = node.args
+            if power.__class__ in _NUMBERS and power == 2 and id(base) in self.position and not base.fixed:
+                self.products.append((self.position[id(base)], self.position[id(base)], scale))
+                return 0.0
+        elif _is_data(node):
+            return scale * pyo.value(node)
+        elif node.is_named_expression_type():
+            return self.add(node.expr, scale)
+        return self._add_by_pyomo(node, scale)
+
+    def _add_sum(self, args: Any, scale: float) -> float:
+        constant = 0.0
+        position, columns, weights = self.position, self.columns, self.weights
+        for arg in args:
+            if arg.__class__ is nodes.MonomialTermExpression:
+                factor, variable = arg.args
+                columns.append(self.column(variable))
+                weights.append(scale * (factor if factor.__class__ in _NUMBERS else pyo.value(factor)))
+            elif id(arg) in position:
+                columns.append(position[id(arg)])
+                weights.append(scale)
+            else:
+                constant += self.add(arg, scale)
+        return constant
+
+    def _add_by_pyomo(self, node: Any, scale: float) -> float:
+        parts = generate_standard_repn(node, quadratic=True)
+        if parts.nonlinear_expr is not None:
+            raise BeyondMatricesError(
+                f"the term {str(parts.nonlinear_expr)[:60]} is neither linear nor quadratic"
+            )
+        self.columns += [self.column(v) for v in parts.linear_vars]
+        self.weights += [scale * weight for weight in parts.linear_coefs]
+        for (first, second), weight in zip(parts.quadratic_vars, parts.quadratic_coefs, strict=True):
+            self.products.append((self.column(first), self.column(second), scale * weight))
+        return float(scale * parts.constant)
+
+
+def _is_data(node: Any) -> bool:
+    return node.__class__ in _NUMBERS or not (
+        hasattr(node, "is_potentially_variable") and node.is_potentially_variable()
+    )

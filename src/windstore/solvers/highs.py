@@ -1,0 +1,82 @@
+"""HiGHS, fed with matrices."""
+
+import os
+from functools import cache
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.common.tee import redirect_fd
+from scipy import sparse
+
+from windstore.errors import InputError
+from windstore.solvers.program import DEFAULT_GAP, Outcome, Program, Settings
+
+_STATUS = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kUnboundedOrInfeasible": "infeasible",  # the diagnosis tells the two apart
+    "kTimeLimit": "time_limit",
+}
+# The default active-set method is exact but needs half a minute for three days of `isone`.
+_ACTIVE_SET_COLUMNS = 300
+
+
+@cache
+def _swallow_banner() -> None:
+    """HiGHS 1.16.0 greets standard output when it is first created, before it can be silenced."""
+    with redirect_fd(1, os.devnull, synchronize=False):
+        highspy.Highs()
+
+
+def solve(program: Program, settings: Settings) -> Outcome:
+    return run(load(program, settings), program)
+
+
+def load(program: Program, settings: Settings) -> Any:
+    """A HiGHS object that holds the program, for callers that change it and run it again."""
+    _swallow_banner()
+    highs = highspy.Highs()
+    options: dict[str, Any] = {
+        "output_flag": settings.stream,
+        "mip_rel_gap": DEFAULT_GAP if settings.gap is None else settings.gap,
+    }
+    if settings.time_limit is not None:
+        options["time_limit"] = float(settings.time_limit)
+    if program.hessian is not None and len(program.cost) > _ACTIVE_SET_COLUMNS:
+        options["solver"] = "hipo"
+    for name, value in (options | dict(settings.options)).items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise InputError(f"HiGHS does not take the option {name}={value}.")
+
+    model = highspy.HighsModel()
+    lp, matrix = model.lp_, sparse.csc_matrix(program.matrix)
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.offset_ = program.cost, program.offset
+    lp.col_lower_, lp.col_upper_ = program.lower, program.upper
+    lp.row_lower_, lp.row_upper_ = program.row_lower, program.row_upper
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    if program.integer is not None and program.has_integers:
+        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+        lp.integrality_ = [kinds[whole] for whole in program.integer.tolist()]
+    if program.hessian is not None:
+        triangle, hessian = sparse.tril(program.hessian, format="csc"), model.hessian_
+        hessian.dim_ = len(program.cost)
+        hessian.start_, hessian.index_, hessian.value_ = triangle.indptr, triangle.indices, triangle.data
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        raise InputError("HiGHS refused the model. Look for numbers beyond 1e15 in the data.")
+    return highs
+
+
+def run(highs: Any, program: Program) -> Outcome:
+    highs.run()
+    reported, info = highs.getModelStatus(), highs.getInfo()
+    status = _STATUS.get(reported.name, "failed")
+    has_point = status == "optimal" or (program.has_integers and info.primal_solution_status == 2)
+    if not has_point:
+        return Outcome(status, detail=highs.modelStatusToString(reported))
+    solution, objective = highs.getSolution(), info.objective_function_value
+    if program.has_integers:
+        return Outcome(status, objective, np.array(solution.col_value), bound=info.mip_dual_bound)
+    return Outcome(status, objective, np.array(solution.col_value), np.array(solution.row_dual), objective)

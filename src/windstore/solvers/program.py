@@ -1,0 +1,86 @@
+"""What goes into a solver and what comes out, as arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windstore.errors import InputError
+
+Vector = NDArray[np.float64]
+
+DEFAULT_GAP = 1e-7
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise ½ x'·hessian·x + cost·x + offset, with bounds on x and on matrix·x.
+
+    A maximisation is stored negated, with `sign` −1.
+    """
+
+    cost: Vector
+    matrix: Any
+    row_lower: Vector
+    row_upper: Vector
+    lower: Vector
+    upper: Vector
+    integer: NDArray[np.bool_] | None = None
+    hessian: Any = None
+    offset: float = 0.0
+    sign: int = 1
+
+    @property
+    def has_integers(self) -> bool:
+        return self.integer is not None and bool(self.integer.any())
+
+    @property
+    def kind(self) -> str:
+        """LP, MILP, QP or MIQP."""
+        return ("MI" if self.has_integers else "") + ("LP" if self.hessian is None else "QP")
+
+    def evaluate(self, x: Vector) -> float:
+        curvature = 0.0 if self.hessian is None else x @ (self.hessian @ x) / 2
+        return float(curvature + self.cost @ x + self.offset)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to solve. `options` go to the solver under its own names."""
+
+    solver: str | None = None
+    time_limit: float | None = None
+    gap: float | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    stream: bool = False
+    executable: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not 0 < self.time_limit < np.inf:
+            raise InputError(f"The time limit is {self.time_limit}, and must be above 0 seconds.")
+        if self.gap is not None and not 0 <= self.gap < 1:
+            raise InputError(f"The gap is {self.gap}, and must be a fraction from 0 to below 1.")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solver's answer to a minimisation.
+
+    `status` is optimal, infeasible, unbounded, time_limit or failed. `duals[i]` is the change in the
+    objective for each unit added to the bounds of row i. `bound` is a proven lower bound.
+    """
+
+    status: str
+    objective: float | None = None
+    x: Vector | None = None
+    duals: Vector | None = None
+    bound: float | None = None
+    detail: str = ""
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.bound is None or not np.isfinite(self.bound):
+            return None
+        return max(0.0, self.objective - self.bound) / max(abs(self.objective), 1e-9)

@@ -1,0 +1,171 @@
+"""Solve an instance: compile it, choose a solver, check the status, load the values."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from windstore.errors import InputError, NoOptimumError
+from windstore.progress import announce
+from windstore.solvers import by_name, highs, piqp
+from windstore.solvers.choice import choose, classify
+from windstore.solvers.compiler import BeyondMatricesError, Compiled, active_objective, compile_instance
+from windstore.solvers.diagnosis import diagnose
+from windstore.solvers.program import Outcome, Program, Settings, Vector
+
+MATRIX_SOLVERS = {"highs": highs.solve, "piqp": piqp.solve}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """How a solve ended. The variables' values are in the instance.
+
+    `status` is always "optimal", since any other ending raises. `gap` is the relative distance to the
+    solver's proven bound: 0 without integers, None if the solver gave no bound.
+    """
+
+    status: str
+    objective: float
+    solver: str
+    problem_class: str
+    gap: float | None
+    seconds: float
+    notes: tuple[str, ...] = ()
+    _constraints: list[Any] = field(default_factory=list, repr=False, compare=False)
+    _duals: Vector | None = field(default=None, repr=False, compare=False)
+
+    def dual(self, constraint: Any) -> Any:
+        """The change in the optimal objective for each unit added to a constraint's constant side.
+
+        The sign means the same for every solver, and for minimising and maximising. A row gives a
+        number, and an indexed constraint a dict.
+        """
+        if self._duals is None:
+            raise InputError(
+                f"{self.solver} gave no duals for this {self.problem_class}. Fix any integers first."
+            )
+        if constraint.is_indexed():
+            return {index: self.dual(row) for index, row in constraint.items() if row.active}
+        if id(constraint) not in self._rows:
+            raise InputError(f"{constraint.name} was not part of this solve.")
+        return float(self._duals[self._rows[id(constraint)]])
+
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        return {id(row): position for position, row in enumerate(self._constraints)}
+
+
+def solve_instance(
+    instance: Any,
+    solver: str | None = None,
+    *,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Solution:
+    """Solve any Pyomo instance, and load the optimum into it.
+
+    With no `solver`, HiGHS takes LP and MILP, and PIQP convex QP. `time_limit` is in seconds of solver
+    time, and `gap` is the relative gap at which a MILP counts as solved. Raises NoOptimumError on any
+    ending but an optimum.
+    """
+    return solve_with(instance, Settings(solver, time_limit, gap, options or {}))
+
+
+def solve_with(instance: Any, settings: Settings) -> Solution:
+    start = time.perf_counter()
+    if not instance.is_constructed():
+        raise InputError("The model has no data yet. Build it with load_instance or create_instance.")
+    compiled, kind = _compile(instance, settings)
+    name = choose(kind, settings.solver, getattr(instance, "linear_hint", ""))
+    default_gap = getattr(instance, "default_gap", None)
+    settings = replace(settings, solver=name, gap=default_gap if settings.gap is None else settings.gap)
+    sign = 1 if active_objective(instance).sense == pyo.minimize else -1
+    rows = (
+        compiled.constraints
+        if compiled
+        else list(instance.component_data_objects(pyo.Constraint, active=True))
+    )
+
+    announce(f"Solving the {kind} with {name}")
+    if compiled and name in MATRIX_SOLVERS:
+        outcome = MATRIX_SOLVERS[name](compiled.program, settings)
+    else:
+        outcome = by_name.solve(instance, settings, rows, has_integers=kind.startswith("MI"))
+    if outcome.status != "optimal" or outcome.objective is None:
+        raise no_optimum(outcome, settings, sign, compiled, getattr(instance, "infeasible_hint", ""))
+    if compiled and outcome.x is not None:
+        load_values(compiled, outcome.x)
+
+    duals = None if outcome.duals is None else sign * outcome.duals + 0.0
+    suffix = instance.component("dual")
+    if duals is not None and isinstance(suffix, pyo.Suffix):
+        suffix.update(zip(rows, duals.tolist(), strict=True))
+    notes = tuple(
+        note
+        for block in instance.block_data_objects(active=True)
+        if hasattr(block, "review_solution")
+        for note in block.review_solution(block)
+    )
+    seconds = time.perf_counter() - start
+    return Solution(
+        "optimal", sign * outcome.objective + 0.0, name, kind, outcome.gap, seconds, notes, rows, duals
+    )
+
+
+def solve_program(program: Program, settings: Settings) -> tuple[float, Vector, Vector]:
+    """The objective, values and row duals of a program's minimisation, for studies that edit matrices."""
+    name = choose(program.kind, settings.solver)
+    outcome = MATRIX_SOLVERS[name](program, settings)
+    if outcome.status != "optimal" or outcome.objective is None or outcome.x is None:
+        raise no_optimum(outcome, replace(settings, solver=name), program.sign)
+    return outcome.objective, outcome.x, np.empty(0) if outcome.duals is None else outcome.duals
+
+
+def load_values(compiled: Compiled, x: Vector) -> None:
+    """Put a point into the variables, with the solver's tolerance taken off bounds and integers."""
+    program = compiled.program
+    x = np.clip(x, program.lower, program.upper)
+    if program.integer is not None:
+        x = np.where(program.integer, x.round(), x)
+    with PauseGC():
+        for variable, value in zip(compiled.variables, (x + 0.0).tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+def no_optimum(
+    outcome: Outcome, settings: Settings, sign: int, compiled: Compiled | None = None, hint: str = ""
+) -> NoOptimumError:
+    status, place = outcome.status, ""
+    if status == "time_limit":
+        limit = f" of {settings.time_limit:g} s" if settings.time_limit else ""
+        message = f"{settings.solver} reached the time limit{limit} with no proven optimum."
+        if outcome.objective is not None and outcome.gap is not None:
+            message += f" The best found was {sign * outcome.objective:,.2f}, within {outcome.gap:.2%}."
+        return NoOptimumError(message, status)
+    if compiled:
+        announce("No optimum: looking for the cause")
+        status, place = diagnose(compiled, status)
+    if status == "failed":
+        return NoOptimumError(f"{settings.solver} stopped with no optimum: {outcome.detail}.", status)
+    cause = f"Likely cause: {hint}." if hint and status == "infeasible" else ""
+    return NoOptimumError(" ".join(filter(None, [f"The model is {status}.", cause, place])), status)
+
+
+def _compile(instance: Any, settings: Settings) -> tuple[Compiled | None, str]:
+    announce("Compiling the model")
+    try:
+        compiled = compile_instance(instance)
+    except BeyondMatricesError as error:
+        if settings.solver is None or by_name.family(settings.solver) in MATRIX_SOLVERS:
+            raise InputError(
+                f"No bundled solver takes this model: {error}. Use one such as ipopt or gurobi."
+            ) from None
+        whole = any(not v.is_continuous() and not v.fixed for v in instance.component_data_objects(pyo.Var))
+        return None, "MINLP" if whole else "NLP"
+    return compiled, classify(compiled.program)

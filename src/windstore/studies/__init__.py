@@ -1,0 +1,1 @@
+"""Studies: each takes data, answers one question, and returns a typed result."""

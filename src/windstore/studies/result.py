@@ -1,0 +1,87 @@
+"""What every study returns."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Fact(NamedTuple):
+    """One labelled figure or setting."""
+
+    name: str
+    value: Any
+    unit: str = ""
+    meaning: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(ABC):
+    """A study's result: `answer` in a sentence, `to_dict()` as `--json` prints it, `tables()` as CSV.
+
+    `notes` are warnings and assumptions that a reader of the figures should know.
+    """
+
+    notes: tuple[str, ...] = ()
+    _inputs: tuple[Fact, ...] = field(default=(), repr=False)
+
+    @property
+    @abstractmethod
+    def answer(self) -> str:
+        """The result in a sentence or two."""
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its CSV file."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The headline figures as plain JSON values."""
+        return dict(to_json_value(self._summary() | {"notes": self.notes}))
+
+    @abstractmethod
+    def _summary(self) -> dict[str, Any]: ...
+
+    def _facts(self) -> list[Fact]:
+        """Figures to show under the answer."""
+        return []
+
+    def _highlights(self) -> dict[str, pd.DataFrame]:
+        """The tables worth showing on a screen, by title."""
+        return {}
+
+    def _attachments(self) -> dict[str, str]:
+        """Files other than tables, by name."""
+        return {}
+
+
+def to_json_value(value: Any) -> Any:
+    """Nested results as JSON values. JSON has no NaN or infinity, so both become null."""
+    if hasattr(value, "columns"):
+        return to_json_value(value.to_dict("records"))
+    if isinstance(value, dict):
+        return {str(key): to_json_value(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return to_json_value(value.tolist())
+    if isinstance(value, list | tuple):
+        return [to_json_value(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+def number(value: Any) -> str:
+    """A value for people: two decimals with thousands marked, or four digits if it is small."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    if math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "unlimited"
+    return f"{value:,.2f}" if abs(value) >= 10 else f"{value + 0.0:.4g}"
