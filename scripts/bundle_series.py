@@ -1,0 +1,35 @@
+"""Cut the series in instances/series from the full open data sets that instances/README.md names.
+
+python scripts/bundle_series.py FOLDER
+"""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+TARGET = Path(__file__).parents[1] / "instances" / "series"
+
+
+def read(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(path, index_col="timestamp")
+    return table.set_axis(pd.to_datetime(table.index, utc=True))
+
+
+def write(name: str, table: pd.DataFrame) -> None:
+    table.to_csv(
+        TARGET / f"{name}.csv.gz",
+        date_format="%Y-%m-%dT%H:%MZ",
+        lineterminator="\n",
+        compression={"method": "gzip", "mtime": 0},
+    )
+
+
+def main(folder: Path) -> None:
+    actual = read(folder / "rts_gmlc_2020_5min.csv")
+    both = (actual.wind_317_mw + actual.wind_122_mw).resample("10min").mean()
+    write("rts_gmlc_wind_10min", both.round(2).to_frame("wind_mw"))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
