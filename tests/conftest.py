@@ -1,0 +1,27 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def glpk():
+    if not shutil.which("glpsol") and not os.environ.get("CI"):
+        pytest.skip("GLPK is not installed")
+    return "glpk"
+
+
+@pytest.fixture(params=["highs", "glpk"])
+def linear_solver(request):
+    return request.getfixturevalue("glpk") if request.param == "glpk" else "highs"

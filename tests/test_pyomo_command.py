@@ -1,0 +1,114 @@
+import json
+import re
+
+import pytest
+from pyomo.opt import SolverResults
+from support import CASES, ROOT, run_program
+
+SIZING = ROOT / "models" / "sizing.py"
+CLASSROOM = ROOT / "instances" / "sizing_classroom.dat"
+THEIR_MODEL = """
+import pyomo.environ as pyo
+print("imported")
+model = pyo.ConcreteModel()
+model.x = pyo.Var(bounds=(1, 2))
+model.row = pyo.Constraint(expr=model.x >= 1.5)
+model.cost = pyo.Objective(expr=model.x)
+"""
+STOCK_PYOMO = """
+import sys
+from pyomo.scripting import pyomo_main
+pyomo_main.load_entry_points = lambda: None
+sys.argv[0] = "pyomo"
+sys.exit(pyomo_main.main_console_script())
+"""
+
+
+def solution_in(path):
+    results = SolverResults()
+    results.read(filename=str(path), format="json" if path.suffix == ".json" else "yaml")
+    return results.solution(0)
+
+
+def test_the_users_own_command(tmp_path):
+    done = run_program("pyomo", "solve", SIZING, ROOT / "instances" / "isone.dat", "--json", folder=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"energy_capacity +[\d.]+ +MWh", done.stdout)
+    variables = json.loads((tmp_path / "results.json").read_text())["Solution"][1]["Variable"]
+    assert variables["energy_capacity"]["Value"] > 1
+    assert len(variables) == 3 + 150 * 144 * 13
+
+
+@pytest.mark.parametrize(
+    ("options", "name"), [([], "results.yml"), (["--save-results=r.json", "--solver=highs"], "r.json")]
+)
+def test_the_results_file_holds_the_solution(options, name, tmp_path):
+    done = run_program("pyomo", "solve", SIZING, CLASSROOM, "--solver-suffix=dual", *options, folder=tmp_path)
+    assert "49,500.00 $/day" in done.stdout
+    solution = solution_in(tmp_path / name)
+    assert solution.objective["total_cost"]["Value"] == pytest.approx(49_500)
+    assert solution.variable["output[swing,2,gas]"]["Value"] == pytest.approx(130, abs=1e-2)
+    # Half a chance of 12 h at a marginal cost of 15 + 2 * 0.05 * 130.
+    assert solution.constraint["balance[swing,2]"]["Dual"] == pytest.approx(0.5 * 12 * 28, rel=1e-4)
+
+
+def test_an_edited_copy_keeps_its_edit_and_pyomos_hooks(tmp_path):
+    extra = "\nmodel.small = pyo.Constraint(rule=lambda m: m.power_rating <= 10)\n"
+    (tmp_path / "mine.py").write_text(SIZING.read_text() + extra)
+    (tmp_path / "after.py").write_text(
+        "def pyomo_postprocess(options, instance, results):\n"
+        "    print('after', round(instance.power_rating.value), results.solver.termination_condition)"
+    )
+    done = run_program("pyomo", "solve", "--postprocess", "after.py", "mine.py", CLASSROOM, folder=tmp_path)
+    assert "after 10 optimal" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ([CLASSROOM, "--solver=glpk"], 2, "cost_segments"),
+        ([CASES / "prescient_4.dat"], 2, "no set or parameter export_limit"),
+        ([CLASSROOM, "more.dat"], 3, "infeasible"),
+    ],
+)
+def test_failures_exit_with_a_message(arguments, status, message, tmp_path):
+    (tmp_path / "more.dat").write_text("param power_min := gas 190;")
+    done = run_program("pyomo", "solve", SIZING, *arguments, folder=tmp_path)
+    assert (done.returncode, done.stdout) == (status, "")
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not list(tmp_path.glob("results*"))
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["theirs.py"],
+        ["theirs.py", "--solver=glpk"],
+        ["theirs.py", "--solver=piqp"],
+        ["config.json"],
+        ["--help"],
+    ],
+    ids=" ".join,
+)
+def test_what_is_not_ours_behaves_as_in_stock_pyomo(arguments, tmp_path, glpk):
+    (tmp_path / "theirs.py").write_text(THEIR_MODEL)
+    config = {"model": {"filename": "theirs.py"}, "solvers": [{"solver name": glpk}]}
+    (tmp_path / "config.json").write_text(json.dumps(config))
+
+    def behaviour(*program):
+        done = run_program(*program, "solve", *arguments, folder=tmp_path)
+        written = {path.name: re.sub(r"Time: .*", "", path.read_text()) for path in tmp_path.glob("results*")}
+        for name in written:
+            (tmp_path / name).unlink()
+        return done.returncode, re.sub(r"\[ *[\d.]+\]", "", done.stdout), done.stderr, written
+
+    assert behaviour("pyomo") == behaviour("python", "-c", STOCK_PYOMO)
+
+
+def test_the_entry_point_imports_almost_nothing(tmp_path):
+    script = (
+        "import sys, pyomo.environ; before = set(sys.modules); import windstore.cli.pyomo_hook;"
+        "print(*{name.split('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
+    )
+    assert run_program("python", "-c", script, folder=tmp_path).stdout.split() == ["windstore"]
