@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import pyomo.environ as pyo
@@ -83,7 +84,7 @@ def _read_with_pyomo(text: str, path: Path, model: Any) -> DatFile:
             portal.load(filename=str(clean))
             given = portal.data()
         except Exception as error:  # Pyomo's parser raises many kinds
-            raise InputError(f"{path}: {' '.join(str(error).split())}") from None
+            raise InputError(f"{path}: Pyomo cannot read it: {shorten(str(error), 240)}") from None
     values = {name: v[None] if isinstance(v, dict) and None in v else v for name, v in given.items()}
     return DatFile(values, dict(portal._default))
 
