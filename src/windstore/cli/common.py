@@ -3,6 +3,7 @@
 import functools
 import gc
 import json
+import os
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
@@ -88,7 +89,10 @@ def study_command(study: Command) -> Command:
 def echo(text: str) -> None:
     """Print, even on a console whose encoding lacks a character."""
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding))
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # `| head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _check_folder(out: Path | None) -> None:

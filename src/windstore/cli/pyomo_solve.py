@@ -62,15 +62,15 @@ def _solve(solver: str | None, config: Any, files: list[str], quiet: bool) -> An
         with_duals = any("dual" in suffix or suffix == ".*" for suffix in config.solvers[0].suffixes)
         results = format_results(instance, solution, results_format, with_duals)
 
-    if not quiet:
-        echo(render(summarise(instance, solution, source_name(files))))
     if output.show_results:
-        echo(results)
+        closing = results
     else:
         path = output.save_results or ("results.json" if results_format == "json" else "results.yml")
         write_text(path, results)
-        if not quiet:
-            echo(f"\nThe whole solution is in {path}")
+        closing = "" if quiet else f"The whole solution is in {path}"
+    summary = "" if quiet else render(summarise(instance, solution, source_name(files)))
+    if summary or closing:
+        echo(f"{summary}\n\n{closing}".strip())
     if output.summary:
         instance.display()
     if len(config.postprocess) or util.ExtensionPoint(util.IPyomoScriptPostprocess)():

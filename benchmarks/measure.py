@@ -1,0 +1,55 @@
+"""Time a whole process and read its peak memory."""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+sys.path.insert(0, str(ROOT / "scripts"))
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    gigabytes: float
+    output: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:6.1f} s  {self.gigabytes:5.2f} GB"
+
+    @property
+    def last_number(self) -> float:
+        return float(self.output.split()[-1])
+
+
+def measure(*command: object, folder: str | Path | None = None) -> Run:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen([str(word) for word in command], stdout=output, stderr=errors, cwd=folder)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            sys.exit(f"{command} failed:\n{errors.read()[-3000:]}")
+        bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+        return Run(seconds, usage.ru_maxrss * bytes_per_unit / 1e9, output.read())
+
+
+def describe_machine(*packages: str) -> None:
+    versions = ", ".join(f"{name} {version(name)}" for name in ("pyomo", "highspy", *packages))
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {versions}")
+
+
+def require_agreement(ours: float, theirs: float, tolerance: float) -> None:
+    difference = abs(ours - theirs) / abs(theirs)
+    print(f"objectives {ours:.8g} and {theirs:.8g} differ by {difference:.1e}")
+    if difference > tolerance:
+        sys.exit("The two did not solve the same problem.")

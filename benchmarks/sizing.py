@@ -1,0 +1,50 @@
+"""The whole `pyomo solve` process on 150 days, beside the same problem in PyPSA with HiPO.
+
+python benchmarks/sizing.py [--load HOURLY.csv --year 2012]
+"""
+
+import argparse
+import json
+import pickle
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import BIN, ROOT, describe_machine, measure, require_agreement
+from real_load import real_load_data
+
+import windstore
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--load", help="real hourly load, in place of the bundled synthetic demand")
+    parser.add_argument("--year", type=int, default=2012)
+    arguments = parser.parse_args()
+    describe_machine("piqp", "pypsa")
+    with tempfile.TemporaryDirectory() as folder:
+        instance = ROOT / "instances" / "isone.dat"
+        if arguments.load:
+            instance = Path(folder, "real.dat")
+            windstore.write_dat("sizing", real_load_data(arguments.load, arguments.year, 150), instance)
+        Path(folder, "data.pickle").write_bytes(pickle.dumps(windstore.read_data("sizing", instance)))
+
+        ours = measure(
+            BIN / "pyomo", "solve", ROOT / "models" / "sizing.py", instance, "--json", folder=folder
+        )
+        solution = json.loads(Path(folder, "results.json").read_text())["Solution"][1]
+        peer = measure(
+            sys.executable,
+            Path(__file__).with_name("peers") / "pypsa_sizing.py",
+            "data.pickle",
+            folder=folder,
+        )
+    capacity = solution["Variable"]["energy_capacity"]["Value"]
+    print(f"windstore  {ours}  {capacity:.2f} MWh")
+    print(f"PyPSA      {peer}  {float(peer.output.split()[-2]):.2f} MWh")
+    print(f"{peer.seconds / ours.seconds:.1f} times faster")
+    require_agreement(solution["Objective"]["total_cost"]["Value"], peer.last_number, 1e-6)
+
+
+if __name__ == "__main__":
+    main()
