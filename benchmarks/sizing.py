@@ -29,9 +29,7 @@ def main() -> None:
             windstore.write_dat("sizing", real_load_data(arguments.load, arguments.year, 150), instance)
         Path(folder, "data.pickle").write_bytes(pickle.dumps(windstore.read_data("sizing", instance)))
 
-        ours = measure(
-            BIN / "pyomo", "solve", ROOT / "models" / "sizing.py", instance, "--json", folder=folder
-        )
+        ours = measure(BIN / "pyomo", "solve", ROOT / "models" / "sizing.py", instance, "--json", folder=folder)
         solution = json.loads(Path(folder, "results.json").read_text())["Solution"][1]
         peer = measure(
             sys.executable,

@@ -1,3 +1,5 @@
 """Sampling, clustering and Monte Carlo evaluation on plain arrays, with no need for Pyomo."""
 
-__all__: list[str] = []
+from .markov import MarkovChain, stationary_law
+
+__all__ = ["MarkovChain", "stationary_law"]

@@ -52,11 +52,7 @@ def synthetic_demand(days: int, seed: int) -> np.ndarray:
         return np.interp(dates.day_of_year - 0.5, mid_months, by_month, period=365.25)[:, None]
 
     shape = np.hstack([seasonal(hour) for hour in np.transpose(figures["shape_by_month"])])
-    typical = (
-        seasonal(figures["level_by_month"])
-        + shape
-        + np.outer(dates.day_of_week >= 5, figures["weekend_shift"])
-    )
+    typical = seasonal(figures["level_by_month"]) + shape + np.outer(dates.day_of_week >= 5, figures["weekend_shift"])
     day_noise = persistent_noise(random, days, figures["day_persistence"])[:, None]
     hour_noise = persistent_noise(random, days * 24, figures["hour_persistence"]).reshape(days, 24)
     hourly = (

@@ -30,6 +30,11 @@ def main(folder: Path) -> None:
     both = (actual.wind_317_mw + actual.wind_122_mw).resample("10min").mean()
     write("rts_gmlc_wind_10min", both.round(2).to_frame("wind_mw"))
 
+    prices = read(folder / "dk1_2021_prices_hourly.csv").rename(columns=lambda name: name.removesuffix("_eur_per_mwh"))
+    wind = read(folder / "hydesign_2021_wind_15min.csv").resample("h").mean()
+    danish = prices.round(2).assign(wind_pu=wind.actual_pu.round(4), wind_forecast_pu=wind.da_forecast_pu.round(4))
+    write("dk1_2021", danish)
+
 
 if __name__ == "__main__":
     main(Path(sys.argv[1]))

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -16,9 +17,7 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 def cases_of(model):
     """Each case file of a model, with its optimum from hand calculation or from separate solvers."""
     return [
-        pytest.param(
-            CASES / name, pytest.approx(case["objective"], rel=case["relative_tolerance"], abs=1e-7), id=name
-        )
+        pytest.param(CASES / name, pytest.approx(case["objective"], rel=case["relative_tolerance"], abs=1e-7), id=name)
         for name, case in EXPECTED.items()
         if case["model"] == model
     ]
@@ -46,3 +45,25 @@ def refusal(*arguments, status=2):
 def run_program(program, *arguments, folder):
     command = [str(Path(sys.executable).with_name(program)), *map(str, arguments)]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=200)
+
+
+def assert_physical(plant, wind, schedule, initial_energy=0.0):
+    """The storage law and every limit, written out apart from the package's own."""
+    used, charge, discharge, level, export = (
+        schedule[name].to_numpy() for name in ("wind_used", "charge", "discharge", "level", "export")
+    )
+    wind, slack = np.asarray(wind), 1e-5
+    rating = plant.export_limit if plant.power_rating is None else plant.power_rating
+    before = np.r_[initial_energy, level[:-1]] * (1 - plant.self_discharge) ** plant.step_hours
+    inflow = plant.charge_efficiency * charge - discharge / plant.discharge_efficiency
+    assert level == pytest.approx(before + plant.step_hours * inflow, abs=slack)
+    assert export == pytest.approx(used + discharge - charge, abs=slack)
+    assert (charge * discharge == 0).all()
+    for low, values, high in (
+        (0 if plant.curtailment else wind, used, wind),
+        (0, charge, rating),
+        (0, discharge, rating),
+        (0, level, plant.energy_capacity),
+        (-plant.import_limit, export, plant.export_limit),
+    ):
+        assert ((low - slack <= values) & (values <= high + slack)).all()

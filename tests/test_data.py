@@ -26,9 +26,7 @@ def edited(tmp_path, old, new):
     return path
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in EXPECTED if EXPECTED[name]["model"] in windstore.list_models()]
-)
+@pytest.mark.parametrize("name", [name for name in EXPECTED if EXPECTED[name]["model"] in windstore.list_models()])
 def test_our_reader_agrees_with_pyomos_and_the_writer_loses_nothing(name, tmp_path):
     model = EXPECTED[name]["model"]
     data = read_data(model, CASES / name)
@@ -59,9 +57,7 @@ def test_other_spellings_of_the_language(statement, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 def test_files_as_people_save_them(encoding, newline, tmp_path):
     path = tmp_path / "saved.dat"
-    path.write_bytes(
-        ("# € per MWh\n" + CLASSROOM.replace("swing", "blæst")).replace("\n", newline).encode(encoding)
-    )
+    path.write_bytes(("# € per MWh\n" + CLASSROOM.replace("swing", "blæst")).replace("\n", newline).encode(encoding))
     assert read_data("sizing", path)["SCENARIOS"] == ["flat", "blæst"]
     assert cli_json("solve", "sizing", path)["objective"] == pytest.approx(49_500)
 
@@ -161,9 +157,7 @@ def test_an_instance_writes_back(tmp_path):
 
 
 def round_trip_labels(labels, folder):
-    data = read_data(
-        "sizing", CLEAN, SCENARIOS=labels, demand=np.arange(2 * len(labels)).reshape(-1, 2), wind=0
-    )
+    data = read_data("sizing", CLEAN, SCENARIOS=labels, demand=np.arange(2 * len(labels)).reshape(-1, 2), wind=0)
     write_dat("sizing", data, folder / "labels.dat")
     assert read_data("sizing", folder / "labels.dat") == data
     return data
@@ -188,10 +182,6 @@ def test_labels_stay_text_for_us_and_for_pyomo(tmp_path):
     assert as_pyomo_reads("sizing", tmp_path / "labels.dat") == data
 
 
-@given(
-    st.lists(
-        st.text("ab1_.e-;:#'\"[(*/ ,=é", max_size=5) | st.integers(-9, 9), min_size=1, max_size=5, unique=True
-    )
-)
+@given(st.lists(st.text("ab1_.e-;:#'\"[(*/ ,=é", max_size=5) | st.integers(-9, 9), min_size=1, max_size=5, unique=True))
 def test_any_labels_survive(tmp_path, labels):
     assert round_trip_labels(labels, tmp_path)["SCENARIOS"] == labels

@@ -79,9 +79,7 @@ def test_random_solutions_keep_the_physics(seed, efficiency):
     m = windstore.load_instance("sizing", "sizing_classroom", **changes)
     solution = windstore.solve_instance(m)
     charge, discharge, level = as_array(m.charge), as_array(m.discharge), as_array(m.level)
-    supply = (
-        as_array(m.output).sum(axis=2) + wind - as_array(m.spill) + discharge - charge + as_array(m.unserved)
-    )
+    supply = as_array(m.output).sum(axis=2) + wind - as_array(m.spill) + discharge - charge + as_array(m.unserved)
     assert supply == pytest.approx(demand, abs=1e-5)
     assert m.initial_energy.value + 2 * np.cumsum(efficiency * charge - discharge, axis=1) == pytest.approx(
         level, abs=1e-5
@@ -99,9 +97,7 @@ def test_the_model_checks_its_data_without_our_loader(tmp_path):
 
 
 def test_the_script_rebuilds_isone(tmp_path):
-    assert (
-        run_program("python", ROOT / "scripts" / "build_isone.py", "new.dat", folder=tmp_path).returncode == 0
-    )
+    assert run_program("python", ROOT / "scripts" / "build_isone.py", "new.dat", folder=tmp_path).returncode == 0
     rebuilt, bundled = (windstore.read_data("sizing", source) for source in (tmp_path / "new.dat", "isone"))
     assert rebuilt == bundled
     assert len(bundled["demand"]) == 150 * 144

@@ -36,9 +36,7 @@ def hard_knapsack():
     m.miss = pyo.Var(range(5), bounds=(0, None))
     m.split = pyo.Constraint(
         range(5),
-        rule=lambda m, i: (
-            sum(w * m.x[j] for j, w in enumerate(weights[i])) + m.miss[i] == sum(weights[i]) // 2
-        ),
+        rule=lambda m, i: sum(w * m.x[j] for j, w in enumerate(weights[i])) + m.miss[i] == sum(weights[i]) // 2,
     )
     m.objective = pyo.Objective(expr=sum(m.miss.values()))
     return m

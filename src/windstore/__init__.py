@@ -12,31 +12,47 @@ from windstore.errors import InputError, NoOptimumError, WindstoreError
 
 if TYPE_CHECKING:
     from windstore.data import load_instance, read_data, write_dat
-    from windstore.solvers import Solution, solve_instance
+    from windstore.plant import Plant
+    from windstore.policies.adaptive import AdaptivePolicy
+    from windstore.policies.storage import load_policy
+    from windstore.policies.threshold import ThresholdPolicy
+    from windstore.solvers.solve import Solution, solve_instance
     from windstore.studies.solve import SolveResult, solve
+    from windstore.studies.value import ValueResult, value
 
 __all__ = [
+    "AdaptivePolicy",
     "InputError",
     "NoOptimumError",
+    "Plant",
     "Solution",
     "SolveResult",
+    "ThresholdPolicy",
+    "ValueResult",
     "WindstoreError",
     "__version__",
     "instance_path",
     "list_instances",
     "list_models",
     "load_instance",
+    "load_policy",
     "read_data",
     "solve",
     "solve_instance",
+    "value",
     "write_dat",
 ]
 
 # Imported on first use: every `pyomo` command and `windstore --help` load this file.
 _HOMES = {
     "data": ["load_instance", "read_data", "write_dat"],
-    "solvers": ["Solution", "solve_instance"],
+    "solvers.solve": ["Solution", "solve_instance"],
     "studies.solve": ["SolveResult", "solve"],
+    "plant": ["Plant"],
+    "policies.adaptive": ["AdaptivePolicy"],
+    "policies.threshold": ["ThresholdPolicy"],
+    "policies.storage": ["load_policy"],
+    "studies.value": ["ValueResult", "value"],
 }
 
 

@@ -48,7 +48,11 @@ def label(name: str, index: Any) -> str:
 
 def as_array(component: Any) -> NDArray[np.float64]:
     """The values of a dense Param, Var or Expression, with one axis for each index set."""
-    values = [pyo.value(component[index]) for index in component.index_set()]
+    if component.ctype is pyo.Param:
+        by_index = component.extract_values()
+        values = [by_index[index] for index in component.index_set()]
+    else:
+        values = [pyo.value(component[index]) for index in component.index_set()]
     return np.array(values, dtype=float).reshape([len(factor) for factor in index_sets(component)])
 
 

@@ -3,10 +3,10 @@
 import click
 
 from windstore import __version__
-from windstore.cli import solve
+from windstore.cli import solve, value
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
 @click.version_option(__version__, prog_name="windstore")
 def app() -> None:
     """Decide about energy storage beside wind.
@@ -17,5 +17,5 @@ def app() -> None:
     """
 
 
-for command in (solve.list_command, solve.solve):
+for command in (solve.list_command, solve.solve, value.value):
     app.add_command(command)

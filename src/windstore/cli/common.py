@@ -23,6 +23,19 @@ def options(*decorators: Command) -> Command:
     return lambda command: functools.reduce(lambda inner, add: add(inner), reversed(decorators), command)
 
 
+class _Numbers(click.ParamType):
+    name = "N,N,..."
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
+        try:
+            return [float(word.replace("unlimited", "inf")) for word in value.split(",")]
+        except ValueError:
+            self.fail(f"{value!r} is not a list of numbers such as 0,5,10.", param, ctx)
+
+
+NUMBERS = _Numbers()
+
+
 def _parse_overrides(_context: Any, _parameter: Any, pairs: tuple[str, ...]) -> dict[str, Any]:
     overrides: dict[str, Any] = {}
     for pair in pairs:
@@ -48,10 +61,9 @@ solver_options = options(
     click.option("--solver", metavar="NAME", help="Any Pyomo solver. By default HiGHS, or PIQP for a QP."),
     click.option("--time-limit", type=float, metavar="SECONDS", help="Give up on a solve after this long."),
 )
+seed_option = click.option("--seed", type=click.IntRange(0), default=0, help="Seed of everything random.")
 gap_option = click.option("--gap", type=float, help="Relative gap at which the problem counts as solved.")
-json_option = click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON document, and nothing else."
-)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, and nothing else.")
 _out_option = click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write the tables here."
 )

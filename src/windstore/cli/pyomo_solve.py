@@ -25,7 +25,8 @@ from windstore.errors import InputError, WindstoreError
 from windstore.files import write_text
 from windstore.reports.pyomo_results import format_results
 from windstore.reports.text import render
-from windstore.solvers import Settings, solve_with
+from windstore.solvers.program import Settings
+from windstore.solvers.solve import solve_with
 from windstore.studies.solve import summarise
 
 

@@ -16,8 +16,7 @@ def list_command(as_json: bool) -> None:
     models, instances = windstore.list_models(), windstore.list_instances()
     if as_json:
         described = {
-            name: entry._asdict() | {"path": str(windstore.instance_path(name))}
-            for name, entry in instances.items()
+            name: entry._asdict() | {"path": str(windstore.instance_path(name))} for name, entry in instances.items()
         }
         echo(json.dumps({"models": models, "instances": described}, indent=2))
         return

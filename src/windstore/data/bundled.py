@@ -33,3 +33,11 @@ def bundled_series(name: str) -> pd.DataFrame:
     """A file of instances/series, indexed by the UTC start of each period."""
     table = pd.read_csv(INSTANCE_FOLDER / "series" / f"{name}.csv.gz", index_col="timestamp")
     return table.set_axis(pd.to_datetime(table.index, utc=True))
+
+
+DANISH_NOTE = "The bundled Danish prices lack two hours on 31 October 2021, which are interpolated."
+
+
+def danish_year() -> pd.DataFrame:
+    """Hourly prices (`da`, `up`, `down`, `da_forecast`) and wind per unit, on the Danish clock."""
+    return bundled_series("dk1_2021").interpolate().tz_convert("Europe/Copenhagen")

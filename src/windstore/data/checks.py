@@ -41,18 +41,14 @@ def check_entries(component: Any, entries: dict[Any, Any]) -> None:
     if is_required(component) and len(entries) < len(indices):
         first = next(index for index in indices if index not in entries)
         others = len(indices) - len(entries) - 1
-        raise InputError(
-            f"{label(name, first)} is missing" + (f", and so are {others:,} more." if others else ".")
-        )
+        raise InputError(f"{label(name, first)} is missing" + (f", and so are {others:,} more." if others else "."))
     domain = component.domain
     if domain.local_name == "Any":
         return
     if domain.isfinite() and domain.parent_block() is not None:
         for index, value in entries.items():
             if value not in domain:
-                raise InputError(
-                    f"{label(name, index)} = {value} is not in {domain}. {suggest(value, domain)}"
-                )
+                raise InputError(f"{label(name, index)} = {value} is not in {domain}. {suggest(value, domain)}")
         return
     _check_numbers(component, entries)
 

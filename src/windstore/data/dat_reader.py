@@ -91,6 +91,8 @@ def _read_with_pyomo(text: str, path: Path, model: Any) -> DatFile:
 
 def parse_token(token: str) -> Any:
     """A number, a Boolean or a label. Unlike `int`, this keeps `2024_01` a label."""
+    if token.isdecimal() and token.isascii():
+        return int(token)
     if _NUMBER.fullmatch(token):
         number = float(token)
         return int(number) if "." not in token and number.is_integer() else number

@@ -78,9 +78,7 @@ def _gather(model: Any, data: Data, overrides: Mapping[str, Any]) -> _Given:
             given.defaults |= found.defaults
             given.places |= {name: f"{source}, line {line}" for name, line in found.lines.items()}
     else:
-        raise InputError(
-            f"Data must be a path or a dict of sets and parameters, not a {type(data).__name__}."
-        )
+        raise InputError(f"Data must be a path or a dict of sets and parameters, not a {type(data).__name__}.")
     for name, value in overrides.items():
         if entry := re.fullmatch(r"(\w+)\[(.+)\]", name):
             name = entry[1]
@@ -151,9 +149,7 @@ def _checked_value(component: Any, given: _Given) -> Any:
         if shapes.is_collection(value):
             raise InputError(f"{name} takes one value, not a {type(value).__name__}.")
         checks.check_entries(component, {None: shapes.plain(value)})
-        return (
-            int(value) if component.domain.isdiscrete() and isinstance(value, float) else shapes.plain(value)
-        )
+        return int(value) if component.domain.isdiscrete() and isinstance(value, float) else shapes.plain(value)
     component.index_set().construct()
     entries = shapes.flatten(component, {} if value is None else value) | given.patches.get(name, {})
     if name in given.defaults:

@@ -26,9 +26,7 @@ def plain(value: Any) -> Any:
 
 
 def is_collection(value: Any) -> bool:
-    return (
-        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
-    )
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
 def infer_sets(components: Mapping[str, Any], values: dict[str, Any]) -> None:

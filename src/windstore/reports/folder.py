@@ -23,8 +23,9 @@ def to_csv(table: pd.DataFrame) -> str:
     table = table.rename(columns=_as_text)
     for name, column in table.items():
         if isinstance(column.dtype, pd.DatetimeTZDtype):
-            stamps = column.dt.tz_convert("UTC").dt.tz_localize(None).to_numpy("datetime64[s]")
-            table[name] = stamps.astype(str).astype(object) + "Z"
+            codes, stamps = pd.factorize(column.dt.tz_convert("UTC").dt.tz_localize(None))
+            spelt = [f"{stamp}Z" for stamp in stamps.to_numpy("datetime64[s]")]
+            table[name] = pd.Categorical.from_codes(codes, pd.Index(spelt))
         elif not pd.api.types.is_numeric_dtype(column):
             table[name] = column.map({label: _as_text(label) for label in column.unique()})
     return table.to_csv(index=False, lineterminator="\n")

@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from pyomo.core.base.component_namer import name_repr
 
 from windstore.components import as_tuple
-from windstore.solvers import Solution
 from windstore.solvers.compiler import active_objective
+from windstore.solvers.solve import Solution
 
 _PLAIN_KEY = re.compile(r"[A-Za-z][\w.,\[\]-]*", re.ASCII)
 
@@ -32,9 +32,7 @@ def format_results(instance: Any, solution: Solution, file_format: str, with_dua
         sections["Constraint"] = ("Dual", {name: solution.dual(row) for name, row in rows if row.active})
 
     if file_format == "json":
-        found = {
-            title: {name: {key: v} for name, v in values.items()} for title, (key, values) in sections.items()
-        }
+        found = {title: {name: {key: v} for name, v in values.items()} for title, (key, values) in sections.items()}
         entry: dict[str, Any] = header | {"Problem": {}, "Constraint": {}} | found
         return json.dumps({"Problem": [problem], "Solver": [solver], "Solution": [counts, entry]}) + "\n"
     lines = ["Problem:", _item(problem), "Solver:", _item(solver), "Solution:", _item(counts), _item(header)]

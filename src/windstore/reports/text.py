@@ -16,9 +16,7 @@ def columns(rows: list[list[str]], alignments: str) -> str:
     """Rows of cells in columns, each aligned by < or >."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     cells = (zip(row, alignments, widths, strict=True) for row in rows)
-    return "\n".join(
-        "  " + "  ".join(f"{c:{side}{width}}" for c, side, width in row).rstrip() for row in cells
-    )
+    return "\n".join("  " + "  ".join(f"{c:{side}{width}}" for c, side, width in row).rstrip() for row in cells)
 
 
 def _facts(facts: list[Fact]) -> str:

@@ -1,6 +1,4 @@
-"""One solver layer for every model."""
+"""One solver layer for every model.
 
-from windstore.solvers.program import Outcome, Program, Settings
-from windstore.solvers.solve import Solution, solve_instance, solve_program, solve_with
-
-__all__ = ["Outcome", "Program", "Settings", "Solution", "solve_instance", "solve_program", "solve_with"]
+Nothing is imported here, so that the methods which need no solver do not wait for SciPy.
+"""

@@ -57,9 +57,7 @@ def find(name: str, executable: str | None = None) -> Any:
     if name not in pyo.SolverFactory and name not in _INSTALL:
         raise InputError(f"There is no solver {name}. {suggest(name, ['highs', 'piqp', *_INSTALL])}")
     how = _INSTALL.get(family(name), "put its program on the PATH")
-    raise InputError(
-        f"The solver {name} is not installed. Install it ({how}), or name no solver to use ours."
-    )
+    raise InputError(f"The solver {name} is not installed. Install it ({how}), or name no solver to use ours.")
 
 
 def solve(instance: Any, settings: Settings, constraints: list[Any], has_integers: bool) -> Outcome:

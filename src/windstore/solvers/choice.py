@@ -40,9 +40,7 @@ def choose(kind: str, requested: str | None, remedy: str = "") -> str:
     name = requested.lower()
     if kind not in _ABILITIES.get(family(name), {kind}):
         other_way = f", or {remedy}" if remedy and "QP" in kind else ""
-        raise InputError(
-            f"The model is of class {kind}, which {name} cannot solve. Use {_ADVICE[kind]}{other_way}."
-        )
+        raise InputError(f"The model is of class {kind}, which {name} cannot solve. Use {_ADVICE[kind]}{other_way}.")
     return "highs" if family(name) == "highs" else name
 
 

@@ -50,9 +50,7 @@ def active_objective(instance: Any) -> Any:
     objectives = list(instance.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         names = "".join(f" {objective.name}" for objective in objectives)
-        raise InputError(
-            f"The model needs one active objective, and has {len(objectives)}:{names or ' none'}."
-        )
+        raise InputError(f"The model needs one active objective, and has {len(objectives)}:{names or ' none'}.")
     return objectives[0]
 
 
@@ -181,9 +179,7 @@ class _Terms:
     def _add_by_pyomo(self, node: Any, scale: float) -> float:
         parts = generate_standard_repn(node, quadratic=True)
         if parts.nonlinear_expr is not None:
-            raise BeyondMatricesError(
-                f"the term {str(parts.nonlinear_expr)[:60]} is neither linear nor quadratic"
-            )
+            raise BeyondMatricesError(f"the term {str(parts.nonlinear_expr)[:60]} is neither linear nor quadratic")
         self.columns += [self.column(v) for v in parts.linear_vars]
         self.weights += [scale * weight for weight in parts.linear_coefs]
         for (first, second), weight in zip(parts.quadratic_vars, parts.quadratic_coefs, strict=True):

@@ -58,9 +58,7 @@ def _ray(compiled: Compiled) -> str:
     def cone(bound: np.ndarray, box: float) -> np.ndarray:
         return np.where(np.isfinite(bound), 0.0, box)
 
-    curved = (
-        np.zeros(len(program.cost), dtype=bool) if program.hessian is None else program.hessian.diagonal() > 0
-    )
+    curved = np.zeros(len(program.cost), dtype=bool) if program.hessian is None else program.hessian.diagonal() > 0
     directions = Program(
         cost=program.cost,
         matrix=program.matrix,

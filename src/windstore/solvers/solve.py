@@ -46,9 +46,7 @@ class Solution:
         number, and an indexed constraint a dict.
         """
         if self._duals is None:
-            raise InputError(
-                f"{self.solver} gave no duals for this {self.problem_class}. Fix any integers first."
-            )
+            raise InputError(f"{self.solver} gave no duals for this {self.problem_class}. Fix any integers first.")
         if constraint.is_indexed():
             return {index: self.dual(row) for index, row in constraint.items() if row.active}
         if id(constraint) not in self._rows:
@@ -86,11 +84,7 @@ def solve_with(instance: Any, settings: Settings) -> Solution:
     default_gap = getattr(instance, "default_gap", None)
     settings = replace(settings, solver=name, gap=default_gap if settings.gap is None else settings.gap)
     sign = 1 if active_objective(instance).sense == pyo.minimize else -1
-    rows = (
-        compiled.constraints
-        if compiled
-        else list(instance.component_data_objects(pyo.Constraint, active=True))
-    )
+    rows = compiled.constraints if compiled else list(instance.component_data_objects(pyo.Constraint, active=True))
 
     announce(f"Solving the {kind} with {name}")
     if compiled and name in MATRIX_SOLVERS:
@@ -106,16 +100,18 @@ def solve_with(instance: Any, settings: Settings) -> Solution:
     suffix = instance.component("dual")
     if duals is not None and isinstance(suffix, pyo.Suffix):
         suffix.update(zip(rows, duals.tolist(), strict=True))
-    notes = tuple(
-        note
-        for block in instance.block_data_objects(active=True)
-        if hasattr(block, "review_solution")
-        for note in block.review_solution(block)
-    )
+    notes = _review(instance)
     seconds = time.perf_counter() - start
-    return Solution(
-        "optimal", sign * outcome.objective + 0.0, name, kind, outcome.gap, seconds, notes, rows, duals
-    )
+    return Solution("optimal", sign * outcome.objective + 0.0, name, kind, outcome.gap, seconds, notes, rows, duals)
+
+
+def _review(instance: Any) -> tuple[str, ...]:
+    """Let each of our models in the instance tidy its part of the solution, and remark on it."""
+    blocks = [block for block in instance.block_data_objects(active=True) if hasattr(block, "review_solution")]
+    try:
+        return tuple(note for block in blocks for note in block.review_solution(block))
+    except ValueError as error:
+        raise InputError(f"{error}.") from None
 
 
 def solve_program(program: Program, settings: Settings) -> tuple[float, Vector, Vector]:
@@ -163,9 +159,7 @@ def _compile(instance: Any, settings: Settings) -> tuple[Compiled | None, str]:
         compiled = compile_instance(instance)
     except BeyondMatricesError as error:
         if settings.solver is None or by_name.family(settings.solver) in MATRIX_SOLVERS:
-            raise InputError(
-                f"No bundled solver takes this model: {error}. Use one such as ipopt or gurobi."
-            ) from None
+            raise InputError(f"No bundled solver takes this model: {error}. Use one such as ipopt or gurobi.") from None
         whole = any(not v.is_continuous() and not v.fixed for v in instance.component_data_objects(pyo.Var))
         return None, "MINLP" if whole else "NLP"
     return compiled, classify(compiled.program)

@@ -8,15 +8,20 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 
-from windstore.components import as_tuple, index_sets, meaning, unit
-from windstore.data import Data, load_instance, source_name
+from windstore.components import as_array, as_tuple, index_sets, meaning, unit
+from windstore.data import Data, load_instance, load_parameters, source_name
 from windstore.data.schema import declared, model_name
-from windstore.solvers import Settings, Solution, solve_with
+from windstore.plant import Plant, revenue
+from windstore.solvers import merit_order
+from windstore.solvers.program import Settings
 from windstore.studies.result import Fact, Result, number
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from windstore.solvers.solve import Solution
 
 _SCREEN_ROWS = 48
 
@@ -58,9 +63,7 @@ class SolveResult(Result):
     def _highlights(self) -> dict[str, pd.DataFrame]:
         shown = {}
         for name, table in self._tabulate(_SCREEN_ROWS).items():
-            variables = [
-                column for column in table.columns if self._declarations.component(column) is not None
-            ]
+            variables = [column for column in table.columns if self._declarations.component(column) is not None]
             titles = {column: with_unit(column, self._declarations.component(column)) for column in variables}
             tidied = table.assign(**{column: table[column].map(_tidy) for column in variables})
             shown[name.replace("_", " ").capitalize()] = tidied.rename(columns=titles)
@@ -76,10 +79,55 @@ def solve(
     gap: float | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> SolveResult:
-    """Load data into a model and solve it. `overrides` replaces parameters, as `--set` does."""
+    """Load data into a model and solve it. `overrides` replaces parameters, as `--set` does.
+
+    `prescient` is solved by the merit-order method where that is exact, unless a `solver` is named.
+    """
     settings = Settings(solver, time_limit, gap)
+    if model == "prescient" and solver is None:
+        with PauseGC():
+            parameters = load_parameters(model, data, **(overrides or {}))
+            if result := _by_merit_order(parameters, source_name(data)):
+                return result
+    from windstore.solvers.solve import (
+        solve_with,
+    )  # late, since SciPy takes as long to import as the above to run
+
     instance = load_instance(model, data, **(overrides or {}))
     return summarise(instance, solve_with(instance, settings), source_name(data))
+
+
+def _by_merit_order(parameters: Any, source: str) -> SolveResult | None:
+    plant = Plant._from_parameters(parameters)
+    price, wind = as_array(parameters.price), as_array(parameters.wind)
+    if not merit_order.applies(plant, price, wind):
+        return None
+    final_energy = parameters.final_energy.extract_values().get(None)
+    schedule = merit_order.best_schedule(plant, price, wind, parameters.initial_energy.value, final_energy)
+    earned, sales = revenue(plant, price, schedule), float(plant.step_hours * price @ schedule.export)
+
+    def tabulate(most_rows: float) -> dict[str, pd.DataFrame]:
+        if len(price) > most_rows:
+            return {}
+        import pandas as pd
+
+        return {"by_period": pd.DataFrame({"period": range(1, len(price) + 1)} | schedule._asdict())}
+
+    return SolveResult(
+        model="prescient",
+        status="optimal",
+        objective=earned,
+        solver=merit_order.NAME,
+        gap=0.0,
+        variables={},
+        expressions={
+            "sales": sales,
+            "wear_cost": max(0.0, sales - earned) if plant.degradation_cost else 0.0,
+        },
+        _inputs=input_facts(parameters, source),
+        _declarations=parameters,
+        _tabulate=tabulate,
+    )
 
 
 def summarise(instance: Any, solution: Solution, source: str) -> SolveResult:

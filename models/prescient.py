@@ -1,0 +1,175 @@
+"""What could a store beside a wind farm have earned? A linear program with perfect foresight.
+
+Every price and every gust is known in advance, so no real policy can earn more: the optimum is a
+bound. In each period the farm sells, stores or spills its wind, and the store may sell what it holds.
+
+Source: Dar, Kar and Chow, "Store or Sell? A Threshold Price Policy for Revenue Maximization in
+Windfarms with On-site Storage". Numbers in brackets are the equations of docs/course/prescient.md.
+
+    pyomo solve models/prescient.py instances/prescient_classroom.dat
+"""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+
+__all__ = ["create_model", "model"]
+
+
+def create_model() -> pyo.AbstractModel:
+    """Return a fresh prescient model, waiting for its data."""
+    m = pyo.AbstractModel(name="windstore_prescient")
+
+    # Sets
+    m.periods = pyo.Param(domain=pyo.PositiveIntegers, doc="Number of periods")
+    m.PERIODS = pyo.RangeSet(m.periods, doc="Periods")
+
+    # Data: the market and the farm
+    m.step_hours = pyo.Param(domain=pyo.PositiveReals, doc="Length of a period [h]")
+    m.price = pyo.Param(m.PERIODS, domain=pyo.Reals, mutable=True, doc="Price of energy [$/MWh]")
+    m.wind = pyo.Param(m.PERIODS, domain=pyo.NonNegativeReals, doc="Wind available [MW]")
+    m.export_limit = pyo.Param(domain=pyo.NonNegativeReals, doc="Most that the grid takes [MW]")
+    m.import_limit = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Most that the grid gives [MW]")
+    m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
+
+    # Data: the store
+    m.energy_capacity = pyo.Param(domain=pyo.NonNegativeReals, default=math.inf, doc="Capacity [MWh]")
+    m.power_rating = pyo.Param(
+        domain=pyo.NonNegativeReals,
+        initialize=lambda m: m.export_limit.value,
+        doc="Most that the store takes or gives; export_limit by default [MW]",
+    )
+    m.charge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a charge that is stored")
+    m.discharge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a withdrawal delivered")
+    m.self_discharge = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Share of the level lost [1/h]")
+    m.degradation_cost = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Wear from discharging [$/MWh]")
+    m.initial_energy = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Level at the start [MWh]")
+    m.final_energy = pyo.Param(domain=pyo.NonNegativeReals, doc="Optional level at the end; free if left out [MWh]")
+
+    m.switch_everywhere = pyo.Param(
+        domain=pyo.Binary, default=0, doc="1 gives every period a binary, for models with rows of your own"
+    )
+
+    m.data_check = pyo.BuildAction(rule=check_data)
+    m.SWITCHED = pyo.Set(dimen=1, initialize=periods_to_switch, doc="Periods in which wasting energy could pay")
+
+    # Variables
+    m.wind_used = pyo.Var(m.PERIODS, bounds=lambda m, t: (must_use(m, t), m.wind[t]), doc="Wind not spilt [MW]")
+    m.charge = pyo.Var(m.PERIODS, bounds=(0, m.power_rating), doc="Charging power [MW]")
+    m.discharge = pyo.Var(m.PERIODS, bounds=lambda m, t: (0, most_discharge(m, t)), doc="Discharging power [MW]")
+    m.level = pyo.Var(m.PERIODS, bounds=(0, m.energy_capacity), doc="Level after a period [MWh]")
+    m.export = pyo.Var(m.PERIODS, bounds=(-m.import_limit, m.export_limit), doc="Power sold; negative when bought [MW]")
+    m.charging = pyo.Var(m.SWITCHED, domain=pyo.Binary, doc="1 if the store may charge, 0 if it may discharge")
+
+    # Objective
+    @m.Expression(doc="Sales less purchases [$]")
+    def sales(m: Any) -> Any:
+        return m.step_hours * sum(m.price[t] * m.export[t] for t in m.PERIODS)
+
+    @m.Expression(doc="Cost of degradation [$]")
+    def wear_cost(m: Any) -> Any:
+        return m.step_hours * m.degradation_cost * sum(m.discharge[t] for t in m.PERIODS)
+
+    @m.Objective(sense=pyo.maximize, doc="(1) Revenue with perfect foresight [$]")
+    def revenue(m: Any) -> Any:
+        return m.sales - m.wear_cost
+
+    # Constraints
+    @m.Constraint(m.PERIODS, doc="(2) What is sold comes from the wind or the store")
+    def meter(m: Any, t: int) -> Any:
+        return m.export[t] == m.wind_used[t] + m.discharge[t] - m.charge[t]
+
+    @m.Constraint(m.PERIODS, doc="(3) The level follows charge and discharge, less losses")
+    def storage_law(m: Any, t: int) -> Any:
+        before = m.initial_energy if t == 1 else m.level[t - 1]
+        inflow = m.charge_efficiency * m.charge[t] - m.discharge[t] / m.discharge_efficiency
+        return m.level[t] == retention(m) * before + m.step_hours * inflow
+
+    @m.Constraint(doc="(4) The store ends at final_energy, if that is given")
+    def final_level(m: Any) -> Any:
+        return m.level[m.PERIODS.last()] == m.final_energy if m.final_energy.extract_values() else pyo.Constraint.Skip
+
+    @m.Constraint(m.SWITCHED, doc="(5) No charging while the switch is off")
+    def charge_switch(m: Any, t: int) -> Any:
+        return m.charge[t] <= min(m.power_rating.value, m.wind[t] + m.import_limit.value) * m.charging[t]
+
+    @m.Constraint(m.SWITCHED, doc="(6) No discharging while the switch is on")
+    def discharge_switch(m: Any, t: int) -> Any:
+        return m.discharge[t] <= most_discharge(m, t) * (1 - m.charging[t])
+
+    # Read by windstore's solver layer; plain Pyomo ignores them.
+    m.review_solution = net_flows
+    m.infeasible_hint = "final_energy is out of reach, or curtailment is 0 and some wind has nowhere to go"
+    return m
+
+
+def must_use(m: Any, t: int) -> float:
+    """The wind that may not be spilt, in MW."""
+    return 0 if m.curtailment.value else m.wind[t]
+
+
+def most_discharge(m: Any, t: int) -> float:
+    """What the converter and the grid can take from a store that is not also charging, in MW."""
+    return min(m.power_rating.value, max(0, m.export_limit.value - must_use(m, t)))
+
+
+def retention(m: Any) -> float:
+    """The share of the level that survives one period."""
+    return (1 - m.self_discharge.value) ** m.step_hours.value
+
+
+def periods_to_switch(m: Any) -> list[int]:
+    """Where an LP could gain by charging and discharging at once, to waste energy in the losses.
+
+    That takes losses, and energy that is worth being rid of. At a price of 0 or more, selling does as
+    well as wasting, and the bound `most_discharge` keeps that sale within the grid's limit.
+    """
+    if m.switch_everywhere.value:
+        return list(m.PERIODS)
+    has_losses = m.charge_efficiency.value * m.discharge_efficiency.value < 1
+    unwanted_energy = m.curtailment.value == 0 or m.import_limit.value > 0 or m.final_energy.extract_values()
+    return [t for t in m.PERIODS if m.price[t].value < 0] if has_losses and unwanted_energy else []
+
+
+def check_data(m: Any) -> None:
+    """Refuse the mistakes that the parameters' domains cannot catch."""
+    for efficiency in (m.charge_efficiency, m.discharge_efficiency):
+        if efficiency.value == 0:
+            raise ValueError(f"{efficiency.name} = 0, and must be above 0")
+    if m.self_discharge.value == 1:
+        raise ValueError("self_discharge = 1, and must be below 1 (for 1% an hour, write 0.01)")
+    for level in (m.initial_energy, m.final_energy):
+        if level.extract_values() and level.value > m.energy_capacity.value:
+            raise ValueError(f"{level.name} = {level.value} is above energy_capacity = {m.energy_capacity.value}")
+
+
+def net_flows(m: Any) -> list[str]:
+    """Cancel charging against discharging, which an LP may do at once where that costs it nothing.
+
+    Cancelling saves the losses. At a negative price they stay in the store, until it is full; at any
+    other they are spilt or sold. Revenue does not fall.
+    """
+    step, kept, capacity = m.step_hours.value, retention(m), m.energy_capacity.value
+    into, out_of = m.charge_efficiency.value, m.discharge_efficiency.value
+    for t in set(periods_to_switch(m)) - set(m.SWITCHED):
+        if min(m.charge[t].value, m.discharge[t].value) > 1e-6:
+            raise ValueError(f"price[{t}] has turned negative and needs a binary: set switch_everywhere to 1")
+    level = m.initial_energy.value
+    for t in m.PERIODS:
+        flow = m.charge[t].value - m.discharge[t].value
+        if m.price[t].value < 0:
+            rate = flow * into if flow > 0 else flow / out_of
+        else:
+            rate = into * m.charge[t].value - m.discharge[t].value / out_of
+        rate = min(rate, (capacity - kept * level) / step)
+        level = min(max(0.0, kept * level + step * rate), capacity)
+        charge, discharge = max(0.0, rate) / into, max(0.0, -rate) * out_of
+        wind_used = min(m.wind[t], max(must_use(m, t), m.export[t].value + charge - discharge))
+        values = charge, discharge, level, wind_used, wind_used + discharge - charge
+        for variable, value in zip((m.charge, m.discharge, m.level, m.wind_used, m.export), values, strict=True):
+            variable[t].set_value(value, skip_validation=True)
+    return []
+
+
+model = create_model()
