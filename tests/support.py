@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import windstore
 from windstore.cli.app import app
 
 ROOT = Path(__file__).parents[1]
@@ -67,3 +68,9 @@ def assert_physical(plant, wind, schedule, initial_energy=0.0):
         (-plant.import_limit, export, plant.export_limit),
     ):
         assert ((low - slack <= values) & (values <= high + slack)).all()
+
+
+def unit_store_earns(prices):
+    """The bound for 1 MW and 1 MWh, lossless and empty, that may import."""
+    no_wind = (0 * windstore.inspect(prices).values).rename("wind")
+    return windstore.value(prices, no_wind, rating=1, capacity=1, import_limit=1, train_days=0).rows.prescient[0]

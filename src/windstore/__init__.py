@@ -16,21 +16,27 @@ if TYPE_CHECKING:
     from windstore.policies.adaptive import AdaptivePolicy
     from windstore.policies.storage import load_policy
     from windstore.policies.threshold import ThresholdPolicy
+    from windstore.series import Alignment, SeriesFile
     from windstore.solvers.solve import Solution, solve_instance
+    from windstore.studies.inspect import InspectResult, inspect
     from windstore.studies.solve import SolveResult, solve
     from windstore.studies.value import ValueResult, value
 
 __all__ = [
     "AdaptivePolicy",
+    "Alignment",
     "InputError",
+    "InspectResult",
     "NoOptimumError",
     "Plant",
+    "SeriesFile",
     "Solution",
     "SolveResult",
     "ThresholdPolicy",
     "ValueResult",
     "WindstoreError",
     "__version__",
+    "inspect",
     "instance_path",
     "list_instances",
     "list_models",
@@ -53,6 +59,8 @@ _HOMES = {
     "policies.threshold": ["ThresholdPolicy"],
     "policies.storage": ["load_policy"],
     "studies.value": ["ValueResult", "value"],
+    "series": ["Alignment", "SeriesFile"],
+    "studies.inspect": ["InspectResult", "inspect"],
 }
 
 

@@ -3,7 +3,7 @@
 import click
 
 from windstore import __version__
-from windstore.cli import solve, value
+from windstore.cli import series, solve, value
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
@@ -17,5 +17,5 @@ def app() -> None:
     """
 
 
-for command in (solve.list_command, solve.solve, value.value):
+for command in (solve.list_command, solve.solve, value.value, series.inspect):
     app.add_command(command)

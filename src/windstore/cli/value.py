@@ -6,12 +6,12 @@ import click
 
 import windstore
 from windstore.cli.common import NUMBERS, seed_option, solver_options, study_command
+from windstore.cli.series import series_options
 
 
 @click.command()
 @study_command
-@click.option("--prices", metavar="FILE", help="Prices per MWh.")
-@click.option("--wind", metavar="FILE", help="The farm's output in MW.")
+@series_options(prices=("price", "Prices."), wind=("wind", "The farm's output."))
 @click.option("--example", is_flag=True, help="Use the bundled Danish year, with a rating of 100 MW by default.")
 @click.option("--rating", type=float, metavar="MW", help="The grid connection, and by default the converter.")
 @click.option(

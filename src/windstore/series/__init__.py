@@ -1,20 +1,12 @@
-"""Time series from files."""
+"""Time series from market files.
 
-from pathlib import Path
-from typing import Any
+One reader, in steps: `containers`, `headers` and `tables` (bytes to cells), `columns` (which cells
+matter), `stamps` and `numbers` (cells to values), `clock` and `zones` (local stamps to UTC), and `grid`
+(intervals to even periods). `publishers` tells those steps each publisher's conventions.
+"""
 
-import pandas as pd
+from windstore.series.align import Aligned, Alignment, read_aligned
+from windstore.series.reader import Reading, read_series
+from windstore.series.source import SeriesFile
 
-from windstore.errors import InputError
-
-
-def read_tidy(source: Any) -> pd.Series:
-    """A Series as it is, or a CSV file of ISO time stamps and one column of numbers."""
-    if isinstance(source, pd.Series):
-        return source
-    try:
-        table = pd.read_csv(Path(source), index_col=0)
-        (column,) = table.columns
-        return table[column].astype(float).set_axis(pd.to_datetime(table.index, utc=True, format="ISO8601"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{source}: expected ISO time stamps and one column of numbers ({error}).") from None
+__all__ = ["Aligned", "Alignment", "Reading", "SeriesFile", "read_aligned", "read_series"]

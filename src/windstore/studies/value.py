@@ -19,7 +19,7 @@ from windstore.policies.storage import policy_json
 from windstore.policies.store_or_sell import Observed, follow, observe
 from windstore.policies.threshold import ThresholdPolicy
 from windstore.progress import announce
-from windstore.series import read_tidy
+from windstore.series import Aligned, Alignment, read_aligned
 from windstore.solvers import merit_order
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import solve_with
@@ -38,6 +38,7 @@ class ValueResult(Result):
     method: str
     train_days: float
     threshold_price: float
+    filled: dict[str, int]
     _price: pd.Series = field(repr=False)
     _wind: pd.Series = field(repr=False)
     _levels: dict[tuple[Plant, str], Vector] = field(repr=False)
@@ -72,7 +73,7 @@ class ValueResult(Result):
         return {"revenue": self.rows, "schedule": pd.concat(parts, ignore_index=True)}
 
     def _summary(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("rows", "method", "train_days", "threshold_price")}
+        return {key: getattr(self, key) for key in ("rows", "method", "train_days", "threshold_price", "filled")}
 
     def _facts(self) -> list[Fact]:
         first, last = (stamp.strftime("%Y-%m-%d %H:%M %Z") for stamp in self._price.index[[0, -1]])
@@ -106,6 +107,7 @@ def value(
     rating: float | None = None,
     capacity: float | Sequence[float] | None = None,
     example: bool = False,
+    alignment: Alignment | None = None,
     efficiency: float = 1.0,
     charge_efficiency: float = 1.0,
     power_rating: float | None = None,
@@ -122,14 +124,16 @@ def value(
 ) -> ValueResult:
     """The revenue of the farm alone, the bound and both policies, for each capacity in MWh.
 
-    The arguments are the options of `windstore value`.
+    `prices` and `wind` are paths, pandas objects or SeriesFiles. The rest are the options of `windstore value`.
     """
     settings = Settings(solver, time_limit)
     if example and rating is None:
         rating = _EXAMPLE_RATING
     if rating is None or not 0 < rating < math.inf:
         raise InputError("Give the farm's rating in MW, above 0, with --rating.")
-    price, farm, step, notes, sources = _series(prices, wind, rating, example)
+    given = _series(prices, wind, rating, example, alignment)
+    price, farm, step, notes = given.frame.price, given.frame.wind, given.step_hours, given.notes
+    sources = [Fact(role, how) for role, how in given.described.items()]
     base = Plant(
         export_limit=rating,
         step_hours=step,
@@ -186,6 +190,7 @@ def value(
         method=" and ".join(sorted(methods)),
         train_days=train_days,
         threshold_price=threshold.threshold,
+        filled=given.filled,
         notes=tuple(notes),
         _inputs=(*sources, *(Fact(name, setting) for name, setting in described.items()), Fact("seed", seed)),
         _price=price.iloc[start:],
@@ -195,22 +200,14 @@ def value(
     )
 
 
-def _series(
-    prices: Any, wind: Any, rating: float, example: bool
-) -> tuple[pd.Series, pd.Series, float, list[str], list[Fact]]:
+def _series(prices: Any, wind: Any, rating: float, example: bool, alignment: Alignment | None) -> Aligned:
     if example != (prices is None) or example != (wind is None):
         raise InputError("Give both --prices and --wind, or else --example for the bundled Danish year.")
-    if example:
-        year = danish_year()
-        return (
-            year.da,
-            rating * year.wind_pu,
-            1.0,
-            [DANISH_NOTE],
-            [Fact("data", "the bundled Danish year, 2021")],
-        )
-    price, farm = read_tidy(prices), read_tidy(wind)
-    return price, farm, (price.index[1] - price.index[0]).total_seconds() / 3600, [], []
+    if not example:
+        return read_aligned({"price": prices, "wind": wind}, alignment, rating)
+    year = danish_year()
+    given = read_aligned({"price": year.da, "wind": (rating * year.wind_pu).rename("wind")}, alignment, rating)
+    return replace(given, notes=[*given.notes, DANISH_NOTE], described={"data": "the bundled Danish year, 2021"})
 
 
 def _split(periods: int, step: float, train_days: float | None) -> tuple[float, int]:

@@ -1,0 +1,100 @@
+"""`windstore inspect`, and the options of every command that reads series."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+import windstore
+from windstore.cli.common import Command, options, study_command
+from windstore.errors import InputError
+
+
+def _parse_where(_context: Any, _parameter: Any, pairs: tuple[str, ...]) -> dict[str, list[str]]:
+    where: dict[str, list[str]] = {}
+    for pair in pairs:
+        column, equals, value = pair.partition("=")
+        if not equals:
+            raise click.BadParameter(f"write COLUMN=VALUE, not {pair!r}.")
+        where.setdefault(column, []).append(value)
+    return where
+
+
+_READING: dict[str, dict[str, Any]] = {
+    "column": {"metavar": "NAME", "help": "The column of values."},
+    "where": {
+        "metavar": "COLUMN=VALUE",
+        "multiple": True,
+        "callback": _parse_where,
+        "help": "Keep only these rows. May be repeated.",
+    },
+    "timezone": {"metavar": "ZONE", "help": "The zone of local stamps, as in Europe/Berlin or UTC+1."},
+    "stamps": {"type": click.Choice(["start", "end"]), "help": "What a stamp marks in its period."},
+    "time_column": {"metavar": "NAME", "help": "The column of time stamps."},
+    "date_order": {"type": click.Choice(["dmy", "mdy", "ymd"]), "help": "The order within a date."},
+    "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
+    "unit": {"metavar": "UNIT", "help": "The unit, as in kW, MWh, pu or EUR/MWh."},
+    "member": {"metavar": "PATTERN", "help": "Which files of a zip or folder, or which sheets, as in '*zone*'."},
+}
+_ALIGNMENT: dict[str, dict[str, Any]] = {
+    "fill": {"type": click.Choice(["interpolate", "previous", "zero"]), "help": "Fill gaps by this rule."},
+    "overlap": {"is_flag": True, "help": "Use only the time that all series cover."},
+    "start": {"metavar": "TIME", "help": "Leave out what comes before this time."},
+    "end": {"metavar": "TIME", "help": "Leave out this time and what follows."},
+    "step_minutes": {"type": float, "help": "Length of a period; by default the first series' own."},
+    "clip": {"is_flag": True, "help": "Cut off wind below 0 or above the rating."},
+}
+
+
+def _option(name: str, settings: Mapping[str, Any]) -> Command:
+    return click.option("--" + name.replace("_", "-"), **settings)
+
+
+def series_options(**files: tuple[str, str]) -> Command:
+    """For each `argument=(role, help)`, a FILE option with `--role-column` and the rest; then the alignment.
+
+    The command gets a SeriesFile, or None, for each argument, and one `alignment`.
+    """
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_series(**arguments: Any) -> Any:
+            timezone = arguments.pop("timezone")
+            for argument, (role, _) in files.items():
+                chosen = {name: arguments.pop(f"{role}_{name}".replace("-", "_")) for name in _READING}
+                if arguments[argument] is not None:
+                    chosen["timezone"] = chosen["timezone"] or timezone
+                    arguments[argument] = windstore.SeriesFile(arguments[argument], **chosen)
+                elif any(chosen.values()):
+                    raise InputError(
+                        f"The --{role}-... options need a file, given with --{argument.replace('_', '-')}."
+                    )
+            alignment = windstore.Alignment(**{name: arguments.pop(name) for name in _ALIGNMENT})
+            return command(alignment=alignment, **arguments)
+
+        declared = []
+        for argument, (role, about) in files.items():
+            more = f"Takes the options of `inspect` as --{role}-column, --{role}-where and so on."
+            declared.append(_option(argument, {"metavar": "FILE", "help": f"{about} {more}"}))
+            declared += [_option(f"{role}_{name}", how | {"hidden": True}) for name, how in _READING.items()]
+        declared.append(_option("timezone", _READING["timezone"]))
+        return options(*declared, *(_option(name, how) for name, how in _ALIGNMENT.items()))(with_series)
+
+    return decorate
+
+
+@click.command()
+@click.argument("file")
+@study_command
+@options(*(_option(name, how) for name, how in _READING.items()))
+def inspect(file: str, **choices: Any) -> Any:
+    """Read a series from a market download, and say how it was read.
+
+    FILE is a CSV or other text file, a workbook, JSON, a zip or a folder. Options are needed only where
+    the file leaves a choice, and the message then names them.
+
+    \b
+    windstore inspect 20240101damlbmp_zone.csv --where Name=NORTH
+    """
+    return windstore.inspect(file, **choices)

@@ -1,0 +1,195 @@
+"""Put several series on one clock, in MW and per MWh, with no gaps."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windstore.errors import InputError, listing
+from windstore.plant import Vector
+from windstore.series import grid, units
+from windstore.series.reader import Reading, iso, read_series, utc_index
+from windstore.series.source import SeriesFile
+
+FILL_RULES = ("interpolate", "previous", "zero")
+_DAY = 86400
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """How a study joins its series. The fields are the options of the same names.
+
+    Periods are those of the first series unless `step_minutes` is given. `start` and `end` without an
+    offset are in that series' time zone.
+    """
+
+    fill: str | None = None
+    overlap: bool = False
+    start: Any = None
+    end: Any = None
+    step_minutes: float | None = None
+    clip: bool = False
+
+    def __post_init__(self) -> None:
+        if self.fill not in (None, *FILL_RULES):
+            raise InputError(f"--fill is {self.fill}. Choose from {listing(FILL_RULES)}.")
+        if self.step_minutes is not None and not 1 <= self.step_minutes <= 1440:
+            raise InputError(f"--step-minutes is {self.step_minutes}, and must be from 1 to 1440.")
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """One column for each series, indexed by the start of each period in the first series' time zone."""
+
+    frame: pd.DataFrame
+    step_hours: float
+    filled: dict[str, int]
+    notes: list[str]
+    described: dict[str, str]
+
+
+def read_aligned(
+    sources: Mapping[str, Any], alignment: Alignment | None = None, rating: float | None = None
+) -> Aligned:
+    """Read series by their roles. A role that ends in "price" is a price, and any other a power.
+
+    `rating` is the farm's size in MW, which bounds the roles wind and forecast and scales them if per unit.
+    """
+    how = alignment or Alignment()
+    specs = {
+        role: replace(source if isinstance(source, SeriesFile) else SeriesFile(source), _role=role)
+        for role, source in sources.items()
+    }
+    readings = {role: read_series(spec, _kind(role)) for role, spec in specs.items()}
+    lead = next(iter(readings.values()))
+    step = lead.step if how.step_minutes is None else round(60 * how.step_minutes)
+    edges = _shared_edges(list(readings.values()), step, how)
+    notes = [note for reading in readings.values() for note in reading.notes]
+    columns, filled = {}, {}
+    for role, reading in readings.items():
+        starts, values = _cut(reading, edges)
+        values = _in_standard_unit(values, starts, reading, specs[role], rating, how.clip, notes)
+        filled[role] = int(np.isnan(values).sum())
+        if filled[role]:
+            values = _fill(values, starts, reading, how.fill)
+            notes.append(f"{reading.source}: {filled[role]:,} missing periods were filled by the rule {how.fill}.")
+        if reading.step != step:
+            notes.append(f"{reading.source} was put on {step / 60:g}-minute periods by time-weighted means.")
+        columns[role] = grid.average(starts, starts + reading.step, values, edges)
+    frame = pd.DataFrame(columns, utc_index(edges[:-1]).tz_convert(lead.zone))
+    described = {
+        role: f"{r.source}: {r.layout} layout, {r.column} [{r.unit or 'no unit'}], {r.zone}, stamps at {r.stamps}"
+        for role, r in readings.items()
+    }
+    return Aligned(frame, step / 3600, filled, list(dict.fromkeys(notes)), described)
+
+
+def gaps(starts: np.ndarray, values: Vector, step: int) -> list[tuple[int, int]]:
+    """The start and the end of each run of missing periods."""
+    changes = np.flatnonzero(np.diff(np.r_[False, np.isnan(values), False]))
+    return [(int(starts[first]), int(starts[after - 1]) + step) for first, after in changes.reshape(-1, 2)]
+
+
+def _kind(role: str) -> str:
+    return "price" if role.endswith("price") else "power"
+
+
+def _instant(when: Any, zone: datetime.tzinfo, option: str) -> int:
+    try:
+        stamp = pd.Timestamp(datetime.datetime.fromisoformat(when) if isinstance(when, str) else when)
+        return int((stamp if stamp.tzinfo else stamp.tz_localize(zone)).timestamp())
+    except Exception:  # pandas versions raise different kinds at a change of the clocks
+        raise InputError(f"{option} is {when}. Write a time that happened once, as in 2024-07-01T00:00.") from None
+
+
+def _shared_edges(readings: list[Reading], step: int, how: Alignment) -> np.ndarray:
+    lead = readings[0]
+    late, early = max(readings, key=lambda r: r.start), min(readings, key=lambda r: r.end)
+    if late.start >= early.end:
+        spans = (f"{r.source} runs from {iso(r.start)} to {iso(r.end)}" for r in (early, late))
+        raise InputError(f"The series do not overlap: {', and '.join(spans)}.")
+    start = late.start if how.overlap else min(reading.start for reading in readings)
+    end = early.end if how.overlap else max(reading.end for reading in readings)
+    if how.start is not None:
+        start = max(start, _instant(how.start, lead.zone, "--start"))
+    if how.end is not None:
+        end = min(end, _instant(how.end, lead.zone, "--end"))
+    # A fill rule may make up a short way at either end, but not months.
+    allowance = _DAY if how.fill else 0
+    for reading, lacks, first in ((late, late.start - start, start), (early, end - early.end, early.end)):
+        if lacks > allowance:
+            raise InputError(
+                f"{reading.source} has no value for {iso(first)}: it runs from {iso(reading.start)} to "
+                f"{iso(reading.end)}, and another series goes further. Add --overlap to use the time that all cover."
+            )
+    phase = lead.start if step == lead.step or step > 3600 else 0
+    first = start + (phase - start) % step
+    if not 1 <= (end - first) // step <= grid.PERIOD_LIMIT:
+        raise InputError(f"{iso(start)} to {iso(end)} holds no whole period, or too many. Check --start and --end.")
+    return np.arange(first, end + 1, step)
+
+
+def _cut(reading: Reading, edges: np.ndarray) -> tuple[np.ndarray, Vector]:
+    """The reading's own periods that meet the edges, with NaN for those that it does not have."""
+    numbers = np.arange((edges[0] - reading.start) // reading.step, -((reading.start - edges[-1]) // reading.step))
+    inside = (numbers >= 0) & (numbers < len(reading.standard))
+    values = np.where(inside, reading.standard[np.where(inside, numbers, 0)], np.nan)
+    return reading.start + reading.step * numbers, values
+
+
+def _in_standard_unit(
+    values: Vector,
+    starts: np.ndarray,
+    reading: Reading,
+    spec: SeriesFile,
+    rating: float | None,
+    clip: bool,
+    notes: list[str],
+) -> Vector:
+    role, unit = spec._role, reading.unit
+    if unit and units.is_price(unit) != (_kind(role) == "price"):
+        raise spec._error(
+            f"the column {reading.column} is in {unit}, which is not a {_kind(role)}. "
+            f"Pick another with {spec._option('column')}, or correct it with {spec._option('unit')}."
+        )
+    if units.to_standard(unit) != 1 or units.is_energy(unit):
+        notes.append(
+            f"{reading.source} was converted from {unit} to {'a price per MWh' if units.is_price(unit) else 'MW'}."
+        )
+    if _kind(role) == "price":
+        return values
+    top = rating if rating is not None and role in ("wind", "forecast") else np.inf
+    if unit == "pu" and np.isfinite(top):
+        values = values * top
+        notes.append(f"{reading.source} is per unit, and was multiplied by the rating.")
+    outside = np.flatnonzero((values < 0) | (values > top * (1 + 1e-9)))
+    if len(outside) and not clip:
+        worst = values[outside[0]]
+        limit = "below 0" if worst < 0 else f"above the rating of {top:g} MW"
+        raise spec._error(
+            f"the {role} is {worst:g} MW at {iso(starts[outside[0]])}, {limit} ({len(outside):,} periods are out of "
+            f"range). Check the rating and {spec._option('unit')}, or add --clip to cut such values off."
+        )
+    if len(outside):
+        notes.append(f"{reading.source}: {len(outside):,} values were clipped to between 0 and the rating.")
+    return values.clip(0, top)
+
+
+def _fill(values: Vector, starts: np.ndarray, reading: Reading, rule: str | None) -> Vector:
+    missing = np.isnan(values)
+    if rule is None or missing.all():
+        runs = [
+            iso(a) if b - a == reading.step else f"{iso(a)} to {iso(b)}" for a, b in gaps(starts, values, reading.step)
+        ]
+        raise InputError(
+            f"{reading.source} has no value for {listing(runs, 4)} ({missing.sum():,} periods). "
+            f"Choose a rule with --fill ({listing(FILL_RULES)}), or a span with --start and --end."
+        )
+    if rule == "interpolate":
+        return np.interp(starts, starts[~missing], values[~missing])
+    if rule == "previous" and missing[0]:
+        raise InputError(f"{reading.source} has no value at or before {iso(starts[0])}, so none can be carried on.")
+    return pd.Series(values).ffill().to_numpy(np.float64) if rule == "previous" else np.nan_to_num(values)

@@ -1,0 +1,234 @@
+"""A table's time columns to instants in UTC."""
+
+import datetime
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windstore.series import zones
+from windstore.series.columns import TimeColumns, mostly, sample, says_end, says_start, says_utc
+from windstore.series.publishers import PLAIN, Publisher, matches
+from windstore.series.source import SeriesFile, key
+from windstore.series.stamps import StampError, Stamps, named_offset, parse_stamps, split_range, tidy, time_of_day
+from windstore.series.tables import Table
+
+_HOUR_LABEL = re.compile(r"(?:he|h|hour)? ?(\d{1,2})(?::00(?::00)?|\.0)? ?(x|\*|dst)?", re.I)
+_COUNT = re.compile(r"[0-5]?[0-9](?:\.0)?")
+_EXCEL_EPOCH_DAYS = 25569
+
+
+@dataclass
+class Clock:
+    """For each row, a stamp in seconds since 1970 UTC, and its period's length if the file gives one.
+
+    Where lengths are given, the stamps are starts whatever the file's own convention, `stamps`, was.
+    """
+
+    utc: np.ndarray
+    lengths: np.ndarray | None
+    stamps: str
+    zone: datetime.tzinfo
+
+
+class ClockReader:
+    def __init__(self, table: Table, columns: TimeColumns, publisher: Publisher, spec: SeriesFile) -> None:
+        self.table, self.columns, self.publisher, self.spec = table, columns, publisher, spec
+
+    def read(self) -> Clock:
+        try:
+            return self._read()
+        except StampError as error:
+            named = [self.columns.stamp, self.columns.clock, self.columns.hour]
+            cell = " ".join(tidy(self.table.cells[name].iloc[error.row]) for name in named if name)
+            advice = f" Choose with {self.spec._option('date-order')} dmy, mdy or ymd." if error.needs_order else ""
+            raise self.table.error(error.row, f"{cell!r} {error.cause}.{advice}") from None
+
+    def _read(self) -> Clock:
+        columns = self.columns
+        start, end = self._dates(columns.stamp)
+        if columns.end:
+            end = self._dates(columns.end)[0]
+        if columns.clock:
+            day = start.wall
+            start, end = self._times_of_day(day, columns.clock)
+            if columns.clock_end:
+                end = self._times_of_day(day, columns.clock_end)[0]
+        if columns.zone:
+            start.offset = self._distinct(columns.zone, named_offset).astype(float)
+        if columns.flag:
+            start.repeated = self._distinct(columns.flag, lambda flag: flag.lower() in ("y", "yes", "true", "1"))
+        zone, shown = self._zones(start)
+        part = self.table.part_of_row
+
+        if columns.hour:
+            return self._by_hour_label(start, zone, shown)
+        if end is not None:
+            utc = zones.to_utc(start, zone, part)
+            return Clock(utc, self._lengths(start, utc, end, zone), "start and end", shown)
+        if self._stamps_end(start, columns.clock or columns.stamp):
+            return Clock(self._ends_to_utc(start, zone, part), None, "end", shown)
+        return Clock(zones.to_utc(start, zone, part), None, "start", shown)
+
+    def _distinct(self, column: str, convert: Any) -> np.ndarray:
+        """Convert each distinct cell once. A converter returns None for a cell that it cannot read."""
+        codes, unique = pd.factorize(self.table.cells[column], use_na_sentinel=False)
+        converted = [convert(tidy(cell)) for cell in unique]
+        if None in converted:
+            raise StampError(int(np.argmax(codes == converted.index(None))), f"cannot be read in the column {column}")
+        return np.array(converted)[codes]
+
+    def _parse(self, cells: pd.Series) -> Stamps:
+        return parse_stamps(cells, self.spec.date_order, self.publisher.date_order)
+
+    def _dates(self, column: str) -> tuple[Stamps, Stamps | None]:
+        """A column of stamps, of numbers that stand for stamps, or of ranges, which also give the ends."""
+        cells = self.table.cells[column]
+        seen = sample(cells)
+        if key(column) == "year":
+            named = {key(name): name for name in self.table.cells.columns}
+            year, month, day = (self.table.cells[named[part]].astype(str) for part in ("year", "month", "day"))
+            return self._parse(year + "-" + month + "-" + day), None
+        if mostly(lambda cell: re.fullmatch(r"\d{5}([.,]\d*)?|\d{9,10}(\.\d*)?|1\d{12}(\.0)?", cell), seen):
+            return self._counted(cells), None
+        if not mostly(lambda cell: len(split_range(cell)) == 2, seen):
+            return self._parse(cells), None
+        pairs = [[*split_range(tidy(cell)), ""][:2] for cell in cells]
+        start = self._parse(pd.Series([pair[0] for pair in pairs], dtype=object))
+        if len(pairs[0][1]) > 8:
+            return start, self._parse(pd.Series([pair[1] for pair in pairs], dtype=object))
+        ends = self._distinct(column, lambda cell: time_of_day(split_range(cell)[-1]))
+        return start, _on_days(start.wall // 86400 * 86400, ends, after=start.wall)
+
+    def _counted(self, cells: pd.Series) -> Stamps:
+        """A spreadsheet's day numbers, which are local, or seconds or milliseconds since 1970, which are UTC."""
+        count = pd.to_numeric(cells.astype(str).str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
+        for row in np.flatnonzero(~np.isfinite(count))[:1]:
+            raise StampError(int(row), "is not a time stamp")
+        is_local = np.median(count) < 1e6
+        seconds = (count - _EXCEL_EPOCH_DAYS) * 86400 if is_local else count / (1000 if np.median(count) > 1e11 else 1)
+        offset = np.full(len(count), np.nan if is_local else 0)
+        return Stamps(seconds.round().astype(np.int64), offset, np.zeros(len(count), dtype=bool))
+
+    def _times_of_day(self, day: np.ndarray, column: str) -> tuple[Stamps, Stamps | None]:
+        start = _on_days(day, self._distinct(column, lambda cell: time_of_day(split_range(cell)[0]) if cell else None))
+        if not mostly(lambda cell: len(split_range(cell)) == 2, sample(self.table.cells[column])):
+            return start, None
+        return start, _on_days(day, self._distinct(column, lambda cell: time_of_day(split_range(cell)[-1])), start.wall)
+
+    def _zones(self, stamps: Stamps) -> tuple[datetime.tzinfo | None, datetime.tzinfo]:
+        """The zone in which to read stamps that have no offset, and the zone in which the user thinks."""
+        column, spec, publisher = self.columns.stamp, self.spec, self.publisher
+        header = " ".join(name for name in (column, self.columns.clock, self.columns.hour) if name)
+        stated = zones.zone_in_header(header, follows_summer_time=publisher is not PLAIN) or publisher.timezone
+        name = spec.timezone or stated
+        local = zones.find_zone(name) if name else getattr(self.table.cells[column].dtype, "tz", None)
+        unwritten = np.isnan(stamps.offset)
+        if not unwritten.any():
+            first = datetime.timedelta(seconds=float(stamps.offset[np.argmin(stamps.wall)]))
+            return None, local or datetime.timezone(first)
+        if says_utc(header, publisher) or says_utc(column, publisher):
+            return datetime.UTC, local or datetime.UTC
+        if local is None:
+            option = spec._option("timezone")
+            cause = (
+                f"is a local time, and the file names no zone. Give one, as in {option} Europe/Berlin or {option} UTC"
+            )
+            raise StampError(int(np.argmax(unwritten)), cause)
+        if spec.timezone and stated:
+            probe = stamps.wall[:: max(1, len(stamps.wall) // 50)]
+            if (zones.both_readings(probe, local)[0] != zones.both_readings(probe, zones.find_zone(stated))[0]).any():
+                self.table.notes.append(
+                    f"{spec._name} is read in {spec.timezone} as asked, though its layout means {stated}."
+                )
+        return local, local
+
+    def _stamps_end(self, stamps: Stamps, column: str) -> bool:
+        if self.spec.stamps:
+            return self.spec.stamps == "end"
+        if says_end(column) or matches(self.publisher.ends_period, column) or stamps.has_hour_24:
+            return True
+        return self.publisher.dispatch_ends_period and bool((stamps.wall % 3600).any())
+
+    def _ends_to_utc(self, stamps: Stamps, zone: datetime.tzinfo | None, part: np.ndarray) -> np.ndarray:
+        """At a change, some write an end on the new clock and some on the clock of the period that it closes."""
+        utc = zones.to_utc(stamps, zone, part)
+        if (utc != zones.SKIPPED).all() and len(np.unique(utc)) == len(utc) and not stamps.repeated.any():
+            return utc
+        just_before = zones.to_utc(replace(stamps, wall=stamps.wall - 1), zone, part)
+        other = np.where(just_before == zones.SKIPPED, zones.SKIPPED, just_before + 1)
+        return other if stamps.repeated.any() or _flaws(other) < _flaws(utc) else utc
+
+    def _by_hour_label(self, day: Stamps, zone: datetime.tzinfo | None, shown: datetime.tzinfo) -> Clock:
+        column = str(self.columns.hour)
+
+        def label(cell: str) -> tuple[int, bool] | None:
+            match = _HOUR_LABEL.fullmatch(cell)
+            return (int(match[1]), bool(match[2])) if match else None
+
+        hour, marked = self._distinct(column, label).T
+        ending = self._labels_end(column, hour)
+        if ending and ":" in str(self.table.cells[column].iloc[0]):
+            hour = np.where(hour == 0, 24, hour)  # a spreadsheet shows 24:00 as 00:00
+        for row in np.flatnonzero((hour - ending < 0) | (hour - ending > 23))[:1]:
+            raise StampError(int(row), f"is not an hour from {int(ending)} to {23 + ending}. Mark a repeated hour 02X")
+        wall, length = day.wall + 3600 * (hour - ending), 3600
+        minutes = next((name for name in self.columns.spare if key(name) == "minute"), None)
+        if counter := self.columns.interval or minutes:
+            count = self._distinct(counter, lambda cell: int(float(cell)) if _COUNT.fullmatch(cell) else None)
+            if counter == minutes:
+                wall, length = wall + 60 * count, 60 * int(np.gcd.reduce(np.r_[count, 60]))
+            elif count.min() > 0:
+                length = 900 if count.max() <= 4 else 300
+                wall = wall + length * (count - 1)
+        if zone is not None and ending:
+            # In spring, some call the hour that ends when the clock jumps "02" and some "03".
+            skipped = zones.both_readings(wall, zone)[0] == zones.SKIPPED
+            wall = np.where(skipped & ~np.isin(wall - 3600, wall), wall - 3600, wall)
+        stamps = Stamps(wall, day.offset, day.repeated | marked.astype(bool))
+        utc = zones.to_utc(stamps, zone, self.table.part_of_row)
+        return Clock(utc, np.full(len(utc), length), "end" if ending else "start", shown)
+
+    def _labels_end(self, column: str, hour: np.ndarray) -> bool:
+        if self.spec.stamps:
+            return self.spec.stamps == "end"
+        if says_end(column) or matches(self.publisher.ends_period, column):
+            return True
+        if says_start(column) or hour.min() == 0 or hour.max() >= 24:
+            return not says_start(column) and hour.min() > 0
+        option = self.spec._option("stamps")
+        raise self.spec._error(f"the hours in {column} could start or end their period. Say {option} start or end.")
+
+    def _lengths(self, start: Stamps, utc: np.ndarray, end: Stamps, zone: datetime.tzinfo | None) -> np.ndarray:
+        """The shortest positive length that the end can mean, since ends next to a change are written every way."""
+        on_wall = end.wall - start.wall
+        on_wall = np.where((on_wall < -7200) & (self.columns.clock_end is not None), on_wall + 86400, on_wall)
+        begun = np.where(utc == zones.SKIPPED, start.wall, utc)
+        readings = [np.where(on_wall <= 3600, on_wall, 0)]
+        if zone is not None:
+            ends = zones.both_readings(start.wall + on_wall, zone)
+            readings += [np.where(instant == zones.SKIPPED, on_wall, instant - begun) for instant in ends]
+        lengths = np.where(np.array(readings) > 0, readings, np.inf).min(axis=0)
+        lengths = np.where(np.isnan(end.offset), lengths, start.wall + on_wall - end.offset - begun)
+        for row in np.flatnonzero((utc != zones.SKIPPED) & ~((lengths > 0) & np.isfinite(lengths)))[:1]:
+            raise StampError(int(row), "starts a period that does not end after it")
+        lengths = np.where(utc == zones.SKIPPED, 0, lengths).astype(np.int64)
+        for slack in (1, 60):  # ends written as 00:59:59 or 00:59
+            if ((lengths + slack) % 300 == 0).mean() > 0.9:
+                return lengths + slack
+        return lengths
+
+
+def _on_days(day: np.ndarray, times: np.ndarray, after: np.ndarray | None = None) -> Stamps:
+    """Times of day put on their days. An end that comes long before its start is on the next day."""
+    seconds, offset, repeated = times.T
+    wall = day + seconds.astype(np.int64)
+    if after is not None:
+        wall = np.where(wall - after < -7200, wall + 86400, wall)
+    return Stamps(wall, offset, repeated.astype(bool), bool((seconds == 86400).any()))
+
+
+def _flaws(utc: np.ndarray) -> int:
+    return int((utc == zones.SKIPPED).sum() + len(utc) - len(np.unique(utc)))

@@ -1,0 +1,157 @@
+"""Find the table in a text: its separator, its title lines, its header and its first row."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from windstore.errors import InputError
+from windstore.series.containers import Part
+from windstore.series.numbers import is_missing, is_number
+from windstore.series.source import SeriesFile, key
+from windstore.series.stamps import is_stamp, tidy
+from windstore.series.units import find_unit
+
+_SAMPLE_LINES = 200
+_BLANK_LINE = rb'[,;\t\r "]*\n'
+_RECORDS = re.compile(
+    rb'(?im)^((?:[" ]*[HI][" ]*([,;\t]).*\n(?:%b)*)++)((?:[" ]*D[" ]*[,;\t].*(?:\n|\Z)(?:%b)*)++)'
+    % (_BLANK_LINE, _BLANK_LINE)
+)
+_SECOND_HEADER = re.compile(r"date|he|string|number|actual(aggregated|consumption)|utc|local|yyyy\w*|hhmm|ms|")
+TIME_NAME = re.compile(
+    r"(utc|unix|epoch|local)?(date|time|datetime|timestamp|epoch|ts)(utc|local|s|ms)?|hour(utc|dk)|year"
+)
+
+
+@dataclass
+class Shape:
+    separator: str
+    titles: list[str]
+    columns: list[str]
+    units: dict[str, str]
+    first_line: int  # of the data, from 0
+    row_count: int | None = None
+
+
+def find_shape(part: Part, spec: SeriesFile) -> Shape | None:
+    lines = _join_quoted([line.decode(errors="replace") for line in part.text[:400_000].splitlines()[:_SAMPLE_LINES]])
+    if _RECORDS.search(part.text[:20_000]):
+        return _record_shape(part, spec)
+    best: tuple[int, str, list[list[str]], list[int]] = (0, "", [], [])
+    for separator in ",;\t|":
+        if any(separator in line for line in lines):
+            rows = [split_line(line, separator) for line in lines]
+            data = [number for number, row in enumerate(rows[:60]) if is_data(row)] or _numbered_rows(rows)
+            if len(data) > best[0]:
+                best = len(data), separator, rows, data
+    _, separator, rows, data = best
+    if not data:
+        return None
+    start, above = _first_data_row(rows, data)
+    if not above:
+        return Shape(separator, [], [f"column {i + 1}" for i in range(len(rows[start]))], {}, start)
+    second = rows[above.pop()] if len(above) > 1 and _is_second_header(rows[above[-1]]) else []
+    names, units = _names_and_units(rows[above[-1]], second)
+    return Shape(separator, lines[: above[-1]], names, units, start)
+
+
+def _first_data_row(rows: list[list[str]], data: list[int]) -> tuple[int, list[int]]:
+    """Where the data start, and the lines above that could be the header."""
+    filled = [number for number, row in enumerate(rows) if any(row) and not row[0].startswith("#")]
+    typical = rows[data[-1]]
+    header = next((number for number in filled if number < data[-1] and _is_header(rows[number], typical)), -1)
+    # A title such as "Exported,2024-01-01,3" looks like data, but the header follows it.
+    start = next(number for number in data if number > header)
+    above = [number for number in filled if number < start]
+    # A first row with a broken stamp or value is still data, and must be reported rather than taken for the header.
+    while above and above[-1] > header >= 0 and _has_values_like(rows[above[-1]], typical):
+        start = above.pop()
+    if not above and start and len(rows[start - 1]) == len(typical) and any(rows[start - 1]):
+        rows[start - 1][0] = rows[start - 1][0].lstrip("# ")
+        above = [start - 1]  # a header written as a comment
+    return start, above
+
+
+def _has_values_like(row: list[str], typical: list[str]) -> bool:
+    pairs = zip(row, typical, strict=False)
+    alike = any(test(one) and test(other) for one, other in pairs for test in (is_number, is_stamp))
+    return alike and len(row) == len(typical) and not TIME_NAME.fullmatch(key(row[0]))
+
+
+def _join_quoted(lines: list[str]) -> list[str]:
+    """Move the rest of a cell that holds line breaks up to its first line."""
+    lines = list(lines)
+    for number, line in enumerate(lines):
+        if line.count('"') % 2 and not line.startswith("#"):
+            last = next((k for k in range(number + 1, min(number + 4, len(lines))) if lines[k].count('"') % 2), number)
+            lines[number : last + 1] = [" ".join(lines[number : last + 1])] + [""] * (last - number)
+    return lines
+
+
+def _record_shape(part: Part, spec: SeriesFile) -> Shape | None:
+    """ISO New England's and AEMO's files mark each line: C comment, H or I header, D data, T trailer."""
+    shapes: list[Shape] = []
+    for block in _RECORDS.finditer(part.text):
+        separator, before, head = block[2].decode(), part.text[: block.start()], block[1].decode().splitlines()
+        header, *second = (row for line in head if any(row := split_line(line, separator)))
+        titles = before[:2000].decode(errors="replace").splitlines() if not shapes else []
+        names, units = _names_and_units(header, second[0] if second else [])
+        first_line = before.count(b"\n") + len(head)
+        shapes.append(Shape(separator, titles, names, units, first_line, len(block[3].splitlines())))
+    wanted = key(spec.column or "rrp")
+    chosen = [shape for shape in shapes if wanted in map(key, shape.columns)] or shapes
+    if len(chosen) > 1:
+        raise InputError(f"{part.name} holds {len(chosen)} tables. Name a column of one with {spec._option('column')}.")
+    return chosen[0] if chosen else None
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    try:
+        return [tidy(cell) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+    except csv.Error:
+        return []
+
+
+def is_data(row: list[str]) -> bool:
+    others = [cell for cell in row if not is_stamp(cell)]
+    return len(others) < len(row) and any(is_number(cell) or is_missing(cell) for cell in others)
+
+
+def _numbered_rows(rows: list[list[str]]) -> list[int]:
+    """Rows whose time is a number (seconds since 1970, or a year beside a month), under a header that says so."""
+    for number, row in enumerate(rows):
+        for position in (i for i, name in enumerate(row) if len(row) > 1 and TIME_NAME.fullmatch(key(name))):
+            below = range(number + 1, len(rows))
+            return [k for k in below if len(rows[k]) > max(position, 1) and is_number(rows[k][position])]
+    return []
+
+
+def _is_header(row: list[str], data: list[str]) -> bool:
+    named = sum(bool(cell) for cell in row)
+    has_values = any(is_number(cell) or is_stamp(cell) for cell in row)
+    return not has_values and named >= max(1, sum(bool(cell) for cell in data) - 1) and len(row) > 1
+
+
+def _is_second_header(row: list[str]) -> bool:
+    """A row of units or of types under the names."""
+    is_unit = [bool(find_unit(cell)) and len(key(cell)) <= 7 and "_" not in cell for cell in row]
+    known = all(unit or _SECOND_HEADER.fullmatch(key(cell)) for unit, cell in zip(is_unit, row, strict=True))
+    return known and (not row[0] or not TIME_NAME.fullmatch(key(row[0])))
+
+
+def _names_and_units(header: list[str], second: list[str]) -> tuple[list[str], dict[str, str]]:
+    below = (second + [""] * len(header))[: len(header)]
+    joined = [
+        f"{name} {more}" if key(more).startswith("actual") else name for name, more in zip(header, below, strict=True)
+    ]
+    names = distinct_names(joined)
+    return names, {name: find_unit(cell) for name, cell in zip(names, below, strict=True)}
+
+
+def distinct_names(header: list[str]) -> list[str]:
+    counts = Counter(header)
+    return [
+        name if name and counts[name] == 1 else f"{name} column {position}".strip()
+        for position, name in enumerate(header, 1)
+    ]

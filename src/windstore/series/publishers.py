@@ -1,0 +1,138 @@
+"""Each publisher's conventions. The reader itself knows no publisher.
+
+Patterns are matched against column names as `source.key` reduces them: lower case, letters and digits.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from windstore.series.source import key
+
+
+@dataclass(frozen=True)
+class Publisher:
+    """`signature` lists patterns that must all be found in `title#|column|column|`."""
+
+    name: str
+    signature: tuple[str, ...] = ()
+    timezone: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    utc_column: str = ""  # is in UTC although its name does not say so
+    ends_period: str = ""  # a time or hour column that gives the end of its period
+    dispatch_ends_period: bool = False  # stamps less than an hour apart end their period
+    dispatch_minutes: int | None = None  # the grid onto which stamps less than an hour apart are averaged
+    main: str = ""  # the series, where the other columns are only its parts
+    price: str = ""
+    power: str = ""
+    price_unit: str = ""
+    power_unit: str = ""
+    superseded: str = ""  # a column that is False in rows replaced by a later version
+
+
+PLAIN = Publisher("plain")
+
+_NYISO = Publisher("NYISO", (), "America/New_York", "mdy", dispatch_minutes=5, price_unit="$/MWh", power_unit="MW")
+_ERCOT = Publisher(
+    "ERCOT",
+    (),
+    "America/Chicago",
+    "mdy",
+    ends_period="deliveryhour",
+    main="settlementpointprice|lmp",
+    price="settlementpointprice|lmp|.*systemlambda|mcpc",
+    price_unit="$/MWh",
+    power_unit="MW",
+)
+_ISONE = Publisher(
+    "ISO New England",
+    (),
+    "America/New_York",
+    "mdy",
+    main="locationalmarginalprice|lmp",
+    price="locationalmarginalprice|(da|rt)?lmp",
+    price_unit="$/MWh",
+)
+_SMARD = Publisher("SMARD", (), "Europe/Berlin")
+_NORD_POOL = Publisher("Nord Pool", (), "Europe/Oslo", "dmy")
+
+PUBLISHERS = (
+    replace(
+        _NYISO,
+        signature=(r"timestamp\||\|easterndatehour\|", r"lbmp[a-z]*\|", r"ptid\||\|(zone)?name\|"),
+        dispatch_ends_period=True,
+        main="lbmpmwhr?|[a-z]*lbmp",
+        price=".*lbmp.*|marginalcost.*",
+    ),
+    replace(_NYISO, signature=(r"\|timestamp\|", r"\|fuelcategory\|"), dispatch_ends_period=True),
+    replace(_NYISO, signature=(r"\|timestamp\|", r"\|ptid\||\|capitl\|"), power="(integrated)?load"),
+    replace(_ISONE, signature=(r"#\|h\|",)),
+    replace(_ISONE, signature=(r"\|hourending\|", r"\|locationid\|")),
+    replace(_ISONE, signature=(r"\|hrend\|", r"\|(da|rt)(lmp|demand)\|")),
+    replace(_ERCOT, signature=(r"\|scedtimestamp\|",), dispatch_minutes=5),
+    replace(_ERCOT, signature=(r"\|(deliverydate|operday|operatingday)\|", r"\|(dstflag|repeat(ed)?hourflag)\|")),
+    replace(_ERCOT, signature=(r"\|deliverydate\|", r"\|settlementpoint")),
+    replace(_ERCOT, signature=(r"\|(hour|interval)ending\|", r"\|(ercot|systemwide|gensystemwide)\|")),
+    Publisher(
+        "PJM",
+        (r"\|datetime(beginning|ending)(utc|ept)\|",),
+        "America/New_York",
+        "mdy",
+        main="totallmp(da|rt)",
+        price=".*(lmp|price)(da|rt)",
+        price_unit="$/MWh",
+        superseded="rowiscurrent",
+    ),
+    Publisher(
+        "CAISO",
+        (r"\|intervalstarttimegmt\|",),
+        "America/Los_Angeles",
+        "mdy",
+        main="mw|prc|value",
+        power_unit="MW",
+    ),
+    Publisher(
+        "AEMO",
+        (r"\|settlementdate\|", r"\|(region|regionid|duid)\|"),
+        "Etc/GMT-10",
+        "dmy",
+        ends_period="settlementdate",
+        price="rrp",
+        power="totaldemand|scadavalue",
+        price_unit="$/MWh",
+        power_unit="MW",
+    ),
+    Publisher("ENTSO-E", (r"\|(mtu|time|isp)(cet|cest|eet|eest|wet|west|utc)+\|", r"\|mtu|mw"), None, "dmy"),
+    Publisher(
+        "Energinet",
+        (r"\|(hour|time|minutes\d+)dk\||\|(hour|time|minutes\d+)utc\|(.*\|)?pricearea\|",),
+        "Europe/Copenhagen",
+        "dmy",
+    ),
+    replace(_NORD_POOL, signature=(r"elspot.*#|nordpool.*#|\|sys\|", r"\|hours\|")),
+    replace(_NORD_POOL, signature=(r"\|deliverystartcet\|",)),
+    replace(
+        _SMARD, signature=(r"\|datumvon\||\|datum\|(anfang\|ende|uhrzeit)\|", "mwh"), date_order="dmy", decimal=","
+    ),
+    replace(_SMARD, signature=(r"\|(startdate|start|timeofday)\|", r"mwh[a-z]*resolutions\|"), decimal="."),
+    Publisher(
+        "renewables.ninja",
+        (r"renewablesninja.*#|\|time\|localtime\|electricity\|",),
+        decimal=".",
+        utc_column="time",
+        main="electricity",
+        power_unit="kW",
+    ),
+    Publisher("gridstatus", (r"\|intervalstart(utc|local)?\|", r"\|intervalend"), main="lmp|spp", price="lmp|spp"),
+)
+
+
+def recognise(titles: Sequence[str], columns: Sequence[str]) -> Publisher:
+    text = f"{key(' '.join(titles))}#|{'|'.join(map(key, columns))}|"
+    fits = (publisher for publisher in PUBLISHERS if all(re.search(part, text) for part in publisher.signature))
+    return next(fits, PLAIN)
+
+
+def matches(pattern: str, column: str) -> bool:
+    return bool(pattern and re.fullmatch(pattern, key(column)))

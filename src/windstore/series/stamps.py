@@ -1,0 +1,212 @@
+"""Cells to wall-clock times. Which zone that clock is in is for `clock` to settle."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+
+_MONTHS = {
+    name: number
+    for number, names in enumerate(
+        ["jan", "feb", "mar mär mrz", "apr", "may mai maj", "jun", "jul", "aug", "sep", "oct okt", "nov", "dec dez"], 1
+    )
+    for name in names.split()
+}
+_OFFSET_HOURS = {
+    **dict.fromkeys(["Z", "UTC", "GMT", "WET"], 0),
+    "WEST": 1,
+    "BST": 1,
+    "CET": 1,
+    "CEST": 2,
+    "EET": 2,
+    "EEST": 3,
+    "AEST": 10,
+    "AEDT": 11,
+    "EDT": -4,
+    "EST": -5,
+    "CDT": -5,
+    "CST": -6,
+    "MDT": -6,
+    "MST": -7,
+    "PDT": -7,
+    "PST": -8,
+}
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
+_DATE = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+    r"(?:(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})"
+    rf"|(\d{{1,2}})(?:st|nd|rd|th|\.)?[- ]?({_MONTH})[-, ]*(\d{{4}}|\d\d)"
+    rf"|({_MONTH}) +(\d{{1,2}})(?:st|nd|rd|th)?,? +(\d{{4}})"
+    r"|((?:19|20)\d\d)(0\d|1[0-2])([0-3]\d)(?=T|[ _:]\d|(?:\d\d){0,3}$))",
+    re.I,
+)
+_TIME = re.compile(
+    r"[T ,_:]*(?:(\d{1,2}?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)? *(?:([ap])\.?m\.?|uhr)?)?"
+    r" *(?:\(?([a-z]{1,4})?(?:([-+])(\d{1,2}):?(\d\d)?)?\)?)? *",
+    re.I,
+)
+_RANGE = re.compile(
+    r"\s+[-–]\s+|(?<=\d:\d\d)[-–](?=\d\d?:\d\d$)(?<![T ]\d\d:\d\d.)(?<!\d:\d\d:\d\d.)|(?<=^\d\d)[-–](?=\d\d$)"
+)
+_CLOCK = re.compile(r"\d{1,2}[:.]\d\d(?::\d\d)?(?: *[ap]\.?m\.?)?", re.I)
+
+
+class StampError(ValueError):
+    """What is wrong with the cell at `row`."""
+
+    def __init__(self, row: int, cause: str, needs_order: bool = False) -> None:
+        self.row, self.cause, self.needs_order = row, cause, needs_order
+
+
+@dataclass
+class Stamps:
+    """Seconds since 1970 on the wall clock, the UTC offset where one is written, and what else the text says."""
+
+    wall: np.ndarray
+    offset: np.ndarray
+    repeated: np.ndarray
+    has_hour_24: bool = False
+
+    def take(self, rows: np.ndarray) -> "Stamps":
+        return Stamps(self.wall[rows], self.offset[rows], self.repeated[rows], self.has_hour_24)
+
+
+def tidy(cell: Any) -> str:
+    return normalize("NFC", " ".join(str(cell).split()))
+
+
+def split_range(cell: str) -> list[str]:
+    return _RANGE.split(cell, maxsplit=1)
+
+
+def is_stamp(cell: str) -> bool:
+    """A date, with or without a time, or a range that starts with one."""
+    first = split_range(tidy(cell))[0]
+    match = _DATE.match(first)
+    return bool(match and time_of_day(first[match.end() :]))
+
+
+def is_clock(cell: str) -> bool:
+    """A time of day, or a range of them such as `00 - 01`."""
+    parts = split_range(tidy(cell))
+    if len(parts) == 2:
+        return all(part[:1].isdigit() and time_of_day(part) for part in parts)
+    return ":" in cell and bool(_CLOCK.fullmatch(parts[0]))
+
+
+def named_offset(name: str) -> float:
+    """The offset in seconds of a zone's abbreviation, or NaN."""
+    return 3600 * _OFFSET_HOURS.get(name.strip().upper(), np.nan)
+
+
+def time_of_day(text: str) -> tuple[float, float, bool] | None:
+    """Seconds since midnight, the UTC offset or NaN, and whether ERCOT's DST marks the repeated hour."""
+    match = _TIME.fullmatch(text)
+    if not match:
+        return None
+    hour, minute, second = int(match[1] or 0), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
+    half, zone, sign = (match[4] or "").lower(), (match[5] or "").upper(), match[6]
+    if minute > 59 or second >= 60 or (half and hour > 12) or (zone and zone != "DST" and zone not in _OFFSET_HOURS):
+        return None
+    if half:
+        hour = hour % 12 + (12 if half == "p" else 0)
+    offset = named_offset(zone)
+    if sign:
+        offset = (3600 * int(match[7]) + 60 * int(match[8] or 0)) * (1 if sign == "+" else -1)
+    seconds = round(3600 * hour + 60 * minute + second)
+    return (seconds, offset, zone == "DST") if seconds <= 86400 else None
+
+
+def parse_stamps(cells: pd.Series, chosen_order: str | None, usual_order: str | None) -> Stamps:
+    """Each distinct date and each distinct time is parsed once, which is what keeps long files quick."""
+    if pd.api.types.is_datetime64_any_dtype(cells):
+        return _from_datetimes(cells)
+    codes, unique = pd.factorize(cells.fillna("").to_numpy())
+    try:
+        return _parse_distinct([str(cell) for cell in unique], chosen_order, usual_order).take(codes)
+    except StampError as error:
+        raise StampError(int(np.argmax(codes == error.row)), error.cause, error.needs_order) from None
+
+
+def _from_datetimes(cells: pd.Series) -> Stamps:
+    for row in np.flatnonzero(cells.isna())[:1]:
+        raise StampError(int(row), "is not a time stamp")
+    wall = cells.dt.tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+    offset = np.full(len(wall), np.nan)
+    if cells.dt.tz is not None:
+        offset = (wall - cells.to_numpy("datetime64[s]").astype(np.int64)).astype(float)
+    return Stamps(wall, offset, np.zeros(len(wall), dtype=bool))
+
+
+def _parse_distinct(cells: list[str], chosen_order: str | None, usual_order: str | None) -> Stamps:
+    dates: dict[str, int] = {}
+    times: dict[str, int] = {}
+    parsed_dates: list[tuple[int, re.Match[str]]] = []
+    parsed_times: list[tuple[float, float, bool]] = []
+    date_codes, time_codes = [], []
+    width = 0
+    for row, cell in enumerate(cells):
+        date_code, time_code = dates.get(cell[:width]), times.get(cell[width:])
+        if date_code is None or time_code is None or cell[width : width + 1].isdigit():
+            cell = tidy(cell)
+            match = _DATE.match(cell)
+            if not match:
+                raise StampError(row, "is not a time stamp")
+            width = match.end()
+            date_code = dates.setdefault(cell[:width], len(dates))
+            if date_code == len(parsed_dates):
+                parsed_dates.append((row, match))
+            time_code = times.setdefault(cell[width:], len(times))
+            if time_code == len(parsed_times):
+                if (time := time_of_day(cell[width:])) is None:
+                    raise StampError(row, "has a time of day that cannot be read")
+                parsed_times.append(time)
+        date_codes.append(date_code)
+        time_codes.append(time_code)
+
+    order = chosen_order or _date_order(parsed_dates, usual_order)
+    days = np.array([_day_number(row, match, order) for row, match in parsed_dates])
+    seconds, offset, repeated = np.array(parsed_times, dtype=float)[time_codes].T
+    wall = 86400 * days[date_codes] + seconds.astype(np.int64)
+    return Stamps(wall, offset, repeated.astype(bool), bool((seconds == 86400).any()))
+
+
+def _date_order(dates: list[tuple[int, re.Match[str]]], usual: str | None) -> str:
+    """Decide between day first and month first from the dates themselves, or else from the convention."""
+    numeric = [(row, match) for row, match in dates if match[1] and len(match[1]) <= 2]
+    for row, match in numeric[:1]:
+        if len(match[4]) <= 2 and match[2] == "-" and not usual:
+            raise StampError(row, "could have its year first or last", needs_order=True)
+    for _, match in numeric:
+        if max(int(match[1]), int(match[3])) > 12:
+            return "dmy" if int(match[1]) > 12 else "mdy"
+    for row, match in numeric:
+        if match[2] == ".":  # nobody writes the month first with dots
+            return "dmy"
+        if int(match[1]) != int(match[3]) and not usual:
+            raise StampError(row, "could have its day or its month first", needs_order=True)
+    return usual or "dmy"
+
+
+def _day_number(row: int, match: re.Match[str], order: str) -> int:
+    if match[1]:
+        parts = dict(zip("ymd" if len(match[1]) > 2 else order, match.group(1, 3, 4), strict=True))
+        year, month, day = int(parts["y"]), int(parts["m"]), int(parts["d"])
+    elif match[5]:
+        year, month, day = int(match[7]), _MONTHS[match[6][:3].lower()], int(match[5])
+    elif match[8]:
+        year, month, day = int(match[10]), _MONTHS[match[8][:3].lower()], int(match[9])
+    else:
+        year, month, day = map(int, match.group(11, 12, 13))
+    if year < 100:
+        year += 2000 if year < 70 else 1900
+    try:
+        if 1900 <= year < 2200:
+            return (datetime.date(year, month, day) - datetime.date(1970, 1, 1)).days
+    except ValueError:
+        pass
+    raise StampError(row, "is not a date in the calendar, read in the order of the other rows")
