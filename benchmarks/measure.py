@@ -1,6 +1,7 @@
 """Time a whole process and read its peak memory."""
 
 import os
+import pickle
 import platform
 import subprocess
 import sys
@@ -41,6 +42,13 @@ def measure(*command: object, folder: str | Path | None = None) -> Run:
             sys.exit(f"{command} failed:\n{errors.read()[-3000:]}")
         bytes_per_unit = 1 if sys.platform == "darwin" else 1024
         return Run(seconds, usage.ru_maxrss * bytes_per_unit / 1e9, output.read())
+
+
+def measure_peer(name: str, data: object) -> Run:
+    """Run a script of peers/ on data that it need not parse."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "data.pickle").write_bytes(pickle.dumps(data))
+        return measure(sys.executable, Path(__file__).with_name("peers") / f"{name}.py", "data.pickle", folder=folder)
 
 
 def describe_machine(*packages: str) -> None:

@@ -5,12 +5,10 @@ python benchmarks/sizing.py [--load HOURLY.csv --year 2012]
 
 import argparse
 import json
-import pickle
-import sys
 import tempfile
 from pathlib import Path
 
-from measure import BIN, ROOT, describe_machine, measure, require_agreement
+from measure import BIN, ROOT, describe_machine, measure, measure_peer, require_agreement
 from real_load import real_load_data
 
 import windstore
@@ -27,16 +25,9 @@ def main() -> None:
         if arguments.load:
             instance = Path(folder, "real.dat")
             windstore.write_dat("sizing", real_load_data(arguments.load, arguments.year, 150), instance)
-        Path(folder, "data.pickle").write_bytes(pickle.dumps(windstore.read_data("sizing", instance)))
-
         ours = measure(BIN / "pyomo", "solve", ROOT / "models" / "sizing.py", instance, "--json", folder=folder)
         solution = json.loads(Path(folder, "results.json").read_text())["Solution"][1]
-        peer = measure(
-            sys.executable,
-            Path(__file__).with_name("peers") / "pypsa_sizing.py",
-            "data.pickle",
-            folder=folder,
-        )
+        peer = measure_peer("pypsa_sizing", windstore.read_data("sizing", instance))
     capacity = solution["Variable"]["energy_capacity"]["Value"]
     print(f"windstore  {ours}  {capacity:.2f} MWh")
     print(f"PyPSA      {peer}  {float(peer.output.split()[-2]):.2f} MWh")

@@ -18,17 +18,21 @@ if TYPE_CHECKING:
     from windstore.policies.threshold import ThresholdPolicy
     from windstore.series import Alignment, SeriesFile
     from windstore.solvers.solve import Solution, solve_instance
+    from windstore.studies.bid import BidResult, bid
     from windstore.studies.inspect import InspectResult, inspect
+    from windstore.studies.prices import PricesResult, prices
     from windstore.studies.solve import SolveResult, solve
     from windstore.studies.value import ValueResult, value
 
 __all__ = [
     "AdaptivePolicy",
     "Alignment",
+    "BidResult",
     "InputError",
     "InspectResult",
     "NoOptimumError",
     "Plant",
+    "PricesResult",
     "SeriesFile",
     "Solution",
     "SolveResult",
@@ -36,12 +40,14 @@ __all__ = [
     "ValueResult",
     "WindstoreError",
     "__version__",
+    "bid",
     "inspect",
     "instance_path",
     "list_instances",
     "list_models",
     "load_instance",
     "load_policy",
+    "prices",
     "read_data",
     "solve",
     "solve_instance",
@@ -61,6 +67,8 @@ _HOMES = {
     "studies.value": ["ValueResult", "value"],
     "series": ["Alignment", "SeriesFile"],
     "studies.inspect": ["InspectResult", "inspect"],
+    "studies.prices": ["PricesResult", "prices"],
+    "studies.bid": ["BidResult", "bid"],
 }
 
 

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from windstore.progress import logger
 
@@ -43,7 +43,8 @@ class _Display(logging.Handler):
 
     def tick(self) -> None:
         while not self.finished.wait(0.5):
-            self.refresh()
+            with self.lock or nullcontext():
+                self.refresh()
 
 
 @contextmanager

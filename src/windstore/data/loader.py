@@ -110,6 +110,10 @@ def _construct_data(model: Any, data: Data, overrides: Mapping[str, Any]) -> dic
                 value = _checked_value(component, given) if name in components else None
                 if value is not None:
                     checked[name] = value
+                if name == "data_check" and hasattr(model, "to_bus"):
+                    from windstore.data.network import refuse_islands  # late: only this model needs networkx
+
+                    refuse_islands(model)
                 with quiet_pyomo():
                     component.construct(value if value is None or isinstance(value, dict) else {None: value})
         except ValueError as error:

@@ -192,4 +192,4 @@ def _fill(values: Vector, starts: np.ndarray, reading: Reading, rule: str | None
         return np.interp(starts, starts[~missing], values[~missing])
     if rule == "previous" and missing[0]:
         raise InputError(f"{reading.source} has no value at or before {iso(starts[0])}, so none can be carried on.")
-    return pd.Series(values).ffill().to_numpy(np.float64) if rule == "previous" else np.nan_to_num(values)
+    return np.asarray(pd.Series(values).ffill() if rule == "previous" else np.nan_to_num(values), dtype=float)

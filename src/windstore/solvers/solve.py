@@ -12,7 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from windstore.errors import InputError, NoOptimumError
 from windstore.progress import announce
-from windstore.solvers import by_name, highs, piqp
+from windstore.solvers import by_name, highs, lazy, piqp
 from windstore.solvers.choice import choose, classify
 from windstore.solvers.compiler import BeyondMatricesError, Compiled, active_objective, compile_instance
 from windstore.solvers.diagnosis import diagnose
@@ -88,7 +88,10 @@ def solve_with(instance: Any, settings: Settings) -> Solution:
 
     announce(f"Solving the {kind} with {name}")
     if compiled and name in MATRIX_SOLVERS:
-        outcome = MATRIX_SOLVERS[name](compiled.program, settings)
+        run, seldom = MATRIX_SOLVERS[name], _lazy_rows(instance, compiled)
+        outcome = (
+            lazy.solve(run, compiled.program, seldom, settings) if len(seldom) else run(compiled.program, settings)
+        )
     else:
         outcome = by_name.solve(instance, settings, rows, has_integers=kind.startswith("MI"))
     if outcome.status != "optimal" or outcome.objective is None:
@@ -103,6 +106,13 @@ def solve_with(instance: Any, settings: Settings) -> Solution:
     notes = _review(instance)
     seconds = time.perf_counter() - start
     return Solution("optimal", sign * outcome.objective + 0.0, name, kind, outcome.gap, seconds, notes, rows, duals)
+
+
+def _lazy_rows(instance: Any, compiled: Compiled) -> np.ndarray:
+    """The rows of the constraints that the models say seldom bind."""
+    blocks = instance.block_data_objects(active=True)
+    marked = {id(block.component(name)) for block in blocks for name in getattr(block, "lazy_constraints", ())}
+    return np.flatnonzero([id(row.parent_component()) in marked for row in compiled.constraints] if marked else [])
 
 
 def _review(instance: Any) -> tuple[str, ...]:

@@ -1,0 +1,274 @@
+"""Which units should run, and what is energy then worth at each bus? A stochastic mixed-integer program.
+
+A day ahead, the system commits units and gives each an energy schedule and a reserve above it, hour by
+hour. Then the wind turns out one way or another. Reserve is deployed, fast units start, wind is spilt
+or load is shed, within the limits of a DC network. The objective is the expected cost.
+
+Source: the appendix of Akhavan-Hejazi and Mohsenian-Rad, on independent storage in energy and reserve
+markets. Numbers in brackets are the equations of docs/course/unit_commitment.md.
+
+    pyomo solve models/unit_commitment.py instances/three_bus.dat
+"""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+__all__ = ["create_model", "model"]
+
+
+def create_model() -> pyo.AbstractModel:
+    """Return a fresh unit-commitment model, waiting for its data."""
+    m = pyo.AbstractModel(name="windstore_unit_commitment")
+
+    # Sets
+    m.periods = pyo.Param(domain=pyo.PositiveIntegers, doc="Hours in the day")
+    m.PERIODS = pyo.RangeSet(m.periods, doc="Hours")
+    m.SCENARIOS = pyo.Set(dimen=1, doc="Ways in which the wind may blow")
+    m.BUSES = pyo.Set(dimen=1, doc="Nodes of the network")
+    m.LINES = pyo.Set(dimen=1, doc="Optional lines and transformers")
+    m.GENERATORS = pyo.Set(dimen=1, doc="Thermal units")
+    m.FARMS = pyo.Set(dimen=1, doc="Optional wind farms")
+
+    # Data: load and wind
+    m.probability = pyo.Param(
+        m.SCENARIOS,
+        domain=pyo.PercentFraction,
+        default=lambda m, s: 1 / len(m.SCENARIOS),
+        doc="Probability of a scenario; uniform by default",
+    )
+    m.demand = pyo.Param(m.BUSES, m.PERIODS, domain=pyo.NonNegativeReals, doc="Load at a bus [MW]")
+    m.farm_bus = pyo.Param(m.FARMS, domain=m.BUSES, doc="Where a farm is connected")
+    m.wind = pyo.Param(m.SCENARIOS, m.PERIODS, m.FARMS, domain=pyo.NonNegativeReals, doc="Wind available [MW]")
+    m.unserved_cost = pyo.Param(domain=pyo.NonNegativeReals, default=1000, doc="Cost of load shed [$/MWh]")
+    m.deployment_multiple = pyo.Param(
+        domain=pyo.PositiveReals, default=1.2, doc="Deployment price over real-time price; only pricing uses it"
+    )
+
+    # Data: the network
+    m.use_network = pyo.Param(domain=pyo.Binary, default=1, doc="0 ignores the lines, as if there were one bus")
+    m.from_bus = pyo.Param(m.LINES, domain=m.BUSES, doc="Where a line starts")
+    m.to_bus = pyo.Param(m.LINES, domain=m.BUSES, doc="Where a line ends")
+    m.reactance = pyo.Param(m.LINES, domain=pyo.PositiveReals, doc="Series reactance; only ratios matter [pu]")
+    m.line_limit = pyo.Param(m.LINES, domain=pyo.NonNegativeReals, default=math.inf, doc="Most flow either way [MW]")
+
+    # Data: the units
+    G, amount, hours = m.GENERATORS, pyo.NonNegativeReals, pyo.PositiveIntegers
+    m.generator_bus = pyo.Param(G, domain=m.BUSES, doc="Where a unit is connected")
+    m.power_min = pyo.Param(G, domain=amount, default=0, doc="Least output while on [MW]")
+    m.power_max = pyo.Param(G, domain=pyo.PositiveReals, doc="Greatest output [MW]")
+    m.ramp_rate = pyo.Param(G, domain=amount, default=math.inf, doc="Fastest change while on [MW/h]")
+    m.cost_linear = pyo.Param(G, domain=pyo.Reals, doc="Marginal cost [$/MWh]")
+    m.cost_fixed = pyo.Param(G, domain=amount, default=0, doc="Cost of being on [$/h]")
+    m.startup_cost = pyo.Param(G, domain=amount, default=0, doc="Cost of a start [$]")
+    m.reserve_cost = pyo.Param(G, domain=amount, default=0, doc="Offer for holding reserve for an hour [$/MW]")
+    m.min_up_hours = pyo.Param(G, domain=hours, default=1, doc="Shortest run [h]")
+    m.min_down_hours = pyo.Param(G, domain=hours, default=1, doc="Shortest rest [h]")
+    m.initially_on = pyo.Param(G, domain=pyo.Binary, default=0, doc="1 if on before the day, and free to stop")
+    m.is_fast = pyo.Param(G, domain=pyo.Binary, default=0, doc="1 if it starts in real time, with no commitment")
+    m.merge_identical = pyo.Param(domain=pyo.Binary, default=1, doc="1 counts identical units instead of naming them")
+
+    m.data_check = pyo.BuildAction(rule=check_data)
+    m.prepare = pyo.BuildAction(rule=prepare)
+    m.UNITS = pyo.Set(dimen=1, initialize=lambda m: list(m.unit_count), doc="One of each group of identical units")
+    m.SLOW_UNITS = pyo.Set(
+        dimen=1, initialize=lambda m: [g for g in m.UNITS if not m.is_fast[g]], doc="Those that need commitment"
+    )
+    m.LIMITED_LINES = pyo.Set(dimen=1, initialize=lambda m: list(m.shift_factors), doc="Lines whose limit counts")
+
+    # First stage: a day ahead
+    m.units_on = pyo.Var(
+        m.PERIODS,
+        m.SLOW_UNITS,
+        domain=pyo.NonNegativeIntegers,
+        bounds=lambda m, t, g: (0, m.unit_count[g]),
+        doc="How many of a group are on; 0 or 1 for a lone unit",
+    )
+    m.starts = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="How many start")
+    m.stops = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="How many stop")
+    m.energy = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="Output scheduled [MW]")
+    m.reserve = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="Reserve held above the schedule [MW]")
+
+    # Second stage: once the wind is known
+    ST = m.SCENARIOS, m.PERIODS
+    m.deployed = pyo.Var(
+        *ST,
+        m.UNITS,
+        bounds=lambda m, s, t, g: (0, m.unit_count[g] * m.power_max[g]),
+        doc="Reserve deployed, or a fast unit's output [MW]",
+    )
+    m.spill = pyo.Var(*ST, m.FARMS, bounds=lambda m, s, t, f: (0, m.wind[s, t, f]), doc="Wind spilt [MW]")
+    m.unserved = pyo.Var(*ST, m.BUSES, bounds=lambda m, s, t, b: (0, m.demand[b, t]), doc="Load shed [MW]")
+    m.injection = pyo.Var(*ST, m.BUSES, doc="What a bus sends into the network [MW]")
+
+    # Objective
+    @m.Expression(doc="Cost of being on, starting, scheduled energy and reserve [$]")
+    def day_ahead_cost(m: Any) -> Any:
+        return sum(
+            m.cost_fixed[g] * m.units_on[t, g]
+            + m.startup_cost[g] * m.starts[t, g]
+            + m.cost_linear[g] * m.energy[t, g]
+            + m.reserve_cost[g] * m.reserve[t, g]
+            for t, g in m.PERIODS * m.SLOW_UNITS
+        )
+
+    @m.Expression(doc="Expected cost of deployment, fast units and load shed [$]")
+    def realtime_cost(m: Any) -> Any:
+        return sum(
+            m.probability[s] * sum(running_cost(m, g) * m.deployed[s, t, g] for g in m.UNITS)
+            + m.probability[s] * m.unserved_cost * sum(m.unserved[s, t, b] for b in m.BUSES)
+            for s, t in m.SCENARIOS * m.PERIODS
+        )
+
+    @m.Objective(sense=pyo.minimize, doc="(1) Expected cost of the day [$]")
+    def total_cost(m: Any) -> Any:
+        return m.day_ahead_cost + m.realtime_cost
+
+    # Constraints: a day ahead
+    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(2) Starts and stops change the number that are on")
+    def switching(m: Any, t: int, g: Any) -> Any:
+        before = m.initially_on[g] * m.unit_count[g] if t == 1 else m.units_on[t - 1, g]
+        return m.units_on[t, g] - before == m.starts[t, g] - m.stops[t, g]
+
+    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(3) Units that started lately are still on")
+    def minimum_up(m: Any, t: int, g: Any) -> Any:
+        return sum(m.starts[k, g] for k in m.PERIODS if t - m.min_up_hours[g] < k <= t) <= m.units_on[t, g]
+
+    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(4) Units that stopped lately are still off")
+    def minimum_down(m: Any, t: int, g: Any) -> Any:
+        stopped = sum(m.stops[k, g] for k in m.PERIODS if t - m.min_down_hours[g] < k <= t)
+        return stopped + m.units_on[t, g] <= m.unit_count[g]
+
+    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(5) A unit that is on gives at least its minimum")
+    def least_output(m: Any, t: int, g: Any) -> Any:
+        return m.energy[t, g] >= m.power_min[g] * m.units_on[t, g]
+
+    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(6) Energy and reserve fit in the units that are on")
+    def headroom(m: Any, t: int, g: Any) -> Any:
+        return m.energy[t, g] + m.reserve[t, g] <= m.power_max[g] * m.units_on[t, g]
+
+    # Constraints: in each scenario
+    @m.Constraint(*ST, m.SLOW_UNITS, doc="(7) No more reserve is deployed than was held")
+    def deployed_within_reserve(m: Any, s: Any, t: int, g: Any) -> Any:
+        return m.deployed[s, t, g] <= m.reserve[t, g]
+
+    @m.Constraint(*ST, m.UNITS, doc="(8) Output rises no faster than the ramp rate, except at a start")
+    def ramp_up(m: Any, s: Any, t: int, g: Any) -> Any:
+        return ramp_rule(m, s, g, t - 1, t) if t > 1 else pyo.Constraint.Skip
+
+    @m.Constraint(*ST, m.UNITS, doc="(9) Output falls no faster than the ramp rate, except at a stop")
+    def ramp_down(m: Any, s: Any, t: int, g: Any) -> Any:
+        return ramp_rule(m, s, g, t, t - 1) if t > 1 else pyo.Constraint.Skip
+
+    @m.Constraint(*ST, m.BUSES, doc="(10) Each bus meets its load, and sends the rest into the network")
+    def balance(m: Any, s: Any, t: int, b: Any) -> Any:
+        thermal = sum(output(m, s, t, g) for g in m.units_at[b])
+        wind = sum(m.wind[s, t, f] - m.spill[s, t, f] for f in m.FARMS if m.farm_bus[f] == b)
+        return thermal + wind + m.unserved[s, t, b] - m.injection[s, t, b] == m.demand[b, t]
+
+    @m.Constraint(*ST, doc="(11) The network neither makes nor loses power")
+    def network_balance(m: Any, s: Any, t: int) -> Any:
+        return sum(m.injection[s, t, b] for b in m.BUSES) == 0
+
+    @m.Constraint(*ST, m.LIMITED_LINES, doc="(12) Each line's flow is within its limit")
+    def line_flow(m: Any, s: Any, t: int, line: Any) -> Any:
+        flow = sum(share * m.injection[s, t, b] for b, share in m.shift_factors[line].items())
+        return (-m.line_limit[line], flow, m.line_limit[line])
+
+    # Read by windstore's solver layer; plain Pyomo ignores them.
+    m.review_solution = tidy_reserve
+    m.default_gap = 1e-3
+    m.lazy_constraints = ("line_flow",)
+    return m
+
+
+def output(m: Any, s: Any, t: int, g: Any) -> Any:
+    """What a group of units gives in a scenario."""
+    return m.deployed[s, t, g] if m.is_fast[g] else m.energy[t, g] + m.deployed[s, t, g]
+
+
+def running_cost(m: Any, g: Any) -> float:
+    """The cost of a MWh in real time. A fast unit has no commitment, so its fixed cost is spread over full load."""
+    return m.cost_linear[g] + m.is_fast[g] * m.cost_fixed[g] / m.power_max[g]
+
+
+def ramp_can_bind(m: Any, g: Any) -> bool:
+    return m.ramp_rate[g] < m.power_max[g] - (0 if m.is_fast[g] else m.power_min[g])
+
+
+def ramp_rule(m: Any, s: Any, g: Any, low: int, high: int) -> Any:
+    """Output in hour `high` exceeds that in hour `low` by at most the ramp, unless the unit is off in `low`."""
+    if not ramp_can_bind(m, g):
+        return pyo.Constraint.Skip
+    is_off = 0 if m.is_fast[g] else 1 - m.units_on[low, g]
+    return output(m, s, high, g) - output(m, s, low, g) <= m.ramp_rate[g] + (m.power_max[g] - m.ramp_rate[g]) * is_off
+
+
+def prepare(m: Any) -> None:
+    """Work out the groups of identical units, and the network's shift factors."""
+    data = [p for p in m.component_objects(pyo.Param) if p.index_set() is m.GENERATORS]
+    first_alike: dict[Any, Any] = {}
+    groups = Counter(
+        # Counting loses track of which unit gives what, which matters only to a ramp.
+        first_alike.setdefault(tuple(pyo.value(p[g]) for p in data), g)
+        if m.merge_identical.value and not ramp_can_bind(m, g)
+        else g
+        for g in m.GENERATORS
+    )
+    m.unit_count = dict(groups)
+    m.units_at = {b: [g for g in groups if m.generator_bus[g] == b] for b in m.BUSES}
+    m.shift_factors = shift_factors(m) if m.use_network.value else {}
+
+
+def shift_factors(m: Any) -> dict[Any, dict[Any, float]]:
+    """For each limited line, the share that it carries of a MW sent from each bus to the first bus."""
+    buses, lines = list(m.BUSES), list(m.LINES)
+    incidence = np.array([[(b == m.from_bus[k]) - (b == m.to_bus[k]) for b in buses[1:]] for k in lines], dtype=float)
+    incidence = incidence.reshape(len(lines), len(buses) - 1)
+    if len(buses) > 1 and (not lines or np.linalg.matrix_rank(incidence) < len(buses) - 1):
+        raise ValueError("LINES leave some buses cut off from the rest")
+    # DC power flow: flow = (difference of angles) / reactance, and each bus's flows sum to its injection.
+    flow_per_angle = incidence / np.array([m.reactance[k] for k in lines]).reshape(-1, 1)
+    shares = flow_per_angle @ np.linalg.inv(incidence.T @ flow_per_angle)
+    return {
+        line: {b: float(share) for b, share in zip(buses[1:], row, strict=True) if abs(share) > 1e-9}
+        for line, row in zip(lines, shares, strict=True)
+        if m.line_limit[line] < math.inf
+    }
+
+
+def check_data(m: Any) -> None:
+    """Refuse the mistakes that the parameters' domains cannot catch."""
+    for s in m.SCENARIOS:
+        if m.probability[s] == 0:
+            raise ValueError(f"probability[{s}] = 0, which leaves that scenario without a price")
+    if abs((total := sum(m.probability[s] for s in m.SCENARIOS)) - 1) > 1e-6:
+        raise ValueError(f"probability sums to {total:.8g} over SCENARIOS, and must sum to 1")
+    if m.deployment_multiple.value < 1:
+        raise ValueError(f"deployment_multiple = {m.deployment_multiple.value}, and must be at least 1")
+    for line in m.LINES:
+        if m.from_bus[line] == m.to_bus[line]:
+            raise ValueError(f"to_bus[{line}] = {m.to_bus[line]}, the bus at which that line starts")
+    for g in m.GENERATORS:
+        if m.power_min[g] > m.power_max[g]:
+            raise ValueError(f"power_min[{g}] = {m.power_min[g]} is above power_max[{g}] = {m.power_max[g]}")
+
+
+def tidy_reserve(m: Any) -> list[str]:
+    """Reserve that costs nothing could be anything, so hold just what some scenario deploys."""
+    for (t, g), reserve in m.reserve.items():
+        calls = [m.deployed[s, t, g] for s in m.SCENARIOS]
+        if m.reserve_cost[g] == 0 and not reserve.fixed and not m.energy[t, g].fixed:
+            always = min(call.value for call in calls)
+            m.energy[t, g].value += always
+            for call in calls:
+                call.value -= always
+            reserve.value = max(call.value for call in calls)
+    shed = sum(m.probability[s] * load.value for (s, _, _), load in m.unserved.items())
+    return [f"On average {shed:.4g} MWh of load is shed."] if shed > 1e-6 else []
+
+
+model = create_model()

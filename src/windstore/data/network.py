@@ -1,0 +1,32 @@
+"""The graph of a unit-commitment network."""
+
+from typing import Any
+
+import networkx as nx
+
+from windstore.errors import InputError, listing
+
+
+def graph_of(parameters: Any) -> nx.MultiGraph:
+    graph: nx.MultiGraph = nx.MultiGraph()
+    graph.add_nodes_from(parameters.BUSES)
+    for line in parameters.LINES:
+        graph.add_edge(parameters.from_bus[line], parameters.to_bus[line], key=line)
+    return graph
+
+
+def refuse_islands(parameters: Any) -> None:
+    """Name the buses that are cut off. The model itself, which may use only NumPy, can tell only that some are."""
+    if parameters.use_network.value:
+        islands = sorted(nx.connected_components(graph_of(parameters)), key=len)[:-1]
+        if islands:
+            buses = listing(bus for bus in parameters.BUSES if bus in islands[0])
+            raise InputError(
+                f"LINES leave an island: no line joins bus {buses} to the rest. Add one, or set use_network to 0."
+            )
+
+
+def radial_lines(parameters: Any) -> set[Any]:
+    """Lines that are the only way between two parts of the network."""
+    graph = graph_of(parameters)
+    return {next(iter(graph[one][other])) for one, other in nx.bridges(graph)}

@@ -1,0 +1,175 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import ROOT, cli_json, refusal, run_program
+
+import windstore
+
+seeds = st.integers(0, 10**6)
+ONE_BUS = {"periods": 1, "SCENARIOS": ["only"], "BUSES": [1], "generator_bus": 1}
+
+
+def random_system(seed):
+    """Four buses in a ring with a chord, three hours, three scenarios and twin units."""
+    random = np.random.default_rng(seed)
+    return {
+        "SCENARIOS": ["a", "b", "c"],
+        "probability": [0.2, 0.3, 0.5],
+        "demand": random.uniform(10, 60, (4, 3)),
+        "farm_bus": [3],
+        "wind": random.uniform(0, 70, (3, 3, 1)),
+        "from_bus": [1, 2, 3, 4, 1],
+        "to_bus": [2, 3, 4, 1, 3],
+        "reactance": random.uniform(0.1, 0.3, 5),
+        "line_limit": random.uniform(20, 60, 5),
+        "generator_bus": [1, 1, 2, 4, 3],
+        "power_min": [20, 20, 10, 5, 0],
+        "power_max": [60, 60, 90, 50, 30],
+        "ramp_rate": [60, 60, 25, 50, 30],
+        "cost_linear": [10, 10, *random.uniform(20, 50, 2), 90],
+        "cost_fixed": [150, 150, 80, 40, 30],
+        "startup_cost": [200, 200, 100, 0, 0],
+        "reserve_cost": [1, 1, 2, 3, 0],
+        "min_up_hours": [2, 2, 1, 2, 1],
+        "is_fast": [0, 0, 0, 0, 1],
+    }
+
+
+def test_two_units_by_hand(linear_solver):
+    units = {"GENERATORS": ["A", "B"], "power_max": [5, 10], "cost_linear": [10, 30], "cost_fixed": [0, 100]}
+    result = windstore.prices(ONE_BUS | units | {"demand": 8}, solver=linear_solver)
+    assert (result.objective, result.day_ahead_price) == (pytest.approx(240), pytest.approx([30]))
+
+
+def test_three_buses_as_worked_in_their_header(linear_solver):
+    result = windstore.prices("three_bus", bus=3, solver=linear_solver)
+    realtime = result.realtime.set_index(["scenario", "bus"])
+    assert result.objective == pytest.approx(100 + (2400 + 750) / 2)
+    assert list(realtime.realtime_price) == pytest.approx([10, 30, 50, 10, 10, 10])
+    assert list(result.day_ahead.day_ahead_price) == pytest.approx([10, 20, 30])
+    assert list(realtime.deployment_price) == pytest.approx(list(1.2 * realtime.realtime_price))
+    # Two units hold reserve. Calm deploys 60 MW of the dear one, and windy 15 MW of the cheap one.
+    assert result.bidding_data["reserve_call"] == pytest.approx({("calm", 1): 30, ("windy", 1): 7.5})
+    assert list(result.congestion.line) == ["L13"]
+
+
+def test_the_reserve_price_is_an_opportunity_cost_plus_an_offer():
+    # One unit holds 4 MW for the calm scenario. One more MW in both costs 10, so it forgoes nothing.
+    system = ONE_BUS | {"SCENARIOS": [1, 2], "demand": 8, "farm_bus": [1], "wind": [[[0]], [[4]]], "reserve_cost": 2}
+    assert windstore.prices(system | {"power_max": [9], "cost_linear": 10}).bidding_data["reserve_price"] == {1: 2}
+    # At 6 MW it is full when calm, and a fast unit sets 50. The day-ahead price is (50 + 6) / 2: when
+    # windy, one more MW of energy costs 10, and saves 2 of reserve and half of 10 of deployment.
+    tight = system | {"power_max": [6, 5], "cost_linear": [10, 50], "is_fast": [0, 1]}
+    result = windstore.prices(tight)
+    assert (result.day_ahead_price, result.bidding_data["reserve_price"][1]) == ([28], pytest.approx(28 - 10 + 2))
+
+
+@given(seeds, st.integers(1, 4), st.integers(1, 3))
+def test_prices_are_finite_differences_of_the_fixed_commitment_cost(seed, bus, hour):
+    data = windstore.read_data("unit_commitment", random_system(seed))
+    result = windstore.prices(data, bus=bus, gap=0)
+
+    def slope(change, extra):
+        m = windstore.load_instance("unit_commitment", data | change(extra))
+        for row in result.commitment.itertuples():
+            m.units_on[row.period, row.generator].fix(row.units_on)
+        return (windstore.solve_instance(m).objective - result.objective) / extra
+
+    def more_load(extra):
+        return {"demand": data["demand"] | {(bus, hour): data["demand"][bus, hour] + extra}}
+
+    assert slope(more_load, -1e-3) - 1e-3 <= result.day_ahead_price[hour - 1] <= slope(more_load, 1e-3) + 1e-3
+
+    def less_wind(extra):
+        return {"wind": data["wind"] | {("b", hour, 1): data["wind"]["b", hour, 1] - extra}}
+
+    price = result.realtime.set_index(["scenario", "period", "bus"]).realtime_price["b", hour, 3]
+    assert slope(less_wind, -1e-3) - 1e-3 <= 0.3 * max(price, 0) <= slope(less_wind, 1e-3) + 1e-3
+
+
+@given(seeds, st.sampled_from([{"line_limit": 1e4}, {"use_network": 0}]))
+def test_without_congestion_all_buses_have_one_price(seed, change):
+    prices = windstore.prices(random_system(seed) | change).realtime.groupby(["scenario", "period"]).realtime_price
+    assert (prices.max() - prices.min()).max() < 1e-6
+
+
+@given(seeds)
+def test_merged_units_and_lazy_lines_change_no_optimum(seed):
+    plain = windstore.load_instance("unit_commitment", random_system(seed), merge_identical=0)
+    plain.lazy_constraints = ()
+    fast = windstore.load_instance("unit_commitment", random_system(seed))
+    assert len(fast.UNITS) == len(plain.UNITS) - 1
+    assert windstore.solve_instance(fast, gap=0).objective == pytest.approx(
+        windstore.solve_instance(plain, gap=0).objective
+    )
+    assert all(min(row.lslack(), row.uslack()) > -1e-5 for row in fast.line_flow.values())
+
+
+@given(seeds)
+def test_minimum_times_equal_enumeration(seed):
+    demand = np.random.default_rng(seed).choice([0, 2, 9], 7)
+
+    def cost(on):
+        runs = [(state, len(list(hours))) for state, hours in itertools.groupby(on)]
+        short = any(n < (3 if state else 2) and (state or i) for i, (state, n) in enumerate(runs[:-1]))
+        if short or any(state and load < 1 for state, load in zip(on, demand, strict=True)):
+            return np.inf
+        hourly = [20 + load if state else 8 * load for state, load in zip(on, demand, strict=True)]
+        return sum(hourly) + 15 * sum(state for state, _ in runs)
+
+    unit = {"power_min": [1], "power_max": 10, "cost_linear": 1, "cost_fixed": 20, "startup_cost": 15}
+    data = (
+        ONE_BUS | unit | {"periods": 7, "demand": [demand], "min_up_hours": 3, "min_down_hours": 2, "unserved_cost": 8}
+    )
+    best = min(map(cost, itertools.product([0, 1], repeat=7)))
+    assert windstore.solve("unit_commitment", data, gap=0).objective == pytest.approx(best)
+
+
+def test_a_ramp_by_hand():
+    # From 2 MW the unit reaches only 5, so 4 MWh are shed. It cannot stop and restart to dodge the ramp.
+    data = ONE_BUS | {"periods": 2, "demand": [[2, 9]], "power_max": [10], "cost_linear": 1, "ramp_rate": 3}
+    result = windstore.solve("unit_commitment", data | {"unserved_cost": 100, "startup_cost": 500, "initially_on": 1})
+    assert result.objective == pytest.approx(7 + 400)
+    assert "4 MWh of load is shed" in result.notes[0]
+
+
+def test_from_rts24_to_bids(tmp_path):
+    answer = cli_json("prices", "rts24", "--bus", "21", "--out", tmp_path)
+    assert answer["gap"] <= 1e-3
+    assert len(pd.read_csv(tmp_path / "realtime.csv")) == 10 * 24 * 24
+    written = windstore.read_data("reserve_bidding", tmp_path / "reserve_bidding.dat")
+    assert list(written["energy_price"].values()) == answer["day_ahead_price"]
+    bids = cli_json("bid", tmp_path / "reserve_bidding.dat")
+    assert bids["objective"] >= bids["deterministic_profit"] > 0
+
+
+def test_the_script_rebuilds_rts24(tmp_path):
+    assert run_program("python", ROOT / "scripts" / "build_rts24.py", ".", folder=tmp_path).returncode == 0
+    data = windstore.read_data("unit_commitment", "rts24")
+    assert windstore.read_data("unit_commitment", tmp_path / "rts24.dat") == data
+    assert [len(data[name]) for name in ("BUSES", "LINES", "GENERATORS", "FARMS", "SCENARIOS")] == [24, 38, 26, 3, 10]
+    assert sum(data["demand"][bus, 18] for bus in data["BUSES"]) == pytest.approx(2850)
+
+
+def test_a_test_set_keeps_the_commitment_and_the_day_ahead_prices():
+    always_windy = windstore.read_data("unit_commitment", "three_bus", wind=45)
+    result = windstore.prices("three_bus", bus=3, test=always_windy)
+    assert (result.test_data["energy_price"], set(result.test_data["realtime_price"].values())) == ({1: 30}, {10})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["rts24", "--set", "from_bus[L11]=9"], "no line joins bus 7 to the rest"),
+        (["three_bus", "--bus", "9"], "no bus 9. Choose from 1, 2, 3"),
+        (["three_bus", "--set", "generator_bus[dear]=7"], "generator_bus[dear] = 7 is not in BUSES"),
+        (["three_bus", "--set", "deployment_multiple=0.5"], "at least 1"),
+        (["three_bus", "--test", "rts24"], "must have the hours, units and buses"),
+    ],
+)
+def test_refusals(options, message):
+    assert message in refusal("prices", *options)
