@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from ._checks import finite, probabilities
+from .sampling import weighted_quantile
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,7 @@ def estimate(
     if draws.ndim != 1 or not 0 < tail <= 1 or not 0 < confidence < 1:
         raise ValueError("outcomes must be one series, and tail and confidence fractions above 0")
     weights = probabilities(probability, len(draws))
-    order = np.argsort(draws)
-    reached = np.searchsorted(np.cumsum(weights[order]), np.array([0.05, 0.5, 0.95, tail]) - 1e-12)
-    q05, median, q95, at_risk = draws[order][reached.clip(max=len(draws) - 1)].tolist()
+    q05, median, q95, at_risk = weighted_quantile(draws, weights, [0.05, 0.5, 0.95, tail]).tolist()
     freedom = 1 / (weights @ weights) - 1
 
     def with_interval(values: np.ndarray) -> tuple[float, float, float, float]:

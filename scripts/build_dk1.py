@@ -5,9 +5,11 @@ python scripts/build_dk1.py [FOLDER]
 
 import sys
 from pathlib import Path
+from typing import Any
 
 from windstore import write_dat
-from windstore.data.bundled import danish_year
+from windstore.data.bundled import danish_year, offering_plant
+from windstore.scenario_tools import price_scenarios, scenarios_from_history
 
 CREDIT = """\
 Published  prices and wind, from the package hydesign 1.7.0 (DTU; notice in licences/hydesign.txt).
@@ -23,6 +25,36 @@ Rebuild with scripts/build_dk1.py.
 """
 
 
+DAY = "2021-07-01"  # the first day with half a year of wind errors behind it
+DAY_HEADER = f"""offering: {{}}
+
+{CREDIT}
+Synthetic  the 100 scenarios (seed 0). Prices follow Ding, Pinson, Hu and Song: the real prices of {DAY},
+           with noise of 20% day-ahead and 30% balancing. So their means know how the day turned out.
+           Wind is drawn around that day's forecast, with the errors of the earlier days.
+Assumed    the plant, the bandwidth and the attitude to risk. The paper's own figures are lost.
+
+Rebuild with scripts/build_dk1.py.
+"""
+
+
+def paper_day(day: str, count: int, seed: int, hours: int = 24) -> dict[str, Any]:
+    """Data for `offering` by the paper's recipe."""
+    year = danish_year()
+    today, earlier = year.loc[day].iloc[:hours], year[year.index < day]
+    past = [
+        earlier[name].to_numpy()[len(earlier) % 24 :].reshape(-1, 24)[:, :hours]
+        for name in ("wind_forecast_pu", "wind_pu")
+    ]
+    return offering_plant(100) | {
+        "SCENARIOS": [f"s{number + 1}" for number in range(count)],
+        "day_ahead_price": price_scenarios(today.da, 0.2, count, seed=3 * seed).round(2),
+        "balancing_price": price_scenarios(today.up + today.down - today.da, 0.3, count, seed=3 * seed + 1).round(2),
+        "wind": (100 * scenarios_from_history(*past, today.wind_forecast_pu, count, seed=3 * seed + 2)).round(2),
+        "energy_value": round(today.da.mean(), 2),
+    }
+
+
 def main(folder: Path) -> None:
     year = danish_year()
     data = {
@@ -35,6 +67,11 @@ def main(folder: Path) -> None:
         "discharge_efficiency": 0.95,
     }
     write_dat("prescient", data, folder / "dk1_year.dat", header=YEAR_HEADER)
+    for name, hours, title in (
+        ("dk1_day", 24, "a Danish day of 24 hours and 100 scenarios, for 100 MW of wind with a store"),
+        ("dk1_two_hours", 2, "the paper's two-period illustration, on the first two hours of that Danish day"),
+    ):
+        write_dat("offering", paper_day(DAY, 100, 0, hours), folder / f"{name}.dat", header=DAY_HEADER.format(title))
 
 
 if __name__ == "__main__":

@@ -20,7 +20,10 @@ def random_market(seed, scenarios, periods=5):
         "deployment_price": random.normal(33, 15, (scenarios, periods)),
         "reserve_call": random.integers(0, 9, (scenarios, periods)) / 2,
         "probability": random.dirichlet(np.ones(scenarios)),
-        "energy_capacity": 4.5, "initial_energy": 1.5, "charge_limit": 1, "discharge_limit": 2,
+        "energy_capacity": 4.5,
+        "initial_energy": 1.5,
+        "charge_limit": 1,
+        "discharge_limit": 2,
     }
 
 

@@ -4,7 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
 
-from windstore.scenario_tools import compare, estimate, reduce_scenarios, scenarios_from_history, turbine_power
+from windstore.scenario_tools import (
+    compare,
+    estimate,
+    price_scenarios,
+    reduce_scenarios,
+    scenarios_from_history,
+    scenarios_like,
+    scenarios_with_correlation,
+    turbine_power,
+)
 
 seeds = st.integers(0, 10**6)
 
@@ -85,3 +94,29 @@ def test_strategies_are_compared_draw_by_draw():
 def test_bad_arguments(call):
     with pytest.raises(ValueError, match=r"must|needs"):
         call()
+
+
+def test_the_papers_price_scenarios():
+    drawn = price_scenarios([100, 50, -5], 0.2, 20_000)
+    assert (*drawn.mean(axis=0), *drawn.std(axis=0)) == pytest.approx([100, 50, 0, 20, 10, 0], abs=0.3)
+
+
+@pytest.mark.parametrize("correlation", [0, 0.7])
+def test_a_chosen_correlation_in_time(correlation):
+    given = np.random.default_rng(0).normal([1, 2, 3], 1, (2000, 3))
+    drawn = scenarios_with_correlation(given, correlation, 20_000)
+    assert np.corrcoef(drawn.T)[0] == pytest.approx([1, correlation, correlation**2], abs=0.02)
+    assert drawn.mean(axis=0) == pytest.approx(given.mean(axis=0), abs=0.03)
+
+
+def test_fresh_draws_keep_real_correlation_and_drop_most_of_chance():
+    random = np.random.default_rng(0)
+    persistent = signal.lfilter([0.6], [1, -0.8], random.normal(size=(100, 60)), axis=1)[:, -24:]
+    given = np.stack([persistent, random.normal(size=(100, 24))], axis=-1)
+    drawn = scenarios_like(given, 10_000)
+    assert np.corrcoef(drawn[..., 0].T).diagonal(1).mean() == pytest.approx(0.8, abs=0.04)
+
+    def chance(scenarios):
+        return np.abs(np.corrcoef(scenarios[..., 1].T)[np.triu_indices(24, 1)]).mean()
+
+    assert chance(drawn) < 0.5 * chance(given)

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from windstore.data import load_instance, read_data, write_dat
     from windstore.plant import Plant
     from windstore.policies.adaptive import AdaptivePolicy
+    from windstore.policies.rules import OfferController
     from windstore.policies.storage import load_policy
     from windstore.policies.threshold import ThresholdPolicy
     from windstore.series import Alignment, SeriesFile
     from windstore.solvers.solve import Solution, solve_instance
     from windstore.studies.bid import BidResult, bid
     from windstore.studies.inspect import InspectResult, inspect
+    from windstore.studies.offer import BacktestResult, History, OfferResult, backtest, offer
     from windstore.studies.prices import PricesResult, prices
     from windstore.studies.solve import SolveResult, solve
     from windstore.studies.value import ValueResult, value
@@ -27,10 +29,14 @@ if TYPE_CHECKING:
 __all__ = [
     "AdaptivePolicy",
     "Alignment",
+    "BacktestResult",
     "BidResult",
+    "History",
     "InputError",
     "InspectResult",
     "NoOptimumError",
+    "OfferController",
+    "OfferResult",
     "Plant",
     "PricesResult",
     "SeriesFile",
@@ -40,6 +46,7 @@ __all__ = [
     "ValueResult",
     "WindstoreError",
     "__version__",
+    "backtest",
     "bid",
     "inspect",
     "instance_path",
@@ -47,6 +54,7 @@ __all__ = [
     "list_models",
     "load_instance",
     "load_policy",
+    "offer",
     "prices",
     "read_data",
     "solve",
@@ -69,6 +77,8 @@ _HOMES = {
     "studies.inspect": ["InspectResult", "inspect"],
     "studies.prices": ["PricesResult", "prices"],
     "studies.bid": ["BidResult", "bid"],
+    "studies.offer": ["BacktestResult", "History", "OfferResult", "backtest", "offer"],
+    "policies.rules": ["OfferController"],
 }
 
 

@@ -3,7 +3,7 @@
 import click
 
 from windstore import __version__
-from windstore.cli import reserve, series, solve, value
+from windstore.cli import offer, reserve, series, solve, value
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
@@ -17,5 +17,14 @@ def app() -> None:
     """
 
 
-for command in (solve.list_command, solve.solve, value.value, series.inspect, reserve.prices, reserve.bid):
+for command in (
+    solve.list_command,
+    solve.solve,
+    value.value,
+    series.inspect,
+    reserve.prices,
+    reserve.bid,
+    offer.offer,
+    offer.backtest,
+):
     app.add_command(command)

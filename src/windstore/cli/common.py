@@ -49,6 +49,16 @@ def _parse_overrides(_context: Any, _parameter: Any, pairs: tuple[str, ...]) -> 
     return overrides
 
 
+def _parse_sweeps(context: Any, parameter: Any, texts: tuple[str, ...]) -> dict[str, list[float] | None]:
+    parts = (text.partition("=") for text in texts)
+    return {name: NUMBERS.convert(values, parameter, context) if equals else None for name, equals, values in parts}
+
+
+def sweep_option(names: str) -> Command:
+    about = f"Vary {names}; or all. Values are optional. May be repeated."
+    return click.option("--sweep", multiple=True, metavar="NAME[=N,N,...]", callback=_parse_sweeps, help=about)
+
+
 override_option = click.option(
     "--set",
     "overrides",

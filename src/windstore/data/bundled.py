@@ -41,3 +41,11 @@ DANISH_NOTE = "The bundled Danish prices lack two hours on 31 October 2021, whic
 def danish_year() -> pd.DataFrame:
     """Hourly prices (`da`, `up`, `down`, `da_forecast`) and wind per unit, on the Danish clock."""
     return bundled_series("dk1_2021").interpolate().tz_convert("Europe/Copenhagen")
+
+
+def offering_plant(rating: float) -> dict[str, float]:
+    """Assumed, since the table of Ding, Pinson, Hu and Song is lost: for 100 MW, 10 to 50 MWh and 10 MW each way."""
+    shares = {"offer_limit": 1, "energy_min": 0.1, "energy_max": 0.5, "initial_energy": 0.3}
+    sizes = {name: share * rating for name, share in (shares | {"charge_limit": 0.1, "discharge_limit": 0.1}).items()}
+    risk = {"bandwidth": 0.3, "expectation_weight": 0.9, "tail_probability": 0.05}
+    return sizes | {"charge_efficiency": 0.95, "discharge_efficiency": 0.95} | risk

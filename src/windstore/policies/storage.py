@@ -15,7 +15,11 @@ from windstore.errors import InputError
 from windstore.files import read_text, write_text
 
 FORMAT, VERSION = "windstore-policy", 1
-_CLASSES = {"threshold": "threshold.ThresholdPolicy", "adaptive": "adaptive.AdaptivePolicy"}
+_CLASSES = {
+    "threshold": "threshold.ThresholdPolicy",
+    "adaptive": "adaptive.AdaptivePolicy",
+    "rules": "rules.OfferController",
+}
 
 
 class Saveable:

@@ -1,0 +1,100 @@
+"""`windstore offer` and `windstore backtest`."""
+
+import functools
+from dataclasses import replace
+from typing import Any
+
+import click
+
+import windstore
+from windstore.cli.common import (
+    Command,
+    options,
+    override_option,
+    seed_option,
+    solver_options,
+    study_command,
+    sweep_option,
+)
+from windstore.cli.series import series_options
+from windstore.errors import InputError
+
+_FILES = {
+    "prices": ("price", "Day-ahead prices."),
+    "wind": ("wind", "The farm's output."),
+    "balancing_prices": ("balancing-price", "Balancing prices, under one-price settlement."),
+    "up_prices": ("up-price", "Prices of a shortfall, under two-price settlement."),
+    "down_prices": ("down-price", "Prices of a surplus, under two-price settlement."),
+    "forecast_prices": ("forecast-price", "Day-ahead forecasts of the price; optional."),
+    "forecast": ("forecast", "Day-ahead forecasts of the wind; optional."),
+}
+_FIELDS = "price", "wind", "balancing_price", "up_price", "down_price", "price_forecast", "wind_forecast"
+
+
+def _history_options(command: Command) -> Command:
+    """Turn the files, or --example, into one `history`, which is None if neither is given."""
+
+    @functools.wraps(command)
+    def with_history(example: bool, two_prices: bool, rating: Any, alignment: Any, **arguments: Any) -> Any:
+        files = {field: arguments.pop(name) for field, name in zip(_FIELDS, _FILES, strict=True)}
+        history = None
+        if example == any(files.values()) and (example or two_prices or rating is not None):
+            raise InputError("Give either files or --example. --rating and --two-prices go with those.")
+        if example:
+            whole = windstore.History.example(rating=100 if rating is None else rating, two_prices=two_prices)
+            history = replace(whole, alignment=alignment)
+        elif any(files.values()):
+            history = windstore.History(rating=rating, alignment=alignment, **files)
+        return command(history=history, **arguments)
+
+    return options(
+        series_options(**_FILES),
+        click.option("--example", is_flag=True, help="Use the bundled Danish year as the history."),
+        click.option("--two-prices", is_flag=True, help="Settle the example at its up and down prices."),
+        click.option("--rating", type=float, metavar="MW", help="The farm's size; 100 for the example."),
+    )(with_history)
+
+
+@click.command()
+@click.argument("data", required=False)
+@study_command
+@click.option("--test", metavar="DATA", help="Test scenarios; by default drawn like the model's own.")
+@click.option("--scenarios", default=10_000, help="How many test scenarios to draw.")
+@click.option("--choose-bandwidth", is_flag=True, help="Choose the bandwidth on a separate validation set.")
+@sweep_option(
+    "expectation_weight, bandwidth, day_ahead_sigma, balancing_sigma, wind_correlation, energy_max or initial_energy"
+)
+@click.option("--day", metavar="DATE", help="With a history in place of DATA: the day to offer for.")
+@_history_options
+@override_option
+@seed_option
+@solver_options
+def offer(data: Any, history: Any, **arguments: Any) -> Any:
+    """Day-ahead offers for wind with storage, judged on scenarios that they have not seen.
+
+    \b
+    windstore offer dk1_day
+    windstore offer --example --day 2021-06-15
+    """
+    if (data is None) == (history is None):
+        raise InputError("Give DATA, or else a history (files or --example) with --day.")
+    return windstore.offer(history or data, **arguments)
+
+
+@click.command()
+@study_command
+@click.option("--first-day", metavar="DATE", help="By default the first with enough history.")
+@click.option("--last-day", metavar="DATE", help="By default the last.")
+@click.option("--every", default=1, metavar="N", help="Take only every N-th day.")
+@_history_options
+@override_option
+@solver_options
+def backtest(history: Any, **arguments: Any) -> Any:
+    """Run `offer` day after day on the past alone, and settle at the real prices.
+
+    \b
+    windstore backtest --example --first-day 2021-06-01 --last-day 2021-06-07
+    """
+    if history is None:
+        raise InputError("Give a history: --prices, --wind and balancing prices, or --example.")
+    return windstore.backtest(history, **arguments)
