@@ -11,7 +11,7 @@ from support import CASES, cases_of, cli, cli_json, refusal
 
 import windstore
 from windstore import History, InputError
-from windstore.policies.rules import Store
+from windstore.policies.store import Store
 from windstore.solvers.program import Settings
 from windstore.studies.offer.days import Days
 from windstore.studies.offer.foresight import Terms, perfect_foresight

@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from windstore.data import load_instance, read_data, write_dat
     from windstore.plant import Plant
     from windstore.policies.adaptive import AdaptivePolicy
+    from windstore.policies.offsets import OffsetPolicy
     from windstore.policies.rules import OfferController
     from windstore.policies.storage import load_policy
     from windstore.policies.threshold import ThresholdPolicy
     from windstore.series import Alignment, SeriesFile
     from windstore.solvers.solve import Solution, solve_instance
+    from windstore.studies.balance import BalanceResult, balance
     from windstore.studies.bid import BidResult, bid
     from windstore.studies.inspect import InspectResult, inspect
     from windstore.studies.offer import BacktestResult, History, OfferResult, backtest, offer
@@ -30,6 +32,7 @@ __all__ = [
     "AdaptivePolicy",
     "Alignment",
     "BacktestResult",
+    "BalanceResult",
     "BidResult",
     "History",
     "InputError",
@@ -37,6 +40,7 @@ __all__ = [
     "NoOptimumError",
     "OfferController",
     "OfferResult",
+    "OffsetPolicy",
     "Plant",
     "PricesResult",
     "SeriesFile",
@@ -47,6 +51,7 @@ __all__ = [
     "WindstoreError",
     "__version__",
     "backtest",
+    "balance",
     "bid",
     "inspect",
     "instance_path",
@@ -79,6 +84,8 @@ _HOMES = {
     "studies.bid": ["BidResult", "bid"],
     "studies.offer": ["BacktestResult", "History", "OfferResult", "backtest", "offer"],
     "policies.rules": ["OfferController"],
+    "studies.balance": ["BalanceResult", "balance"],
+    "policies.offsets": ["OffsetPolicy"],
 }
 
 

@@ -3,7 +3,7 @@
 import click
 
 from windstore import __version__
-from windstore.cli import offer, reserve, series, solve, value
+from windstore.cli import balance, offer, reserve, series, solve, value
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
@@ -26,5 +26,6 @@ for command in (
     reserve.bid,
     offer.offer,
     offer.backtest,
+    balance.balance,
 ):
     app.add_command(command)

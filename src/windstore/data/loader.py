@@ -43,7 +43,11 @@ def load_instance(model: Any, data: Data, /, **overrides: Any) -> Any:
     values = read_data(abstract, data, **overrides)
     announce("Building the model")
     pyomo_data = {name: value if isinstance(value, dict) else {None: value} for name, value in values.items()}
-    return abstract.create_instance({None: pyomo_data})
+    try:
+        with quiet_pyomo():
+            return abstract.create_instance({None: pyomo_data})
+    except ValueError as error:  # from a check that only building the whole model needs
+        raise InputError(f"{source_name(data)}: {error}.") from None
 
 
 def source_name(data: Data) -> str:

@@ -19,6 +19,7 @@ _CLASSES = {
     "threshold": "threshold.ThresholdPolicy",
     "adaptive": "adaptive.AdaptivePolicy",
     "rules": "rules.OfferController",
+    "offsets": "offsets.OffsetPolicy",
 }
 
 

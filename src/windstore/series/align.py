@@ -49,6 +49,7 @@ class Aligned:
     filled: dict[str, int]
     notes: list[str]
     described: dict[str, str]
+    own_step_hours: dict[str, float]
 
 
 def read_aligned(
@@ -84,7 +85,8 @@ def read_aligned(
         role: f"{r.source}: {r.layout} layout, {r.column} [{r.unit or 'no unit'}], {r.zone}, stamps at {r.stamps}"
         for role, r in readings.items()
     }
-    return Aligned(frame, step / 3600, filled, list(dict.fromkeys(notes)), described)
+    own_steps = {role: reading.step / 3600 for role, reading in readings.items()}
+    return Aligned(frame, step / 3600, filled, list(dict.fromkeys(notes)), described, own_steps)
 
 
 def gaps(starts: np.ndarray, values: Vector, step: int) -> list[tuple[int, int]]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windstore.plant import Vector
-from windstore.policies.rules import Store
+from windstore.policies.store import Store
 from windstore.studies.offer.days import Days
 
 _DAYS_AT_ONCE = 500  # keeps the arrays in the processor's cache

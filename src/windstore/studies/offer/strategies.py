@@ -8,7 +8,8 @@ import numpy as np
 from windstore.components import as_array
 from windstore.data import load_instance
 from windstore.plant import Vector
-from windstore.policies.rules import RULES, SERIES, OfferController, Store
+from windstore.policies.rules import RULES, SERIES, OfferController
+from windstore.policies.store import Store
 from windstore.scenario_tools import estimate
 from windstore.scenario_tools.sampling import weighted_quantile
 from windstore.solvers.program import Settings
