@@ -13,19 +13,18 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from windstore import write_dat
-from windstore.data.bundled import PAPER_FLEET, SIZING_STORE, bundled_series
+from windstore.data.bundled import PAPER_FLEET, PAPER_MEAN_LOAD, PAPER_WIND_SHARE, SIZING_STORE, bundled_series
 
 DAYS, PERIODS = 150, 144
-MEAN_LOAD_MW, WIND_SHARE = 1900, 0.2
 SEED = 0
 
 HEADER = f"""sizing: 150 days of 10-minute steps, with synthetic demand shaped like ISO New England's
 
 Synthetic  demand. Drawn with seed {SEED} from summary figures of ISO New England's load in 2011 to 2014
            (level and daily shape by month, weekends, spread between days and hours), with 10-minute
-           noise sized on NYISO's load. Scaled to a mean of {MEAN_LOAD_MW:,} MW. No real day is in it.
+           noise sized on NYISO's load. Scaled to a mean of {PAPER_MEAN_LOAD:,} MW. No real day is in it.
 Published  wind. Farms 317 and 122 of the RTS-GMLC test system (DOE/NREL/Alliance, notice in
-           licences/rts_gmlc.md) from 1 January 2020, scaled to {WIND_SHARE:.0%} of demand.
+           licences/rts_gmlc.md) from 1 January 2020, scaled to {PAPER_WIND_SHARE:.0%} of demand.
            They are test-system profiles, not meter readings.
            Generator costs and capacities, the 95% round trip and the 20 years: Baker, Hug and Li.
 Assumed    ramp rates, and storage at $250/kWh and $300/kW.
@@ -72,13 +71,13 @@ def to_ten_minutes(hourly: np.ndarray) -> np.ndarray:
 
 def sizing_data(demand: np.ndarray) -> dict[str, Any]:
     """The isone system around any days of demand. The year of wind repeats if they outlast it."""
-    demand = demand * MEAN_LOAD_MW / demand.mean()
+    demand = demand * PAPER_MEAN_LOAD / demand.mean()
     wind = np.resize(bundled_series("rts_gmlc_wind_10min").wind_mw.to_numpy(), demand.shape)
     return {
         "step_hours": 24 / PERIODS,
         "SCENARIOS": [f"day{day + 1:03}" for day in range(len(demand))],
         "demand": demand.round(1),
-        "wind": (wind * WIND_SHARE * MEAN_LOAD_MW / wind.mean()).round(1),
+        "wind": (wind * PAPER_WIND_SHARE * PAPER_MEAN_LOAD / wind.mean()).round(1),
         **{name: PAPER_FLEET[name] for name in PAPER_FLEET},
         **SIZING_STORE,
     }

@@ -74,3 +74,25 @@ def unit_store_earns(prices):
     """The bound for 1 MW and 1 MWh, lossless and empty, that may import."""
     no_wind = (0 * windstore.inspect(prices).values).rename("wind")
     return windstore.value(prices, no_wind, rating=1, capacity=1, import_limit=1, train_days=0).rows.prescient[0]
+
+
+def small_system(seed, days=10):
+    """Synthetic sizing data: days of 8 periods, two generators, and a store that is usually worth building."""
+    random = np.random.default_rng(seed)
+    swing = random.uniform(10, 90, (days, 1)) * np.sin(np.linspace(-2, 4, 8))
+    return {
+        "step_hours": 3,
+        "demand": 160 + swing + random.normal(0, 5, (days, 8)),
+        "wind": random.uniform(0, 50, (days, 8)),
+        "probability": random.dirichlet(np.full(days, 9)),
+        "cost_quadratic": [0.01, 0.4],
+        "cost_linear": [15, 25],
+        "cost_fixed": 10,
+        "power_max": [150, 80],
+        "ramp_rate": [12, 100],
+        "charge_efficiency": 0.95,
+        "discharge_efficiency": 0.9,
+        "energy_cost": 9e4,
+        "power_cost": 2e5,
+        "lifetime_days": 7300,
+    }

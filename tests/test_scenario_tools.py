@@ -120,3 +120,34 @@ def test_fresh_draws_keep_real_correlation_and_drop_most_of_chance():
         return np.abs(np.corrcoef(scenarios[..., 1].T)[np.triu_indices(24, 1)]).mean()
 
     assert chance(drawn) < 0.5 * chance(given)
+
+
+def test_centroid_linkage_by_hand():
+    # 0, 1 and 3 merge around 4/3, whose nearest is 1. Then 10 and 14 would merge before they join those.
+    reduction = reduce_scenarios([0, 1, 3, 10, 14], 3, method="centroid")
+    assert (list(reduction.representatives), list(reduction.weights)) == ([1, 3, 4], pytest.approx([0.6, 0.2, 0.2]))
+
+
+def test_centroid_linkage_is_cut_by_merges_not_by_height():
+    # In a near-equilateral triangle the second merge is lower than the first.
+    triangle = [[0, 0], [1, 0], [0.5, 0.9]]
+    assert list(reduce_scenarios(triangle, 2, method="centroid").assignment) == [0, 0, 1]
+
+
+def test_medoids_mend_a_greedy_start():
+    points = [0, 1, 2, 5, 8, 9, 10]
+    assert reduce_scenarios(points, 2).distance == pytest.approx(14 / 7)
+    assert reduce_scenarios(points, 2, method="medoids").distance == pytest.approx(8 / 7)
+
+
+@given(seeds, st.sampled_from(["forward", "medoids", "centroid"]), st.integers(3, 15))
+def test_every_method_keeps_the_chosen_days_and_all_the_probability(seed, method, count):
+    random = np.random.default_rng(seed)
+    points, probability = random.normal(size=(15, 2)).round(1), random.dirichlet(np.ones(15))
+    options = {"method": method, "probability": probability, "keep": [4, 9], "standardise": True}
+    reduction = reduce_scenarios(points, count, **options)
+    stand_in = reduction.representatives[reduction.assignment]
+    assert len(reduction.representatives) == count
+    assert list(np.flatnonzero(np.isin(stand_in, [4, 9]))) == [4, 9]
+    assert reduction.weights == pytest.approx([probability[stand_in == row].sum() for row in reduction.representatives])
+    assert reduce_scenarios(points * [1, 1024], count, **options).distance == pytest.approx(reduction.distance)

@@ -12,6 +12,7 @@ from windstore.errors import InputError, NoOptimumError, WindstoreError
 
 if TYPE_CHECKING:
     from windstore.data import load_instance, read_data, write_dat
+    from windstore.execution import parallel
     from windstore.plant import Plant
     from windstore.policies.adaptive import AdaptivePolicy
     from windstore.policies.offsets import OffsetPolicy
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from windstore.studies.inspect import InspectResult, inspect
     from windstore.studies.offer import BacktestResult, History, OfferResult, backtest, offer
     from windstore.studies.prices import PricesResult, prices
+    from windstore.studies.size import SizeResult, size
     from windstore.studies.solve import SolveResult, solve
     from windstore.studies.value import ValueResult, value
 
@@ -44,6 +46,7 @@ __all__ = [
     "Plant",
     "PricesResult",
     "SeriesFile",
+    "SizeResult",
     "Solution",
     "SolveResult",
     "ThresholdPolicy",
@@ -60,8 +63,10 @@ __all__ = [
     "load_instance",
     "load_policy",
     "offer",
+    "parallel",
     "prices",
     "read_data",
+    "size",
     "solve",
     "solve_instance",
     "value",
@@ -86,6 +91,8 @@ _HOMES = {
     "policies.rules": ["OfferController"],
     "studies.balance": ["BalanceResult", "balance"],
     "policies.offsets": ["OffsetPolicy"],
+    "studies.size": ["SizeResult", "size"],
+    "execution": ["parallel"],
 }
 
 

@@ -1,22 +1,72 @@
-"""Independent solves: days, sweep points, backtest days."""
+"""One executor for all independent solves: days, sweep points, backtest days."""
 
-from collections.abc import Callable, Mapping
-from typing import TypeVar
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple, TypeVar
 
-from windstore.errors import InputError, NoOptimumError
+from windstore.errors import InputError, NoOptimumError, WindstoreError
 from windstore.progress import announce, muted
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
+_CONNECT_SECONDS = 10
+# Workers that each start a thread for every core would only get in each other's way.
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+class _Pool(NamedTuple):
+    submit: Callable[..., Any]
+    as_completed: Callable[..., Any]
+    lost: tuple[type[BaseException], ...]
+
+
+_POOL: ContextVar[_Pool | None] = ContextVar("pool", default=None)
+
+
+@contextmanager
+def parallel(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
+    """Inside this block, studies run their independent solves on `jobs` processes, or on a Dask cluster.
+
+    Results are the same as without it. Leaving the block, in any way, stops the local processes.
+    """
+    if jobs < 1 or (jobs > 1 and scheduler):
+        raise InputError("Give --jobs of 1 or more, or else --scheduler, whose cluster has its own workers.")
+    with _cluster(scheduler) if scheduler else _processes(jobs) as pool:
+        token = _POOL.set(pool)
+        try:
+            yield
+        finally:
+            _POOL.reset(token)
+
 
 def run_all(function: Callable[[Task], Answer], tasks: Mapping[str, Task], stage: str) -> list[Answer]:
     """Apply a function to named tasks. Answers come in the tasks' order, and a failure names its task."""
-    answers: list[Answer] = []
-    for name, task in tasks.items():
-        announce(f"{stage}: {len(answers)} of {len(tasks)}")
-        answers.append(_run_one(function, name, task))
-    return answers
+    pool = _POOL.get()
+    if pool is None or len(tasks) < 2:
+        answers: list[Answer] = []
+        for name, task in tasks.items():
+            announce(f"{stage}: {len(answers) / len(tasks):.0%}")
+            answers.append(_run_one(function, name, task))
+        return answers
+    futures = [pool.submit(_run_one, function, name, task) for name, task in tasks.items()]
+    try:
+        announce(f"{stage}: 0%")
+        for done, future in enumerate(pool.as_completed(futures), 1):
+            announce(f"{stage}: {done / len(tasks):.0%}")
+            if future.exception() is not None:
+                break
+        # In order, so that of several failures the first is reported, as it is without a pool.
+        return [future.result() for future in futures]
+    except pool.lost as error:
+        raise WindstoreError(
+            f"{stage}: a worker was lost, perhaps for want of memory ({type(error).__name__})."
+        ) from None
 
 
 def _run_one(function: Callable[[Task], Answer], name: str, task: Task) -> Answer:
@@ -27,3 +77,63 @@ def _run_one(function: Callable[[Task], Answer], name: str, task: Task) -> Answe
         raise NoOptimumError(f"{name}: {error}", error.status) from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[_Pool | None]:
+    if jobs == 1:
+        yield None
+        return
+    import loky  # unlike the standard pool, it can kill its workers, and needs no `if __name__` in scripts
+
+    pool = loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+    try:
+        yield _Pool(pool.submit, loky.as_completed, (loky.BrokenProcessPool,))
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and follow it if it dies without warning."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=follow, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[_Pool]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install windstore with its extra: pip install ".[dask]".') from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"No Dask scheduler answers at {address}.") from None
+    with client:  # closing it cancels whatever is still queued
+        try:
+            client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"The Dask scheduler at {address} has no workers.") from None
+        yield _Pool(
+            lambda *call: client.submit(_unpack, _Sealed(call), pure=False),
+            lambda futures: distributed.as_completed(futures, loop=client.loop),
+            (distributed.KilledWorker, distributed.CancelledError, OSError),
+        )
+
+
+class _Sealed:
+    """Dask looks inside tuples and dicts for tasks of its own, and would rebuild ours."""
+
+    def __init__(self, call: tuple[Any, ...]) -> None:
+        self.call = call
+
+
+def _unpack(sealed: _Sealed) -> Any:
+    return sealed.call[0](*sealed.call[1:])

@@ -3,7 +3,7 @@
 import click
 
 from windstore import __version__
-from windstore.cli import balance, offer, reserve, series, solve, value
+from windstore.cli import balance, offer, reserve, series, size, solve, value
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
@@ -27,5 +27,6 @@ for command in (
     offer.offer,
     offer.backtest,
     balance.balance,
+    size.size,
 ):
     app.add_command(command)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import windstore
-from windstore.cli.common import override_option, seed_option, study_command, sweep_option
+from windstore.cli.common import override_option, parallel_options, seed_option, study_command, sweep_option
 from windstore.cli.series import series_options
 
 
@@ -29,6 +29,7 @@ from windstore.cli.series import series_options
 @click.option("--train-days", type=float, help="Fit on this many days, by default half, and replay the rest.")
 @override_option
 @seed_option
+@parallel_options
 def balance(**arguments: Any) -> Any:
     """Schedule generation around a store in real time.
 

@@ -14,6 +14,7 @@ import click
 
 from windstore.cli.progress import showing_progress
 from windstore.errors import InputError, NoOptimumError, WindstoreError
+from windstore.execution import parallel
 
 Command = Callable[..., Any]
 
@@ -77,6 +78,20 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 _out_option = click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write the tables here."
 )
+
+
+def parallel_options(study: Command) -> Command:
+    """`--jobs` and `--scheduler`, for a command with independent solves."""
+
+    @functools.wraps(study)
+    def in_parallel(jobs: int, scheduler: str | None, **arguments: Any) -> Any:
+        with parallel(jobs, scheduler):
+            return study(**arguments)
+
+    return options(
+        click.option("--jobs", default=1, help="Run independent solves on this many processes."),
+        click.option("--scheduler", metavar="ADDRESS", help="Run them on this Dask cluster."),
+    )(in_parallel)
 
 
 def study_command(study: Command) -> Command:

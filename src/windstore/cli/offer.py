@@ -11,6 +11,7 @@ from windstore.cli.common import (
     Command,
     options,
     override_option,
+    parallel_options,
     seed_option,
     solver_options,
     study_command,
@@ -69,6 +70,7 @@ def _history_options(command: Command) -> Command:
 @override_option
 @seed_option
 @solver_options
+@parallel_options
 def offer(data: Any, history: Any, **arguments: Any) -> Any:
     """Day-ahead offers for wind with storage, judged on scenarios that they have not seen.
 
@@ -89,6 +91,7 @@ def offer(data: Any, history: Any, **arguments: Any) -> Any:
 @_history_options
 @override_option
 @solver_options
+@parallel_options
 def backtest(history: Any, **arguments: Any) -> Any:
     """Run `offer` day after day on the past alone, and settle at the real prices.
 

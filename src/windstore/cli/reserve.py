@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import windstore
-from windstore.cli.common import NUMBERS, gap_option, override_option, solver_options, study_command
+from windstore.cli.common import NUMBERS, gap_option, override_option, parallel_options, solver_options, study_command
 
 
 @click.command()
@@ -36,6 +36,7 @@ def prices(**arguments: Any) -> Any:
 @click.option("--fixed-power", is_flag=True, help="In a sweep, do not scale the power limits with the capacity.")
 @override_option
 @solver_options
+@parallel_options
 def bid(sweep: bool, capacity: list[float] | None, **arguments: Any) -> Any:
     """A store's day-ahead bids for energy and reserve.
 

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import windstore
-from windstore.cli.common import NUMBERS, seed_option, solver_options, study_command
+from windstore.cli.common import NUMBERS, parallel_options, seed_option, solver_options, study_command
 from windstore.cli.series import series_options
 
 
@@ -40,6 +40,7 @@ from windstore.cli.series import series_options
 )
 @seed_option
 @solver_options
+@parallel_options
 def value(**arguments: Any) -> Any:
     """What storage would have earned, and what a policy could have captured.
 

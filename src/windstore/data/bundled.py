@@ -19,6 +19,9 @@ PAPER_FLEET = pd.DataFrame(
     columns=["generator", "cost_quadratic", "cost_linear", "cost_fixed", "power_max", "ramp_rate"],
 ).set_index("generator")
 
+PAPER_WIND_SHARE = 0.2
+PAPER_MEAN_LOAD = 1900  # MW; assumed, to suit that fleet
+
 # The paper's 95% round trip and 20 years. At its $10,000/kWh nothing is built, so the prices are assumed.
 SIZING_STORE = {
     "charge_efficiency": 0.95**0.5,

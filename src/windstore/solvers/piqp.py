@@ -63,37 +63,74 @@ def _configured(settings: Settings) -> piqp.SparseSolver:
 
 
 def _solve_here(program: Program, settings: Settings) -> Outcome:
-    # PIQP has no presolve, and a variable with equal bounds leaves it no interior.
-    free = program.lower != program.upper
-    x = np.where(free, 0.0, program.lower)
-    hessian = sparse.csc_matrix((len(x), len(x))) if program.hessian is None else program.hessian
     rows = sparse.csr_matrix(program.matrix)
+    bounds = _RowBounds(program, rows)
+    # PIQP has no presolve, and a variable with equal bounds leaves it no interior.
+    free = bounds.lower < bounds.upper
+    x = np.where(free, 0.0, bounds.lower)
+    hessian = sparse.csc_matrix((len(x), len(x))) if program.hessian is None else program.hessian
     lower, upper = program.row_lower - rows @ x, program.row_upper - rows @ x
-    rows = rows[:, free]
-    empty = np.diff(rows.indptr) == 0
-    if (program.lower > program.upper).any() or (empty & ((lower > 1e-7) | (upper < -1e-7))).any():
+    left = rows[:, free]
+    empty = np.diff(left.indptr) == 0
+    if (bounds.lower > bounds.upper + 1e-9).any() or (empty & ((lower > 1e-7) | (upper < -1e-7))).any():
         return Outcome("infeasible")
-    equal = ~empty & (lower == upper)
-    ranged = ~empty & ~equal & (np.isfinite(lower) | np.isfinite(upper))
+    equal = ~empty & ~bounds.absorbed & (lower == upper)
+    ranged = ~empty & ~bounds.absorbed & ~equal & (np.isfinite(lower) | np.isfinite(upper))
     duals = np.zeros(len(lower))
     if free.any():
         solver = _configured(settings)
         solver.setup(
             hessian[free][:, free].tocsc(),
             (program.cost + hessian @ x)[free],
-            rows[equal].tocsc(),
+            left[equal].tocsc(),
             lower[equal],
-            rows[ranged].tocsc(),
+            left[ranged].tocsc(),
             lower[ranged],
             upper[ranged],
-            program.lower[free],
-            program.upper[free],
+            bounds.lower[free],
+            bounds.upper[free],
         )
         reported = solver.solve().name
+        if reported == "PIQP_PRIMAL_INFEASIBLE" and _has_a_point(program):
+            return Outcome("failed", detail="it took a feasible problem for infeasible; try --solver highs")
         if reported != "PIQP_SOLVED":
             return Outcome(_STATUS.get(reported, "failed"), detail=reported)
         result = solver.result
         x[free] = result.x
         duals[equal], duals[ranged] = -result.y, result.z_l - result.z_u
+    bounds.restore_duals(duals, program.cost + hessian @ x - duals @ rows)
     objective = program.evaluate(x)
     return Outcome("optimal", objective, x, duals, objective)
+
+
+def _has_a_point(program: Program) -> bool:
+    """PIQP can mistake a problem with no interior for an infeasible one, so its word is checked."""
+    from windstore.solvers import highs  # late, since worker processes seldom need it
+
+    return (
+        highs.solve(replace(program, hessian=None, cost=0 * program.cost), Settings(time_limit=20)).status == "optimal"
+    )
+
+
+class _RowBounds:
+    """Rows with one free variable, turned into bounds on it. A fixed size makes most of `sizing`'s rows so."""
+
+    def __init__(self, program: Program, rows: sparse.csr_matrix) -> None:
+        free = program.lower != program.upper
+        fixed_part, left = rows @ np.where(free, 0.0, program.lower), rows[:, free]
+        self.absorbed = np.diff(left.indptr) == 1
+        self.rows = np.flatnonzero(self.absorbed)
+        entries = left.indptr[self.rows]
+        self.columns, self.weights = np.flatnonzero(free)[left.indices[entries]], left.data[entries]
+        ends = (np.array([program.row_lower, program.row_upper]) - fixed_part)[:, self.rows] / self.weights
+        self.low, self.high = np.where(self.weights > 0, ends, ends[::-1])
+        self.lower, self.upper = program.lower.copy(), program.upper.copy()
+        np.maximum.at(self.lower, self.columns, self.low)
+        np.minimum.at(self.upper, self.columns, self.high)
+
+    def restore_duals(self, duals: np.ndarray, reduced_costs: np.ndarray) -> None:
+        """A variable's reduced cost belongs to the first row that gave the bound on which it presses."""
+        pressure = reduced_costs[self.columns]
+        gave = np.where(pressure > 0, self.low == self.lower[self.columns], self.high == self.upper[self.columns])
+        first = np.flatnonzero(gave)[np.unique(self.columns[gave], return_index=True)[1]]
+        duals[self.rows[first]] = pressure[first] / self.weights[first]

@@ -16,7 +16,7 @@ from windstore.solvers import by_name, highs, lazy, piqp
 from windstore.solvers.choice import choose, classify
 from windstore.solvers.compiler import BeyondMatricesError, Compiled, active_objective, compile_instance
 from windstore.solvers.diagnosis import diagnose
-from windstore.solvers.program import Outcome, Program, Settings, Vector
+from windstore.solvers.program import Outcome, Settings, Vector
 
 MATRIX_SOLVERS = {"highs": highs.solve, "piqp": piqp.solve}
 
@@ -122,15 +122,6 @@ def _review(instance: Any) -> tuple[str, ...]:
         return tuple(note for block in blocks for note in block.review_solution(block))
     except ValueError as error:
         raise InputError(f"{error}.") from None
-
-
-def solve_program(program: Program, settings: Settings) -> tuple[float, Vector, Vector]:
-    """The objective, values and row duals of a program's minimisation, for studies that edit matrices."""
-    name = choose(program.kind, settings.solver)
-    outcome = MATRIX_SOLVERS[name](program, settings)
-    if outcome.status != "optimal" or outcome.objective is None or outcome.x is None:
-        raise no_optimum(outcome, replace(settings, solver=name), program.sign)
-    return outcome.objective, outcome.x, np.empty(0) if outcome.duals is None else outcome.duals
 
 
 def load_values(compiled: Compiled, x: Vector) -> None:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,12 @@ from windstore.components import as_array
 from windstore.data import load_instance
 from windstore.data.bundled import DANISH_NOTE, danish_year
 from windstore.errors import InputError
+from windstore.execution import run_all
 from windstore.plant import Plant, Schedule, Vector, revenue, settle
 from windstore.policies.adaptive import AdaptivePolicy
-from windstore.policies.market import MEMORY_HOURS, States, fit_market, periods_in, reference_price
+from windstore.policies.market import MEMORY_HOURS, Market, States, fit_market, periods_in, reference_price
 from windstore.policies.storage import policy_json
-from windstore.policies.store_or_sell import Observed, follow, observe
+from windstore.policies.store_or_sell import Observed, Targets, follow, observe
 from windstore.policies.threshold import ThresholdPolicy
 from windstore.progress import announce
 from windstore.series import Aligned, Alignment, read_aligned
@@ -157,15 +159,13 @@ def value(
     fitted_on = slice(start or None)
     threshold = ThresholdPolicy.fit(base, price.iloc[fitted_on], farm.iloc[fitted_on], statistics=statistics, seed=seed)
     scored, targets = series.cut(start), threshold._targets(series.cut(start))
-    adaptive = _backtest_adaptive(plants, series, start, periods_in(24 * min(refit_days, 1e6), step))
-    levels, methods = {}, set()
-    for plant in plants:
-        announce(f"The bound: {plant.energy_capacity:g} MWh")
-        levels[plant, "no_storage"] = np.zeros(len(scored.price))
-        levels[plant, "prescient"], method = _prescient_levels(plant, scored, settings)
-        levels[plant, "threshold"] = follow(plant, scored.wind, targets, 0)
-        levels[plant, "adaptive"] = adaptive[plant]
-        methods.add(method)
+    spells = _fit_spells(series, start, periods_in(24 * min(refit_days, 1e6), step), step)
+    tasks = {f"{plant.energy_capacity:g} MWh": plant for plant in plants}
+    runs = run_all(partial(_run_capacity, scored, targets, spells, settings), tasks, "Capacities")
+    levels = {
+        (plant, name): path for plant, (paths, _) in zip(plants, runs, strict=True) for name, path in paths.items()
+    }
+    methods = {method for _, method in runs}
 
     def policies() -> dict[str, str]:
         """Both policies fitted on the whole series, ready for what comes after it."""
@@ -220,25 +220,43 @@ def _split(periods: int, step: float, train_days: float | None) -> tuple[float, 
     return (int(train_days) if train_days == int(train_days) else train_days), start
 
 
-def _backtest_adaptive(plants: list[Plant], series: Observed, start: int, refit: int) -> dict[Plant, Vector]:
-    """Refit on all that is past, run for `refit` periods, and repeat. With no training, fit once on all."""
-    step, end = plants[0].step_hours, len(series.price)
-    reference = reference_price(series.price, step)
-    levels = {plant: np.zeros(end + 1) for plant in plants}
+class _Spell(NamedTuple):
+    """The periods until the next refit, with the market as it was known before them."""
+
+    market: Market
+    before: Observed
+    periods: Observed
+    states: States
+    reference: Vector
+
+
+def _fit_spells(series: Observed, start: int, refit: int, step: float) -> list[_Spell]:
+    """Refit on all that is past every `refit` periods. With no training days, fit once on everything."""
+    end, reference, spells = len(series.price), reference_price(series.price, step), []
     stride = refit if start else end
     for first in range(start, end, stride):
-        announce(f"The adaptive policy: day {(first - start) * step / 24:.0f} of {(end - start) * step / 24:.0f}")
+        announce(f"Fitting the market: {(first - start) / (end - start):.0%}")
         history, last = series.cut(0, first or end), min(end, first + stride)
         market = fit_market(history, reference[: len(history.price)], step)
         lead = min(first, periods_in(MEMORY_HOURS, step))
         with_lead = market.classes.states(series.cut(first - lead, last), reference[first - lead : last])
-        states, ahead = States(*(column[lead:] for column in with_lead)), series.cut(first, last)
-        for plant, path in levels.items():
-            targets = AdaptivePolicy._plan(plant, market, history)._targets_in(
-                states, ahead.price, reference[first:last]
-            )
-            path[first + 1 : last + 1] = follow(plant, ahead.wind, targets, float(path[first]))
-    return {plant: path[start + 1 :] for plant, path in levels.items()}
+        states = States(*(column[lead:] for column in with_lead))
+        spells.append(_Spell(market, history.cut(-1), series.cut(first, last), states, reference[first:last]))
+    return spells
+
+
+def _run_capacity(
+    scored: Observed, threshold: Targets, spells: list[_Spell], settings: Settings, plant: Plant
+) -> tuple[dict[str, Vector], str]:
+    """The levels under each policy, and the method that gave the bound."""
+    adaptive = [np.zeros(1)]
+    for spell in spells:
+        policy = AdaptivePolicy._plan(plant, spell.market, spell.before)
+        targets = policy._targets_in(spell.states, spell.periods.price, spell.reference)
+        adaptive.append(follow(plant, spell.periods.wind, targets, float(adaptive[-1][-1])))
+    prescient, method = _prescient_levels(plant, scored, settings)
+    paths = np.zeros(len(prescient)), prescient, follow(plant, scored.wind, threshold, 0), np.concatenate(adaptive[1:])
+    return dict(zip(_POLICY_NAMES.categories, paths, strict=True)), method
 
 
 def _prescient_levels(plant: Plant, scored: Observed, settings: Settings) -> tuple[Vector, str]:

@@ -43,8 +43,9 @@ class History:
         year = danish_year()
         two = {"up_price": year[["up", "da"]].max(axis=1), "down_price": year[["down", "da"]].min(axis=1)}
         settlement: dict[str, Any] = two if two_prices else {"balancing_price": year.up + year.down - year.da}
-        forecasts: dict[str, Any] = {"price_forecast": year.da_forecast, "wind_forecast": year.wind_forecast_pu}
-        return cls(year.da, year.wind_pu, rating=rating, _notes=(DANISH_NOTE,), **settlement, **forecasts)
+        wind, ahead = ((rating * year[name]).rename("MW") for name in ("wind_pu", "wind_forecast_pu"))
+        forecasts: dict[str, Any] = {"price_forecast": year.da_forecast, "wind_forecast": ahead}
+        return cls(year.da, wind, rating=rating, _notes=(DANISH_NOTE,), **settlement, **forecasts)
 
 
 class Past:

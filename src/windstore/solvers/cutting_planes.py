@@ -1,0 +1,121 @@
+"""An exact decomposition of `sizing`: cutting planes for each day, kept steady by a trust region.
+
+A day's cost is convex in the size. So its cost and slope at one size give a plane, a *cut*, that lies below
+it at every size. The least of capital plus the highest cuts is a lower bound, and every size that has
+been dispatched gives an upper bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from windstore.errors import NoOptimumError
+from windstore.plant import Vector
+from windstore.solvers import highs
+from windstore.solvers.days import Days, Dispatched, dispatch
+from windstore.solvers.program import Program, Settings
+
+_MOST_ROUNDS = 200
+_FIRST_RADIUS = 0.15
+
+
+class Bounds(NamedTuple):
+    size: Vector
+    upper: float
+    lower: float
+
+    @property
+    def gap(self) -> float:
+        return max(0.0, self.upper - self.lower) / max(abs(self.upper), 1e-9)
+
+
+class CuttingPlanes:
+    """What is known of each day's cost. The cuts hold for any probabilities, so a bootstrap can share them."""
+
+    def __init__(self, days: Days) -> None:
+        self.days = days
+        self.tried: list[tuple[Vector, Dispatched]] = []
+        self._intercepts: list[Vector] = []
+        self._slopes: list[Vector] = []
+
+    def try_size(self, size: Vector, stage: str) -> Dispatched:
+        for known, result in self.tried:
+            if np.array_equal(known, size):
+                return result
+        result = dispatch(self.days, size, stage)
+        self.tried.append((size, result))
+        self._add_cuts(result.cost - result.slope @ size, result.slope)
+        return result
+
+    def add_own_optima(self, own: Dispatched) -> None:
+        """No common size can beat a day's own best, capital included."""
+        capital = self.days.model.capital
+        self._add_cuts(own.cost + own.size @ capital, np.broadcast_to(-capital, own.slope.shape))
+
+    def _add_cuts(self, intercepts: Vector, slopes: Vector) -> None:
+        self._intercepts.append(intercepts)
+        self._slopes.append(slopes)
+
+    def total(self, size: Vector, result: Dispatched, probability: Vector) -> float:
+        return float(self.days.model.capital @ size + probability @ result.cost)
+
+    def bounds(self, probability: Vector) -> Bounds:
+        totals = [self.total(size, result, probability) for size, result in self.tried]
+        return Bounds(self.tried[int(np.argmin(totals))][0], min(totals), min(*totals, self._lowest(probability)[0]))
+
+    def close_gap(self, probability: Vector, gap: float, rounds: int | None = None, slack: float = 0.0) -> Bounds:
+        """Try sizes until the relative gap is met, or the absolute `slack`, or else for only so many `rounds`."""
+        radius, found = _FIRST_RADIUS, self.bounds(probability)
+        for _ in range(_MOST_ROUNDS if rounds is None else rounds):
+            allowed = max(gap * abs(found.upper), slack)
+            if found.upper - found.lower <= allowed:
+                return found
+            reach = np.maximum(found.size[[0, 1, 0]], 0.005 * self.days.demand.mean())
+            # Widen the region until the cuts promise a gain in it that is worth a round of solves.
+            while True:
+                promised, size = self._lowest(probability, found.size - radius * reach, found.size + radius * reach)
+                if found.upper - promised > 0.5 * allowed or radius > 1e9:
+                    break
+                radius *= 2
+            shown = f"gap {found.gap:.1e}" if np.isfinite(found.gap) else "no bound yet"
+            reached = self.total(size, self.try_size(size, f"Cutting planes, {shown}"), probability)
+            radius *= (
+                2 if found.upper - reached > 0.5 * (found.upper - promised) else 0.7 if reached > found.upper else 1
+            )
+            found = self.bounds(probability)
+        if rounds is None:
+            raise NoOptimumError(f"The cutting planes stalled at a gap of {found.gap:.1e}. Ask for a larger --gap.")
+        return found
+
+    def _lowest(
+        self, probability: Vector, low: Vector | None = None, high: Vector | None = None
+    ) -> tuple[float, Vector]:
+        """The master LP, in the size and in each day's cost above its cost at the first size tried."""
+        base, used = self.tried[0][1].cost, np.flatnonzero(probability)
+        intercepts = (np.array(self._intercepts) - base)[:, used].ravel()
+        slopes = np.array(self._slopes)[:, used].reshape(-1, 3)
+        each_day = sparse.vstack([sparse.identity(len(used))] * len(self._slopes))
+        starts_within_capacity = sparse.csr_matrix(np.r_[1, 0, -1, np.zeros(len(used))])
+        free = np.full(len(used), np.inf)
+        master = Program(
+            cost=np.r_[self.days.model.capital, probability[used]],
+            matrix=sparse.vstack([sparse.hstack([sparse.csr_matrix(-slopes), each_day]), starts_within_capacity]),
+            row_lower=np.r_[intercepts, 0],
+            row_upper=np.full(len(intercepts) + 1, np.inf),
+            lower=np.r_[np.zeros(3) if low is None else low.clip(0), -free],
+            upper=np.r_[np.full(3, np.inf) if high is None else high, free],
+            offset=float(probability @ base),
+        )
+        outcome = highs.solve(master, Settings())
+        if outcome.status == "optimal" and outcome.x is not None and outcome.objective is not None:
+            return outcome.objective, tidy_size(outcome.x[:3])
+        if high is None and outcome.status != "failed":  # it cannot be infeasible, so it is unbounded
+            return -np.inf, np.zeros(3)
+        raise NoOptimumError(f"The master problem of the cutting planes failed: {outcome.detail}.")
+
+
+def tidy_size(size: Vector) -> Vector:
+    """Without the traces that a solver's tolerance leaves outside the feasible sizes."""
+    energy, power, start = np.where(size < 1e-6, 0.0, size)
+    return np.array([energy, power, min(start, energy)])

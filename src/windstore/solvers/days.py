@@ -1,0 +1,103 @@
+"""Solve the days of `sizing` one by one. The model is compiled once, and only its numbers change.
+
+This file knows matrices and not Pyomo, so that worker processes start quickly.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib import import_module
+from typing import NamedTuple
+
+import numpy as np
+
+from windstore.errors import NoOptimumError
+from windstore.execution import run_all
+from windstore.plant import Vector
+from windstore.solvers.program import Program, Settings
+
+_DAYS_IN_A_TASK = 8
+
+
+@dataclass(frozen=True)
+class DayModel:
+    """One day's program without the store's capital, and where its parts are.
+
+    A *size* is (energy_capacity, power_rating, initial_energy), and costs `capital` @ size a day.
+    """
+
+    program: Program
+    settings: Settings
+    capital: Vector
+    size_columns: np.ndarray
+    balance_rows: np.ndarray
+    columns: dict[str, np.ndarray]
+    step_hours: float
+    round_trip: float
+
+
+@dataclass(frozen=True)
+class Days:
+    model: DayModel
+    labels: list[object]
+    probability: Vector
+    demand: Vector
+    wind: Vector
+
+    def subset(self, rows: np.ndarray | slice, probability: Vector | None = None) -> "Days":
+        labels = [self.labels[row] for row in np.arange(len(self.labels))[rows]]
+        weights = self.probability[rows] if probability is None else probability
+        return Days(self.model, labels, weights, self.demand[rows], self.wind[rows])
+
+
+class Dispatched(NamedTuple):
+    """For each day: its operating cost, the cost's slope in the size, the size, prices, levels, and the MWh burnt."""
+
+    cost: Vector
+    slope: Vector
+    size: Vector
+    price: Vector
+    level: Vector
+    burnt: Vector
+
+
+def dispatch(days: Days, size: Vector | None, stage: str) -> Dispatched:
+    """Dispatch every day with a given size or, if that is None, with the size that is best for that day alone."""
+    parts = (
+        days.subset(slice(first, first + _DAYS_IN_A_TASK)) for first in range(0, len(days.labels), _DAYS_IN_A_TASK)
+    )
+    tasks = {f"Days {part.labels[0]!r} to {part.labels[-1]!r}": part for part in parts}
+    rows = [row for part in run_all(partial(_solve_days, size), tasks, stage) for row in part]
+    return Dispatched(*(np.array(column) for column in zip(*rows, strict=True)))
+
+
+def _solve_days(size: Vector | None, days: Days) -> list[Dispatched]:
+    return [_solve_day(days.model, size, *day) for day in zip(days.labels, days.demand, days.wind, strict=True)]
+
+
+def _solve_day(model: DayModel, size: Vector | None, label: object, demand: Vector, wind: Vector) -> Dispatched:
+    base, columns = model.program, model.size_columns
+    names = "cost", "lower", "upper", "row_lower", "row_upper"
+    day = replace(base, **{name: getattr(base, name).copy() for name in names})
+    day.row_lower[model.balance_rows] = day.row_upper[model.balance_rows] = demand - wind
+    day.upper[model.columns["spill"]] = wind
+    if size is None:
+        day.cost[columns] = model.capital
+    else:
+        day.lower[columns] = day.upper[columns] = size
+    outcome = import_module(f"windstore.solvers.{model.settings.solver}").solve(day, model.settings)
+    if outcome.status != "optimal":
+        store = "its own best store" if size is None else f"{size[0]:.4g} MWh and {size[1]:.4g} MW"
+        ending = f"{outcome.status} ({outcome.detail})" if outcome.detail else outcome.status
+        raise NoOptimumError(f"the day {label} has no optimum with {store}: {ending}.", outcome.status)
+    x, lost = outcome.x, 1 - model.round_trip
+    # Overlap that spilling more wind could cancel is no decision, as in the model's own review.
+    overlap = np.minimum(x[model.columns["charge"]], x[model.columns["discharge"]] / model.round_trip)
+    burning = lost * overlap - (wind - x[model.columns["spill"]])
+    return Dispatched(
+        cost=base.evaluate(x),  # type: ignore[arg-type]
+        slope=-(outcome.duals @ base.matrix)[columns],
+        size=x[columns],
+        price=outcome.duals[model.balance_rows] / model.step_hours,
+        level=x[model.columns["level"]],
+        burnt=model.step_hours * burning[burning > 1e-6 * lost * demand.max()].sum(),
+    )

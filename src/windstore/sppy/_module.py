@@ -1,0 +1,71 @@
+"""Those functions, for any of our two-stage models."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from windstore.components import as_tuple, index_sets
+from windstore.data import Data, load_instance, load_parameters, read_data
+from windstore.data.schema import declared
+from windstore.errors import InputError
+
+
+@dataclass(frozen=True)
+class TwoStageModule:
+    model: str
+    example: str
+    first_stage_cost: str
+    first_stage: tuple[str, ...]
+
+    def scenario_creator(self, scenario_name: str, data: Data | None = None, num_scens: int | None = None) -> Any:
+        """One scenario's instance. `scen0` is the data's first scenario; `num_scens` uses only the first so many."""
+        try:
+            from mpisppy.utils import sputils
+        except ImportError:
+            raise InputError(
+                'This needs mpi-sppy. Install windstore with its extra: pip install ".[mpisppy]".'
+            ) from None
+        data = self.example if data is None else data
+        scenarios = _split(self.model, data) if isinstance(data, Mapping | list) else _split_file(self.model, data)
+        number, scenarios = sputils.extract_num(scenario_name), scenarios[:num_scens]
+        if number >= len(scenarios) or (num_scens or 0) > len(scenarios):
+            raise InputError(f"{scenario_name}: the data have {len(scenarios)} scenarios, numbered from 0.")
+        probability, values = scenarios[number]
+        instance = load_instance(self.model, values)
+        variables = [instance.component(name) for name in self.first_stage]
+        sputils.attach_root_node(instance, instance.component(self.first_stage_cost), variables)
+        instance._mpisppy_probability = probability / sum(weight for weight, _ in scenarios)
+        return instance
+
+    def scenario_names_creator(self, num_scens: int, start: int | None = None) -> list[str]:
+        return [f"scen{number}" for number in range(start or 0, (start or 0) + num_scens)]
+
+    def inparser_adder(self, cfg: Any) -> None:
+        cfg.num_scens_required()
+        cfg.add_to_config("windstore_data", "a .dat file, or the name of a bundled instance", str, self.example)
+
+    def kw_creator(self, cfg: Any) -> dict[str, Any]:
+        return {"data": cfg.get("windstore_data", self.example), "num_scens": cfg.get("num_scens", None)}
+
+    def scenario_denouement(self, rank: int, scenario_name: str, scenario: Any) -> None:
+        """Net the flows of a solved scenario, as our own solver layer does."""
+        if all(variable.value is not None for variable in scenario.level.values()):
+            scenario.review_solution(scenario)
+
+
+def _split(model: str, data: Data) -> list[tuple[float, dict[str, Any]]]:
+    """Each scenario's probability, and its data as a problem of its own."""
+    values = read_data(model, data)
+    parameters = load_parameters(model, values)
+    by_scenario = [n for n, c in declared(parameters).items() if any(s is parameters.SCENARIOS for s in index_sets(c))]
+    parts: dict[Any, dict[str, Any]] = {
+        s: values | {name: {} for name in by_scenario} | {"SCENARIOS": [s]} for s in parameters.SCENARIOS
+    }
+    for name in set(by_scenario) & set(values) - {"probability"}:
+        for index, value in values[name].items():
+            parts[as_tuple(index)[0]][name][index] = value
+    return [(parameters.probability[s], part) for s, part in parts.items()]
+
+
+_split_file = lru_cache(maxsize=4)(_split)

@@ -1,0 +1,75 @@
+"""A system to size for, and the two exact ways of sizing it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from windstore.components import as_array
+from windstore.data import load_instance, load_parameters
+from windstore.solvers.choice import choose
+from windstore.solvers.compiler import compile_instance
+from windstore.solvers.cutting_planes import Bounds, tidy_size
+from windstore.solvers.days import DayModel, Days
+from windstore.solvers.program import Settings
+from windstore.solvers.solve import MATRIX_SOLVERS, solve_with
+from windstore.studies.result import Fact
+from windstore.studies.solve import input_facts
+
+SIZE = ("energy_capacity", "power_rating", "initial_energy")
+_BY_DAY = ("SCENARIOS", "probability", "demand", "wind")
+
+
+@dataclass(frozen=True)
+class System:
+    """`fixed` is the data that all days share. The days themselves are arrays, ready to be solved one by one."""
+
+    fixed: dict[str, Any]
+    days: Days
+    settings: Settings
+    inputs: tuple[Fact, ...]
+
+    @classmethod
+    def of(cls, values: dict[str, Any], settings: Settings) -> "System":
+        parameters = load_parameters("sizing", values)
+        fixed = {name: value for name, value in values.items() if name not in _BY_DAY}
+        arrays = (as_array(parameters.component(name)) for name in _BY_DAY[1:])
+        days = Days(_compile_day(fixed, settings), list(parameters.SCENARIOS), *arrays)
+        return cls(fixed, days, settings, input_facts(parameters, "")[1:])
+
+    def with_days(self, days: Days) -> "System":
+        return replace(self, days=days)
+
+    @property
+    def variables(self) -> int:
+        return len(self.days.labels) * len(self.days.model.program.cost)
+
+    def solve_at_once(self) -> tuple[Bounds, str, tuple[str, ...]]:
+        """The whole model as one program: its optimum, the method's name and the solution's notes."""
+        days = self.days
+        by_day = dict(zip(_BY_DAY, (days.labels, days.probability, days.demand, days.wind), strict=True))
+        m = load_instance("sizing", self.fixed | by_day)
+        solution = solve_with(m, replace(self.settings, gap=None))
+        size = tidy_size(np.array([m.component(name).value for name in SIZE]))
+        method = f"one {solution.problem_class}, by {solution.solver}"
+        return Bounds(size, solution.objective, solution.objective), method, solution.notes
+
+
+def _compile_day(fixed: dict[str, Any], settings: Settings) -> DayModel:
+    m = load_instance("sizing", fixed, SCENARIOS=["day"], demand=0, wind=0)
+    compiled = compile_instance(m)
+    columns = np.concatenate([compiled.columns(m.component(name)) for name in SIZE])
+    capital = compiled.program.cost[columns]
+    compiled.program.cost[columns] = 0
+    # A solver that takes no matrices still does the one large solve, and ours do the days.
+    solver = choose(compiled.program.kind, settings.solver, m.linear_hint)
+    return DayModel(
+        compiled.program,
+        replace(settings, gap=None, solver=solver if solver in MATRIX_SOLVERS else choose(compiled.program.kind, None)),
+        capital,
+        columns,
+        compiled.rows(m.balance),
+        {name: compiled.columns(m.component(name)) for name in ("spill", "charge", "discharge", "level")},
+        m.step_hours.value,
+        m.charge_efficiency.value * m.discharge_efficiency.value,
+    )
