@@ -5,9 +5,10 @@ store's level. The wind then errs. The store takes the surplus or covers the def
 the rest is discarded, or comes from fast generation. The LP chooses how often, in the long run, each
 level should meet each offset.
 
-Source: Huo, Jiang, Zhu, Feng and Wu, on real-time scheduling of wind with storage by policy iteration.
-Any consistent unit will do. The paper's is the average wind power, AWP. Numbers in brackets are the
-equations of docs/course/balancing.md.
+Any consistent unit will do. The paper's is the average wind power, AWP.
+
+Source: Huo, Jiang, Zhu, Feng and Wu, "Optimal Real-Time Scheduling of Wind Integrated Power System Presented
+with Storage and Wind Forecast Uncertainties". Numbers in brackets are the equations of docs/course/balancing.md.
 
     pyomo solve models/balancing.py instances/balancing_classroom.dat
 """

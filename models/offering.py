@@ -7,8 +7,8 @@ the physical limits for all errors in a box, and are valued on scenarios.
 The objective is not money. A scenario outside the box is valued by a rule that runs past the limits,
 so a narrow box flatters. `windstore offer` simulates what the rules really earn.
 
-Source: Ding, Pinson, Hu and Song, on integrated bidding and operating strategies for wind-storage
-systems. Numbers in brackets are the equations of docs/course/offering.md.
+Source: Ding, Pinson, Hu and Song, "Optimal Offering and Operating Strategies for Wind-Storage Systems With
+Linear Decision Rules". Numbers in brackets are the equations of docs/course/offering.md.
 
     pyomo solve models/offering.py instances/offering_classroom.dat
 """

@@ -128,8 +128,11 @@ def periods_to_switch(m: Any) -> list[int]:
     if m.switch_everywhere.value:
         return list(m.PERIODS)
     has_losses = m.charge_efficiency.value * m.discharge_efficiency.value < 1
-    unwanted_energy = m.curtailment.value == 0 or m.import_limit.value > 0 or m.final_energy.extract_values()
-    return [t for t in m.PERIODS if m.price[t].value < 0] if has_losses and unwanted_energy else []
+    return [t for t in m.PERIODS if m.price[t].value < 0] if has_losses and energy_can_be_unwanted(m) else []
+
+
+def energy_can_be_unwanted(m: Any) -> bool:
+    return bool(m.curtailment.value == 0 or m.import_limit.value > 0 or m.final_energy.extract_values())
 
 
 def check_data(m: Any) -> None:
@@ -147,18 +150,18 @@ def check_data(m: Any) -> None:
 def net_flows(m: Any) -> list[str]:
     """Cancel charging against discharging, which an LP may do at once where that costs it nothing.
 
-    Cancelling saves the losses. At a negative price they stay in the store, until it is full; at any
-    other they are spilt or sold. Revenue does not fall.
+    Cancelling saves the losses. They stay in the store, until it is full, and so the export does not change.
+    Where energy can be unwanted, they are spilt or sold instead, if the price allows. Revenue does not fall.
     """
     step, kept, capacity = m.step_hours.value, retention(m), m.energy_capacity.value
     into, out_of = m.charge_efficiency.value, m.discharge_efficiency.value
     for t in set(periods_to_switch(m)) - set(m.SWITCHED):
         if min(m.charge[t].value, m.discharge[t].value) > 1e-6:
             raise ValueError(f"price[{t}] has turned negative and needs a binary: set switch_everywhere to 1")
-    level = m.initial_energy.value
+    level, may_keep = m.initial_energy.value, not energy_can_be_unwanted(m)
     for t in m.PERIODS:
         flow = m.charge[t].value - m.discharge[t].value
-        if m.price[t].value < 0:
+        if may_keep or m.price[t].value < 0:
             rate = flow * into if flow > 0 else flow / out_of
         else:
             rate = into * m.charge[t].value - m.discharge[t].value / out_of

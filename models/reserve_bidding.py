@@ -4,8 +4,8 @@ Today the store sells or buys energy, and offers reserve, for each hour of tomor
 system calls some of that reserve, at the deployment price, and the store sells the rest at the
 real-time price. Either way the energy leaves the store, so its level is the same in every scenario.
 
-Source: Akhavan-Hejazi and Mohsenian-Rad, on independent storage in energy and reserve markets.
-Numbers in brackets are the equations of docs/course/reserve_bidding.md.
+Source: Akhavan-Hejazi and Mohsenian-Rad, "A Stochastic Programming Framework for Optimal Storage Bidding
+in Energy and Reserve Markets". Numbers in brackets are the equations of docs/course/reserve_bidding.md.
 
     pyomo solve models/reserve_bidding.py instances/reserve_bidding_classroom.dat
 """

@@ -4,8 +4,9 @@ A day ahead, the system commits units and gives each an energy schedule and a re
 hour. Then the wind turns out one way or another. Reserve is deployed, fast units start, wind is spilt
 or load is shed, within the limits of a DC network. The objective is the expected cost.
 
-Source: the appendix of Akhavan-Hejazi and Mohsenian-Rad, on independent storage in energy and reserve
-markets. Numbers in brackets are the equations of docs/course/unit_commitment.md.
+Source: the appendix of Akhavan-Hejazi and Mohsenian-Rad, "A Stochastic Programming Framework for Optimal
+Storage Bidding in Energy and Reserve Markets". Numbers in brackets are the equations of
+docs/course/unit_commitment.md.
 
     pyomo solve models/unit_commitment.py instances/three_bus.dat
 """

@@ -19,13 +19,17 @@ if TYPE_CHECKING:
     from windstore.policies.rules import OfferController
     from windstore.policies.storage import load_policy
     from windstore.policies.threshold import ThresholdPolicy
+    from windstore.reports.folder import write_report
+    from windstore.reports.plots import figures
     from windstore.series import Alignment, SeriesFile
     from windstore.solvers.solve import Solution, solve_instance
     from windstore.studies.balance import BalanceResult, balance
     from windstore.studies.bid import BidResult, bid
     from windstore.studies.inspect import InspectResult, inspect
     from windstore.studies.offer import BacktestResult, History, OfferResult, backtest, offer
+    from windstore.studies.papers import PapersResult, papers
     from windstore.studies.prices import PricesResult, prices
+    from windstore.studies.result import Result
     from windstore.studies.size import SizeResult, size
     from windstore.studies.solve import SolveResult, solve
     from windstore.studies.value import ValueResult, value
@@ -43,8 +47,10 @@ __all__ = [
     "OfferController",
     "OfferResult",
     "OffsetPolicy",
+    "PapersResult",
     "Plant",
     "PricesResult",
+    "Result",
     "SeriesFile",
     "SizeResult",
     "Solution",
@@ -56,6 +62,7 @@ __all__ = [
     "backtest",
     "balance",
     "bid",
+    "figures",
     "inspect",
     "instance_path",
     "list_instances",
@@ -63,6 +70,7 @@ __all__ = [
     "load_instance",
     "load_policy",
     "offer",
+    "papers",
     "parallel",
     "prices",
     "read_data",
@@ -71,6 +79,7 @@ __all__ = [
     "solve_instance",
     "value",
     "write_dat",
+    "write_report",
 ]
 
 # Imported on first use: every `pyomo` command and `windstore --help` load this file.
@@ -93,6 +102,10 @@ _HOMES = {
     "policies.offsets": ["OffsetPolicy"],
     "studies.size": ["SizeResult", "size"],
     "execution": ["parallel"],
+    "studies.papers": ["PapersResult", "papers"],
+    "studies.result": ["Result"],
+    "reports.folder": ["write_report"],
+    "reports.plots": ["figures"],
 }
 
 

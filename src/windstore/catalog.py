@@ -48,6 +48,15 @@ def instance_path(name: str | Path) -> Path:
     raise InputError(f"{name}: no such file.")
 
 
+def bundled_file(name: str) -> Path:
+    """The file of a bundled model or instance."""
+    files = {model: MODEL_FOLDER / f"{model}.py" for model in list_models()}
+    files |= {instance: INSTANCE_FOLDER / f"{instance}.dat" for instance in list_instances()}
+    if Path(name).stem not in files:
+        raise InputError(f"There is no bundled model or instance {name}. {suggest(name, files, most=30)}")
+    return files[Path(name).stem]
+
+
 def create_model(model: Any) -> Any:
     """A fresh AbstractModel from a model's name, the path of its file, or an AbstractModel to copy."""
     if not isinstance(model, str | Path):

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from numpy.typing import NDArray
+
+from windstore.arrays import Vector
 
 _DOC = re.compile(r"(?:\((\d+)\) )?(.*?)(?: \[([^\[\]]+)\])?", re.DOTALL)
 
@@ -46,7 +47,7 @@ def label(name: str, index: Any) -> str:
     return name if index is None else f"{name}[{','.join(map(str, as_tuple(index)))}]"
 
 
-def as_array(component: Any) -> NDArray[np.float64]:
+def as_array(component: Any) -> Vector:
     """The values of a dense Param, Var or Expression, with one axis for each index set."""
     if component.ctype is pyo.Param:
         by_index = component.extract_values()

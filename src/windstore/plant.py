@@ -5,11 +5,9 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
-
-Vector = NDArray[np.float64]
 
 
 class Schedule(NamedTuple):

@@ -3,7 +3,7 @@
 import click
 
 from windstore import __version__
-from windstore.cli import balance, offer, reserve, series, size, solve, value
+from windstore.cli import balance, offer, papers, reserve, series, size, solve, value
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
@@ -19,6 +19,7 @@ def app() -> None:
 
 for command in (
     solve.list_command,
+    solve.copy,
     solve.solve,
     value.value,
     series.inspect,
@@ -28,5 +29,6 @@ for command in (
     offer.backtest,
     balance.balance,
     size.size,
+    papers.papers,
 ):
     app.add_command(command)

@@ -5,13 +5,14 @@ import gc
 import json
 import os
 import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import click
 
+import windstore
 from windstore.cli.progress import showing_progress
 from windstore.errors import InputError, NoOptimumError, WindstoreError
 from windstore.execution import parallel
@@ -76,7 +77,10 @@ seed_option = click.option("--seed", type=click.IntRange(0), default=0, help="Se
 gap_option = click.option("--gap", type=float, help="Relative gap at which the problem counts as solved.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, and nothing else.")
 _out_option = click.option(
-    "--out", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write the tables here."
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Write CSV tables and report.html here.",
 )
 
 
@@ -94,25 +98,29 @@ def parallel_options(study: Command) -> Command:
     )(in_parallel)
 
 
+@contextmanager
+def reporting_errors(as_json: bool = False) -> Iterator[None]:
+    """One message on standard error, and the error's own exit status."""
+    try:
+        yield
+    except WindstoreError as error:
+        if as_json and isinstance(error, NoOptimumError):
+            click.echo(json.dumps({"status": error.status, "message": str(error)}))
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(error.exit_status)
+
+
 def study_command(study: Command) -> Command:
     """Give a function that returns a Result the shared `--json`, `--out`, progress and exit statuses."""
 
     @functools.wraps(study)
     def command(as_json: bool, out: Path | None, **arguments: Any) -> None:
-        try:
+        # Pyomo logs to standard output, which would spoil --json.
+        with reporting_errors(as_json), redirect_stdout(sys.stderr), showing_progress():
             _check_folder(out)
-            # Pyomo logs to standard output, which would spoil --json.
-            with redirect_stdout(sys.stderr), showing_progress():
-                result = study(**arguments)
-                if out is not None:
-                    from windstore.reports.folder import write_report
-
-                    write_report(result, out)
-        except WindstoreError as error:
-            if as_json and isinstance(error, NoOptimumError):
-                click.echo(json.dumps({"status": error.status, "message": str(error)}))
-            click.echo(f"Error: {error}", err=True)
-            sys.exit(error.exit_status)
+            result = study(**arguments)
+            if out is not None:
+                windstore.write_report(result, out)
         from windstore.reports.text import render
 
         echo(json.dumps(result.to_dict(), indent=2) if as_json else render(result))

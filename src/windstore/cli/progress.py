@@ -35,7 +35,7 @@ class _Display(logging.Handler):
         same_kind = self.stage.split(":")[0] == self.shown.split(":")[0]
         if self.terminal:
             print(f"\r{line[:79]}\x1b[K", end="", file=sys.stderr, flush=True)
-        elif self.stage != self.shown and not (same_kind and elapsed - self.shown_at < 5):
+        elif self.stage != self.shown and elapsed - self.shown_at >= (5 if same_kind else 1):
             print(line, file=sys.stderr, flush=True)
         else:
             return

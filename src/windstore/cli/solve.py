@@ -1,12 +1,24 @@
-"""`windstore list` and `windstore solve`."""
+"""`windstore list`, `windstore copy` and `windstore solve`."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import click
 
 import windstore
-from windstore.cli.common import echo, gap_option, json_option, override_option, solver_options, study_command
+from windstore.catalog import bundled_file
+from windstore.cli.common import (
+    echo,
+    gap_option,
+    json_option,
+    override_option,
+    reporting_errors,
+    solver_options,
+    study_command,
+)
+from windstore.errors import InputError
+from windstore.files import write_all
 
 
 @click.command("list")
@@ -26,6 +38,22 @@ def list_command(as_json: bool) -> None:
         for name, entry in instances.items():
             if entry.model == model:
                 echo(f"  {name:{width}}  {entry.description}")
+
+
+@click.command()
+@click.argument("names", nargs=-1, required=True)
+def copy(names: tuple[str, ...]) -> None:
+    """Copy bundled models and instances into this folder, to edit or to teach from.
+
+    \b
+    windstore copy sizing sizing_classroom
+    """
+    with reporting_errors():
+        files = {Path(source.name): source for source in map(bundled_file, names)}
+        for target in (target for target in files if target.exists()):
+            raise InputError(f"{target} is here already. Move it away first.")
+        write_all({target: source.read_text(encoding="utf-8") for target, source in files.items()})
+    echo("\n".join(map(str, files)))
 
 
 @click.command()

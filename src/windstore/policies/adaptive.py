@@ -10,8 +10,9 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.plant import Plant, Vector, flow_limits, level_change
+from windstore.plant import Plant, flow_limits, level_change
 from windstore.policies.market import (
     MEMORY_HOURS,
     Classes,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.plant import Vector
+from windstore.arrays import Vector
 from windstore.policies.storage import require_shape
 from windstore.policies.store_or_sell import Observed
 

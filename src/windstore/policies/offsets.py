@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.plant import Vector
 from windstore.policies.storage import Saveable, require_shape
 from windstore.policies.store import Store
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.plant import Vector
 from windstore.policies.storage import Saveable, require_shape
 from windstore.policies.store import Store
 

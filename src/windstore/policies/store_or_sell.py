@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.plant import Plant, Schedule, Vector, flow_limits, level_change, settle
+from windstore.plant import Plant, Schedule, flow_limits, level_change, settle
 from windstore.policies.storage import Saveable
 
 

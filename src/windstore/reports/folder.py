@@ -6,17 +6,30 @@ from typing import Any
 import pandas as pd
 
 from windstore.files import write_all
+from windstore.progress import announce
+from windstore.reports.page import index_page, report_page
+from windstore.studies.papers import PapersResult
 from windstore.studies.result import Result
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_report(result: Result, folder: str | Path) -> list[Path]:
-    """Write a result's tables as CSV, and its other files. Either all are replaced or none is."""
-    texts = {f"{name}.csv": to_csv(table) for name, table in result.tables().items()}
-    files = {Path(folder, name): text for name, text in (texts | result._attachments()).items()}
+    """Write a result's tables as CSV, its other files, and `report.html`. Either all are replaced or none is."""
+    announce("Writing the report")
+    files = _files(result, Path(folder))
     write_all(files)
     return list(files)
+
+
+def _files(result: Result, folder: Path) -> dict[Path, str]:
+    texts = {f"{name}.csv": to_csv(table) for name, table in result.tables().items()} | result._attachments()
+    files = {folder / name: text for name, text in texts.items()}
+    if not isinstance(result, PapersResult):
+        return files | {folder / "report.html": report_page(result, texts)}
+    for name, study in result.results.items():
+        files |= _files(study, folder / name)
+    return files | {folder / "index.html": index_page(result)}
 
 
 def to_csv(table: pd.DataFrame) -> str:

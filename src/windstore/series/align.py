@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windstore.arrays import Vector
 from windstore.errors import InputError, listing
-from windstore.plant import Vector
 from windstore.series import grid, units
 from windstore.series.reader import Reading, iso, read_series, utc_index
 from windstore.series.source import SeriesFile

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.plant import Vector
+from windstore.arrays import Vector
 
 PERIOD_LIMIT = 20_000_000
 _USUAL_STEPS = [60 * minutes for minutes in (1, 5, 10, 15, 30, 60)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windstore.plant import Vector
+from windstore.arrays import Vector
 from windstore.progress import announce
 from windstore.series import grid, units
 from windstore.series.clock import Clock, ClockReader

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
-from windstore.plant import Vector
 from windstore.solvers import highs
 from windstore.solvers.days import Days, Dispatched, dispatch
 from windstore.solvers.program import Program, Settings

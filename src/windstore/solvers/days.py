@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.execution import run_all
-from windstore.plant import Vector
 from windstore.solvers.program import Program, Settings
 
 _DAYS_IN_A_TASK = 8

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.progress import announce
-from windstore.solvers.program import DEFAULT_GAP, Outcome, Program, Settings, Vector
+from windstore.solvers.program import DEFAULT_GAP, Outcome, Program, Settings
 
 _NEARLY_BINDING = 0.05  # rows this close to a bound, as a share of their range, are added with the broken ones
 

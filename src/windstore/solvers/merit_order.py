@@ -15,8 +15,9 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
-from windstore.plant import Plant, Schedule, Vector, flow_limits, level_change, must_use, settle
+from windstore.plant import Plant, Schedule, flow_limits, level_change, must_use, settle
 
 NAME = "merit order (exact)"
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
-from windstore.plant import Vector
 
 _TIE = 1e-10  # values this close, as a share of the largest, count as equal
 _MOST_ITERATIONS = 500

@@ -10,13 +10,14 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
 from windstore.progress import announce
 from windstore.solvers import by_name, highs, lazy, piqp
 from windstore.solvers.choice import choose, classify
 from windstore.solvers.compiler import BeyondMatricesError, Compiled, active_objective, compile_instance
 from windstore.solvers.diagnosis import diagnose
-from windstore.solvers.program import Outcome, Settings, Vector
+from windstore.solvers.program import Outcome, Settings
 
 MATRIX_SOLVERS = {"highs": highs.solve, "piqp": piqp.solve}
 
@@ -103,7 +104,7 @@ def solve_with(instance: Any, settings: Settings) -> Solution:
     suffix = instance.component("dual")
     if duals is not None and isinstance(suffix, pyo.Suffix):
         suffix.update(zip(rows, duals.tolist(), strict=True))
-    notes = _review(instance)
+    notes = _review(instance, compiled)
     seconds = time.perf_counter() - start
     return Solution("optimal", sign * outcome.objective + 0.0, name, kind, outcome.gap, seconds, notes, rows, duals)
 
@@ -115,13 +116,29 @@ def _lazy_rows(instance: Any, compiled: Compiled) -> np.ndarray:
     return np.flatnonzero([id(row.parent_component()) in marked for row in compiled.constraints] if marked else [])
 
 
-def _review(instance: Any) -> tuple[str, ...]:
+def _review(instance: Any, compiled: Compiled | None) -> tuple[str, ...]:
     """Let each of our models in the instance tidy its part of the solution, and remark on it."""
     blocks = [block for block in instance.block_data_objects(active=True) if hasattr(block, "review_solution")]
+    before = _violations(compiled) if blocks and compiled else None
     try:
-        return tuple(note for block in blocks for note in block.review_solution(block))
+        notes = tuple(note for block in blocks for note in block.review_solution(block))
     except ValueError as error:
         raise InputError(f"{error}.") from None
+    if compiled and before is not None:
+        # A model tidies only within its own rows, and knows nothing of those that a user has added.
+        for row in np.flatnonzero(_violations(compiled) > before + 1e-4)[:1]:
+            raise InputError(
+                f"Tidying the optimum, as by netting the flows, breaks {compiled.constraints[row].name}. "
+                "For prescient, set switch_everywhere to 1. For any model, `del instance.review_solution` turns it off."
+            )
+    return notes
+
+
+def _violations(compiled: Compiled) -> Vector:
+    """How far each row is broken at the variables' values, relative to the size of its terms."""
+    program, x = compiled.program, np.array([variable.value for variable in compiled.variables], dtype=float)
+    activity, size = program.matrix @ x, 1 + abs(program.matrix) @ np.abs(x)
+    return np.asarray(np.maximum(program.row_lower - activity, activity - program.row_upper).clip(0) / size)
 
 
 def load_values(compiled: Compiled, x: Vector) -> None:

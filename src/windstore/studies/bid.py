@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import Data, load_instance, load_parameters, read_data, source_name
 from windstore.errors import InputError
 from windstore.execution import run_all
-from windstore.plant import Vector
 from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import Solution, solve_with
@@ -29,6 +29,8 @@ class BidResult(Result):
 
     `test` compares the two on fresh scenarios, and `sweep` over capacities. Each is None unless asked for.
     """
+
+    _title: ClassVar[str] = "How should the store bid?"
 
     objective: float
     deterministic_profit: float
@@ -50,7 +52,7 @@ class BidResult(Result):
         return f"{said} On the test scenarios they gain {gain} (95% interval {low} to {high})."
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: table for name in ("bids", "test", "sweep") if (table := getattr(self, name)) is not None}
+        return self._present("bids", "test", "sweep")
 
     def _summary(self) -> dict[str, Any]:
         return {

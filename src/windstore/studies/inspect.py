@@ -1,7 +1,7 @@
 """How a file is read."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ _KEYS = ("start", "end", "step_minutes", "periods", "missing", "mean", "layout",
 @dataclass(frozen=True, kw_only=True)
 class InspectResult(Result):
     """`values` are in the file's `unit`, indexed by the UTC start of each period, with NaN in the `gaps`."""
+
+    _title: ClassVar[str] = "How the file was read"
 
     values: pd.Series = field(repr=False)
     start: str

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,8 @@ _HOLDS_RESERVE_MW = 1e-6
 @dataclass(frozen=True, kw_only=True)
 class PricesResult(Result):
     """Prices at every bus, in `day_ahead` and `realtime`. `bidding_data` is `reserve_bidding`'s data at `bus`."""
+
+    _title: ClassVar[str] = "What are energy and reserve worth?"
 
     objective: float
     gap: float | None

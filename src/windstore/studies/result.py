@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +27,8 @@ class Result(ABC):
     `notes` are warnings and assumptions that a reader of the figures should know.
     """
 
+    _title: ClassVar[str]
+
     notes: tuple[str, ...] = ()
     _inputs: tuple[Fact, ...] = field(default=(), repr=False)
 
@@ -45,6 +47,10 @@ class Result(ABC):
 
     @abstractmethod
     def _summary(self) -> dict[str, Any]: ...
+
+    def _present(self, *names: str) -> dict[str, pd.DataFrame]:
+        """Those of the named tables that were asked for."""
+        return {name: table for name in names if (table := getattr(self, name)) is not None}
 
     def _facts(self) -> list[Fact]:
         """Figures to show under the answer."""

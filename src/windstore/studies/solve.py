@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -29,6 +29,8 @@ _SCREEN_ROWS = 48
 @dataclass(frozen=True, kw_only=True)
 class SolveResult(Result):
     """A model's optimum. `variables` and `expressions` hold the scalar ones; `tables()` the indexed ones."""
+
+    _title: ClassVar[str] = "The optimum of one model"
 
     model: str
     status: str

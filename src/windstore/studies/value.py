@@ -4,17 +4,18 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import load_instance
 from windstore.data.bundled import DANISH_NOTE, danish_year
 from windstore.errors import InputError
 from windstore.execution import run_all
-from windstore.plant import Plant, Schedule, Vector, revenue, settle
+from windstore.plant import Plant, Schedule, revenue, settle
 from windstore.policies.adaptive import AdaptivePolicy
 from windstore.policies.market import MEMORY_HOURS, Market, States, fit_market, periods_in, reference_price
 from windstore.policies.storage import policy_json
@@ -35,6 +36,8 @@ _EXAMPLE_RATING = 100.0
 @dataclass(frozen=True, kw_only=True)
 class ValueResult(Result):
     """`rows` has one row for each capacity: revenues, and shares of the bound and of its gain."""
+
+    _title: ClassVar[str] = "What could storage have earned?"
 
     rows: pd.DataFrame
     method: str

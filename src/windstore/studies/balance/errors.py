@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.signal import convolve
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.models.balancing import LaplaceNoise
-from windstore.plant import Vector
 from windstore.series import Aligned
 
 _BINS = 4001

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windstore.plant import Vector
+from windstore.arrays import Vector
 from windstore.policies.offsets import OffsetPolicy, nearest
 from windstore.scenario_tools import compare, estimate
 

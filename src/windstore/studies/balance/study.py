@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,8 @@ class BalanceResult(Result):
     `long_run` and `first_hours` by simulation, and `replay` on a history's later errors.
     """
 
+    _title: ClassVar[str] = "How should generation be scheduled around the store?"
+
     objective: float
     discard_probability: float
     fast_probability: float
@@ -62,7 +64,7 @@ class BalanceResult(Result):
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: table for name in _TABLES if (table := getattr(self, name)) is not None}
+        return self._present(*_TABLES)
 
     def _summary(self) -> dict[str, Any]:
         keys = "objective", "discard_probability", "fast_probability", "iterations", "laplace_rate"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -21,6 +21,8 @@ from windstore.studies.result import Fact, Result
 @dataclass(frozen=True, kw_only=True)
 class BacktestResult(Result):
     """`days` has each strategy's real profit on each day, and `comparison` their means with intervals."""
+
+    _title: ClassVar[str] = "What would those offers really have earned?"
 
     comparison: pd.DataFrame
     days: pd.DataFrame = field(repr=False)

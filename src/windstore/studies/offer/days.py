@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.components import as_array
-from windstore.plant import Vector
 from windstore.scenario_tools import scenarios_like
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.plant import Vector
+from windstore.arrays import Vector
 from windstore.policies.store import Store
 from windstore.studies.offer.days import Days
 

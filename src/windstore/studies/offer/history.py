@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.data.bundled import DANISH_NOTE, danish_year, offering_plant
 from windstore.errors import InputError
-from windstore.plant import Vector
 from windstore.series import Alignment, read_aligned
 from windstore.series.days import whole_days
 from windstore.studies.offer.days import Days

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import load_instance
-from windstore.plant import Vector
 from windstore.policies.rules import RULES, SERIES, OfferController
 from windstore.policies.store import Store
 from windstore.scenario_tools import estimate

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -37,6 +37,8 @@ class OfferResult(Result):
     the saturation block acted. `realised` is the profit on the real day, when a history holds it.
     """
 
+    _title: ClassVar[str] = "What should wind and storage offer a day ahead?"
+
     objective: float
     expected_profit: float
     cvar: float
@@ -61,8 +63,7 @@ class OfferResult(Result):
         return f"On {len(self.profits):,} test scenarios, {against_best_baseline(self.comparison)}"
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        names = "offers", "comparison", "profits", "validation", "sweep"
-        return {name: table for name in names if (table := getattr(self, name)) is not None}
+        return self._present("offers", "comparison", "profits", "validation", "sweep")
 
     def _summary(self) -> dict[str, Any]:
         keys = "objective", "simulated", "expected_profit", "cvar", "bandwidth", "saturation", "solver", "realised"

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
-from windstore.plant import Vector
 from windstore.progress import announce, muted
 from windstore.scenario_tools import Reduction, reduce_scenarios
 from windstore.solvers.cutting_planes import Bounds, CuttingPlanes

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -41,6 +41,8 @@ class SizeResult(Result):
 
     `saving` is against building nothing; it is NaN if some day cannot be met without a store.
     """
+
+    _title: ClassVar[str] = "How large should the store be?"
 
     objective: float
     energy_capacity: float
@@ -79,8 +81,7 @@ class SizeResult(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         size = pd.DataFrame([{key: getattr(self, key) for key in _KEYS[:8]} | (self.information or {})])
-        others = {name: getattr(self, name) for name in ("days", "peak_day", "bootstrap", "sweep")}
-        return {"size": size} | {name: table for name, table in others.items() if table is not None}
+        return {"size": size} | self._present("days", "peak_day", "bootstrap", "sweep")
 
     def _summary(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in (*_KEYS, "sweep")}
@@ -155,6 +156,8 @@ def size(
     sizer = Sizer(system, method, _DEFAULT_GAP if gap is None else max(gap, _LEAST_GAP))
     cost_without_storage = sizer.cost_without_store
     sized = sizer.optimum if clusters is None else sizer.on_clusters(clusters, reduce_by, keep_peaks)
+    if clusters is not None and sized.bounds.upper - cost_without_storage > 1e-8 * abs(cost_without_storage):
+        notes.append("The days kept mislead: building nothing costs less. Keep more days, or leave out --clusters.")
     information = analysis.information(sizer) if analyse else None
     resampled = analysis.bootstrap(sizer, bootstrap, seed) if bootstrap else None
     if "clusters" in axes:

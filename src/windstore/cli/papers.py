@@ -1,0 +1,23 @@
+"""`windstore papers`."""
+
+from typing import Any
+
+import click
+
+import windstore
+from windstore.cli.common import parallel_options, study_command
+
+
+@click.command()
+@study_command
+@click.option("--quick", is_flag=True, help="Use the smallest data: seconds, not minutes.")
+@parallel_options
+def papers(quick: bool) -> Any:
+    """Run all five papers' studies on bundled data.
+
+    --out writes each study's report, and index.html to lead to them.
+
+    \b
+    windstore papers --out reports --jobs 2
+    """
+    return windstore.papers(quick=quick)

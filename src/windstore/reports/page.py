@@ -1,0 +1,48 @@
+"""A result as one HTML page that needs no network."""
+
+import base64
+import io
+from collections.abc import Iterable
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from windstore._version import __version__
+from windstore.reports.plots import figures
+from windstore.studies.papers import PapersResult
+from windstore.studies.result import Result, number
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("windstore.reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+)
+_TEMPLATES.filters["number"] = number
+
+
+def report_page(result: Result, files: Iterable[str]) -> str:
+    return _render(
+        "report.html",
+        result,
+        pictures={title: _png(figure) for title, figure in figures(result).items()},
+        tables=result._highlights(),
+        inputs=result._inputs,
+        notes=result.notes,
+        facts=result._facts(),
+        files=files,
+    )
+
+
+def index_page(result: PapersResult) -> str:
+    return _render("index.html", result, entries=[(entry, result.results[entry.folder]) for entry in result._entries])
+
+
+def _render(template: str, result: Result, **values: Any) -> str:
+    return _TEMPLATES.get_template(template).render(
+        title=result._title, answer=result.answer, version=__version__, **values
+    )
+
+
+def _png(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
+    return base64.b64encode(image.getvalue()).decode()

@@ -1,0 +1,95 @@
+"""What holds the tree together: imports, the reference, the lessons and the links."""
+
+import ast
+import re
+import sys
+
+import networkx as nx
+import pyomo.environ as pyo
+import pytest
+from support import ROOT, run_program
+
+import windstore
+from windstore.catalog import create_model
+from windstore.components import equation_number
+
+LAYERS = [
+    {"_version", "arrays", "errors", "instances", "models", "progress", "scenario_tools"},
+    {"catalog", "components", "execution", "files", "plant"},
+    {"data", "policies", "series", "solvers"},
+    {"sppy", "studies"},
+    {"reports"},
+    {"cli"},
+]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), ROOT / "instances" / "README.md"]
+
+
+def imports_of(path):
+    """Every import in a file, late ones too, as dotted names."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_run_one_way():
+    source = ROOT / "src"
+    files = {
+        ".".join(p.relative_to(source).with_suffix("").parts).removesuffix(".__init__"): p for p in source.rglob("*.py")
+    }
+    layer = {name: height for height, names in enumerate(LAYERS) for name in names}
+    graph = nx.DiGraph()
+    for module, path in files.items():
+        if module in ("windstore", "windstore.__main__", "windstore.cli"):  # they only hand over, late
+            continue
+        for target in (
+            name for name in imports_of(path) if name.startswith("windstore.") and "__version__" not in name
+        ):
+            assert layer[target.split(".")[1]] <= layer[module.split(".")[1]], f"{module} imports {target}"
+            graph.add_edge(module, target if target in files else target.rpartition(".")[0])
+    assert graph.number_of_edges() > 100
+    assert list(nx.simple_cycles(graph)) == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"), [("models", {"pyomo", "numpy"}), ("scenario_tools", {"numpy", "scipy", "pandas"})]
+)
+def test_models_and_scenario_tools_stand_alone(folder, allowed):
+    used = {name.split(".")[0] for path in (ROOT / folder).glob("*.py") for name in imports_of(path)}
+    assert used - sys.stdlib_module_names == allowed
+
+
+def test_only_the_command_line_prints_and_only_reports_draw():
+    for path in (ROOT / "src").rglob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        assert path.parent.name == "cli" or not re.search(r"\bprint\(", text), path
+        assert path.parent.name == "reports" or "matplotlib" not in text, path
+
+
+def test_the_reference_is_what_the_code_says(tmp_path):
+    assert run_program("python", ROOT / "scripts" / "build_reference.py", ".", folder=tmp_path).returncode == 0
+    for name in ("models.md", "commands.md", "python.md"):
+        written, fresh = (
+            folder.joinpath(name).read_text(encoding="utf-8") for folder in (ROOT / "docs/reference", tmp_path)
+        )
+        assert written == fresh, "run scripts/build_reference.py"
+
+
+@pytest.mark.parametrize("name", windstore.list_models())
+def test_a_lessons_equations_are_its_models(name):
+    rows = create_model(name).component_objects((pyo.Objective, pyo.Constraint))
+    lesson = (ROOT / "docs" / "course" / f"{name}.md").read_text(encoding="utf-8")
+    assert dict(re.findall(r"(?m)^\| \((\d+)\) \| `(\w+)`", lesson)) == {
+        equation_number(row): row.local_name for row in rows
+    }
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
