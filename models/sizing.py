@@ -33,6 +33,9 @@ def create_model() -> pyo.AbstractModel:
     m.SEGMENTS = pyo.RangeSet(m.cost_segments, doc="Pieces of a cost curve")
     m.SCENARIOS = pyo.Set(dimen=1, doc="Days that may happen")
     m.GENERATORS = pyo.Set(dimen=1, doc="Conventional generators")
+    m.SEGMENTED = pyo.Set(
+        dimen=1, initialize=lambda m: list(m.GENERATORS) if m.SEGMENTS else [], doc="All of them if there are pieces"
+    )
 
     # Data: the days
     m.step_hours = pyo.Param(domain=pyo.PositiveReals, doc="Length of a period [h]")
@@ -133,9 +136,9 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Constraint(m.SCENARIOS, m.PERIODS, m.GENERATORS, doc="(3) Output changes no faster than the ramp rate")
     def ramp(m: Any, s: Any, t: int, g: Any) -> Any:
-        if t == 1 or m.ramp_rate[g] == math.inf:
-            return pyo.Constraint.Skip
         limit = m.step_hours.value * m.ramp_rate[g]
+        if t == 1 or limit == math.inf:
+            return pyo.Constraint.Skip
         return (-limit, m.output[s, t, g] - m.output[s, t - 1, g], limit)
 
     @m.Constraint(m.SCENARIOS, m.PERIODS, doc="(4) The level follows charge and discharge, less losses")
@@ -160,10 +163,8 @@ def create_model() -> pyo.AbstractModel:
     def discharge_within_rating(m: Any, s: Any, t: int) -> Any:
         return m.discharge[s, t] <= m.power_rating
 
-    @m.Constraint(m.SCENARIOS, m.PERIODS, m.GENERATORS, doc="(9) With segments, output is their sum")
+    @m.Constraint(m.SCENARIOS, m.PERIODS, m.SEGMENTED, doc="(9) With segments, output is their sum")
     def output_from_segments(m: Any, s: Any, t: int, g: Any) -> Any:
-        if m.cost_segments.value == 0:
-            return pyo.Constraint.Skip
         return m.output[s, t, g] == m.power_min[g] + sum(m.segment_output[s, t, g, k] for k in m.SEGMENTS)
 
     # Read by windstore's solver layer; plain Pyomo ignores them.

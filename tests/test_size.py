@@ -7,6 +7,7 @@ from support import CASES, cases_of, cli_json, refusal, small_system
 
 import windstore
 from windstore import solve_instance
+from windstore.solvers.cutting_planes import CuttingPlanes
 from windstore.solvers.days import dispatch
 from windstore.solvers.program import Settings
 from windstore.studies.size.system import System
@@ -183,3 +184,11 @@ def test_mpi_sppys_extensive_form_has_our_optimum(model, name):
     names = module.scenario_names_creator(cfg.num_scens)
     form = sputils.create_EF(names, module.scenario_creator, scenario_creator_kwargs=module.kw_creator(cfg))
     assert solve_instance(form).objective == pytest.approx(windstore.solve(model, CASES / name).objective, rel=1e-6)
+
+
+def test_a_decomposition_out_of_time_is_no_optimum():
+    days = System.of(windstore.read_data("sizing", CLASSROOM), Settings()).days
+    planes = CuttingPlanes(days, time_limit=1e-9)
+    planes.try_size(np.zeros(3), "")
+    with pytest.raises(windstore.NoOptimumError, match=r"time limit.*49,740"):
+        planes.close_gap(days.probability, 1e-5)

@@ -73,7 +73,7 @@ def _check_numbers(component: Any, entries: dict[Any, Any]) -> None:
     name, domain = component.local_name, component.domain
     unlimited = component.default() == math.inf
     for index, value in entries.items():
-        if isinstance(value, int | float) and (math.isfinite(value) or (unlimited and value == math.inf)):
+        if isinstance(value, (int, float)) and (abs(value) < 1e300 or (unlimited and value == math.inf)):
             continue
         advice = ""
         if isinstance(value, str) and "," in value:

@@ -8,6 +8,7 @@ rest of the language (`table`, `load`, `include`, slices) go to Pyomo.
 import re
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from textwrap import shorten
@@ -91,14 +92,22 @@ def _read_with_pyomo(text: str, path: Path, model: Any) -> DatFile:
 
 def parse_token(token: str) -> Any:
     """A number, a Boolean or a label. Unlike `int`, this keeps `2024_01` a label."""
-    if token.isdecimal() and token.isascii():
-        return int(token)
     if _NUMBER.fullmatch(token):
         number = float(token)
+        if token.isdecimal():  # a long label would lose digits as a float
+            return int(token)
         return int(number) if "." not in token and number.is_integer() else number
     if token[0] in "\"'":
         return token[1:-1].replace(token[0] * 2, token[0])
     return _BOOLEANS.get(token, token)
+
+
+def _parse_all(tokens: list[str]) -> list[Any]:
+    """`parse_token` on each, and much faster on a long run of plain numbers."""
+    if not re.search(r"[^-0-9.]", "".join(tokens)):
+        with suppress(ValueError):
+            return [float(token) if "." in token else int(token) for token in tokens]
+    return [parse_token(token) for token in tokens]
 
 
 class _Parser:
@@ -145,6 +154,10 @@ class _Parser:
 
     def _store_entries(self, name: str, keys: list[Any], tokens: list[str]) -> None:
         entries = self.found.values.setdefault(name, {})
+        new = dict(zip(keys, _parse_all(tokens), strict=True))
+        if len(new) == len(keys) and "." not in tokens and entries.keys().isdisjoint(new.keys()):
+            entries.update(new)
+            return
         for key, token in zip(keys, tokens, strict=True):
             if key in entries:
                 raise InputError(f"{label(name, key)} is given twice: {entries[key]} and {token}.")
@@ -211,7 +224,7 @@ class _Parser:
 
 def _keys(items: list[str], depth: int, width: int) -> list[Any]:
     """The first `depth` items of each row of `width`, as labels or tuples of labels."""
-    parts = [[parse_token(item) for item in items[offset::width]] for offset in range(depth)]
+    parts = [_parse_all(items[offset::width]) for offset in range(depth)]
     return parts[0] if depth == 1 else list(zip(*parts, strict=True))
 
 

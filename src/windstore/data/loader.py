@@ -118,8 +118,7 @@ def _construct_data(model: Any, data: Data, overrides: Mapping[str, Any]) -> dic
                     from windstore.data.network import refuse_islands  # late: only this model needs networkx
 
                     refuse_islands(model)
-                with quiet_pyomo():
-                    component.construct(value if value is None or isinstance(value, dict) else {None: value})
+                _construct(component, value)
         except ValueError as error:
             message = str(error)
             # A model's own check starts its message with the name of the parameter at fault.
@@ -127,6 +126,16 @@ def _construct_data(model: Any, data: Data, overrides: Mapping[str, Any]) -> dic
             place = given.places.get(culprit, source_name(data))
             raise InputError(f"{place}: {message}{'' if message[-1:] in '.?' else '.'}") from None
     return checked
+
+
+def _construct(component: Any, value: Any) -> None:
+    with quiet_pyomo():
+        component.construct(None if value is None or isinstance(value, dict) else {None: value})
+    # The entries are checked already, and Pyomo's own checks of each would take most of a long file's time.
+    if isinstance(value, dict) and component.mutable:
+        component.store_values(value, check=False)
+    elif isinstance(value, dict):
+        component._data.update(value)
 
 
 def _data_components(model: Any) -> Iterator[Any]:

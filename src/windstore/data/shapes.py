@@ -107,7 +107,8 @@ def _axis_labels(axis: Any, factor: Any) -> list[Any]:
 
 def _flatten_mapping(given: Mapping[Any, Any]) -> dict[Any, Any]:
     if all(type(value) in (int, float) for value in given.values()):
-        return {plain(key): value for key, value in given.items()}
+        is_plain = all(type(part) in (int, str) for key in given for part in (key if type(key) is tuple else (key,)))
+        return dict(given) if is_plain else {plain(key): value for key, value in given.items()}
     entries: dict[Any, Any] = {}
     for key, value in given.items():
         if is_collection(value):

@@ -5,10 +5,10 @@ it at every size. The least of capital plus the highest cuts is a lower bound, a
 been dispatched gives an upper bound.
 """
 
+import time
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
@@ -18,6 +18,7 @@ from windstore.solvers.program import Program, Settings
 
 _MOST_ROUNDS = 200
 _FIRST_RADIUS = 0.15
+_STARTS_WITHIN_CAPACITY = [1, 0, -1, 0]
 
 
 class Bounds(NamedTuple):
@@ -33,8 +34,8 @@ class Bounds(NamedTuple):
 class CuttingPlanes:
     """What is known of each day's cost. The cuts hold for any probabilities, so a bootstrap can share them."""
 
-    def __init__(self, days: Days) -> None:
-        self.days = days
+    def __init__(self, days: Days, time_limit: float | None = None) -> None:
+        self.days, self.time_limit = days, time_limit or np.inf
         self.tried: list[tuple[Vector, Dispatched]] = []
         self._intercepts: list[Vector] = []
         self._slopes: list[Vector] = []
@@ -66,11 +67,15 @@ class CuttingPlanes:
 
     def close_gap(self, probability: Vector, gap: float, rounds: int | None = None, slack: float = 0.0) -> Bounds:
         """Try sizes until the relative gap is met, or the absolute `slack`, or else for only so many `rounds`."""
-        radius, found = _FIRST_RADIUS, self.bounds(probability)
+        radius, found, start = _FIRST_RADIUS, self.bounds(probability), time.monotonic()
         for _ in range(_MOST_ROUNDS if rounds is None else rounds):
             allowed = max(gap * abs(found.upper), slack)
             if found.upper - found.lower <= allowed:
                 return found
+            if rounds is None and time.monotonic() - start > self.time_limit:
+                best = f"The best found was {found.upper:,.2f}, with {found.size[0]:.4g} MWh and {found.size[1]:.4g} MW"
+                message = f"The cuts reached the time limit of {self.time_limit:g} s. {best}, within {found.gap:.1e}."
+                raise NoOptimumError(message, "time_limit")
             reach = np.maximum(found.size[[0, 1, 0]], 0.005 * self.days.demand.mean())
             # Widen the region until the cuts promise a gain in it that is worth a round of solves.
             while True:
@@ -91,28 +96,36 @@ class CuttingPlanes:
     def _lowest(
         self, probability: Vector, low: Vector | None = None, high: Vector | None = None
     ) -> tuple[float, Vector]:
-        """The master LP, in the size and in each day's cost above its cost at the first size tried."""
-        base, used = self.tried[0][1].cost, np.flatnonzero(probability)
-        intercepts = (np.array(self._intercepts) - base)[:, used].ravel()
-        slopes = np.array(self._slopes)[:, used].reshape(-1, 3)
-        each_day = sparse.vstack([sparse.identity(len(used))] * len(self._slopes))
-        starts_within_capacity = sparse.csr_matrix(np.r_[1, 0, -1, np.zeros(len(used))])
-        free = np.full(len(used), np.inf)
-        master = Program(
-            cost=np.r_[self.days.model.capital, probability[used]],
-            matrix=sparse.vstack([sparse.hstack([sparse.csr_matrix(-slopes), each_day]), starts_within_capacity]),
-            row_lower=np.r_[intercepts, 0],
-            row_upper=np.full(len(intercepts) + 1, np.inf),
-            lower=np.r_[np.zeros(3) if low is None else low.clip(0), -free],
-            upper=np.r_[np.full(3, np.inf) if high is None else high, free],
-            offset=float(probability @ base),
-        )
-        outcome = highs.solve(master, Settings())
-        if outcome.status == "optimal" and outcome.x is not None and outcome.objective is not None:
-            return outcome.objective, tidy_size(outcome.x[:3])
-        if high is None and outcome.status != "failed":  # it cannot be infeasible, so it is unbounded
-            return -np.inf, np.zeros(3)
-        raise NoOptimumError(f"The master problem of the cutting planes failed: {outcome.detail}.")
+        """The master problem: the least of capital plus each day's highest cut, and the size that has it.
+
+        As one LP it would need a variable for each day. It is quicker to keep one variable for their mean, and to
+        add the mean of the highest cuts at each answer until that changes nothing. Every answer is a lower bound.
+        """
+        base = self.tried[0][1].cost
+        cuts = np.dstack([self._slopes, np.array(self._intercepts) - base])  # passes × days × (slope, intercept)
+        means, days = list(probability @ cuts), np.arange(len(base))
+        lower, upper = np.zeros(3) if low is None else low.clip(0), np.full(3, np.inf) if high is None else high
+        for _ in range(_MOST_ROUNDS):
+            slopes, intercepts = np.array(means)[:, :3], np.array(means)[:, 3]
+            master = Program(
+                cost=np.r_[self.days.model.capital, 1],
+                matrix=np.vstack([np.column_stack([-slopes, np.ones(len(means))]), _STARTS_WITHIN_CAPACITY]),
+                row_lower=np.r_[intercepts, 0],
+                row_upper=np.full(len(means) + 1, np.inf),
+                lower=np.r_[lower, -np.inf],
+                upper=np.r_[upper, np.inf],
+                offset=float(probability @ base),
+            )
+            outcome = highs.solve(master, Settings())
+            if outcome.x is None or outcome.objective is None:
+                if high is None and outcome.status != "failed":  # it cannot be infeasible, so it is unbounded
+                    return -np.inf, np.zeros(3)
+                raise NoOptimumError(f"The master problem of the cutting planes failed: {outcome.detail}.")
+            point = np.r_[outcome.x[:3], 1]
+            means.append(probability @ cuts[(cuts @ point).argmax(axis=0), days])
+            if means[-1] @ point - outcome.x[3] <= 1e-6 + 1e-10 * abs(outcome.objective):
+                break
+        return float(outcome.objective or 0), tidy_size(point[:3])
 
 
 def tidy_size(size: Vector) -> Vector:

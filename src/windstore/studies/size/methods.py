@@ -33,7 +33,7 @@ class Sizer:
 
     def __init__(self, system: System, method: str, gap: float) -> None:
         self.system, self.days, self.method, self.gap = system, system.days, method, gap
-        self.planes = CuttingPlanes(system.days)
+        self.planes = CuttingPlanes(system.days, system.settings.time_limit)
 
     @cached_property
     def without_store(self) -> Dispatched | None:
@@ -41,7 +41,7 @@ class Sizer:
         try:
             return self.planes.try_size(NO_STORE, "Days without a store")
         except NoOptimumError as error:
-            if error.status == "time_limit":
+            if error.status != "infeasible":
                 raise
             self._cannot_do_without = error
             return None

@@ -65,7 +65,12 @@ def _compile_day(fixed: dict[str, Any], settings: Settings) -> DayModel:
     solver = choose(compiled.program.kind, settings.solver, m.linear_hint)
     return DayModel(
         compiled.program,
-        replace(settings, gap=None, solver=solver if solver in MATRIX_SOLVERS else choose(compiled.program.kind, None)),
+        replace(
+            settings,
+            gap=None,
+            time_limit=None,
+            solver=solver if solver in MATRIX_SOLVERS else choose(compiled.program.kind, None),
+        ),
         capital,
         columns,
         compiled.rows(m.balance),
