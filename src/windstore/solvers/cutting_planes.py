@@ -14,10 +14,11 @@ from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.solvers import highs
 from windstore.solvers.days import Days, Dispatched, dispatch
-from windstore.solvers.program import Program, Settings
+from windstore.solvers.program import Outcome, Program, Settings
 
 _MOST_ROUNDS = 200
-_FIRST_RADIUS = 0.15
+_FIRST_RADIUS, _LARGEST_RADIUS = 0.15, 1e4
+_BOX_HOURS = 1000
 _STARTS_WITHIN_CAPACITY = [1, 0, -1, 0]
 
 
@@ -80,7 +81,7 @@ class CuttingPlanes:
             # Widen the region until the cuts promise a gain in it that is worth a round of solves.
             while True:
                 promised, size = self._lowest(probability, found.size - radius * reach, found.size + radius * reach)
-                if found.upper - promised > 0.5 * allowed or radius > 1e9:
+                if found.upper - promised > 0.5 * allowed or radius > _LARGEST_RADIUS:
                     break
                 radius *= 2
             shown = f"gap {found.gap:.1e}" if np.isfinite(found.gap) else "no bound yet"
@@ -104,8 +105,9 @@ class CuttingPlanes:
         base = self.tried[0][1].cost
         cuts = np.dstack([self._slopes, np.array(self._intercepts) - base])  # passes × days × (slope, intercept)
         means, days = list(probability @ cuts), np.arange(len(base))
-        lower, upper = np.zeros(3) if low is None else low.clip(0), np.full(3, np.inf) if high is None else high
-        for _ in range(_MOST_ROUNDS):
+        lower = np.zeros(3) if low is None else low.clip(0)
+
+        def least(upper: Vector) -> Outcome:
             slopes, intercepts = np.array(means)[:, :3], np.array(means)[:, 3]
             master = Program(
                 cost=np.r_[self.days.model.capital, 1],
@@ -116,16 +118,20 @@ class CuttingPlanes:
                 upper=np.r_[upper, np.inf],
                 offset=float(probability @ base),
             )
-            outcome = highs.solve(master, Settings())
+            return highs.solve(master, Settings())
+
+        # Gather the means in a box, since the first few may not bound the size.
+        box = np.full(3, _BOX_HOURS * (1 + self.days.demand.max())) if high is None else high
+        for _ in range(_MOST_ROUNDS):
+            outcome = least(box)
             if outcome.x is None or outcome.objective is None:
-                if high is None and outcome.status != "failed":  # it cannot be infeasible, so it is unbounded
-                    return -np.inf, np.zeros(3)
                 raise NoOptimumError(f"The master problem of the cutting planes failed: {outcome.detail}.")
             point = np.r_[outcome.x[:3], 1]
             means.append(probability @ cuts[(cuts @ point).argmax(axis=0), days])
             if means[-1] @ point - outcome.x[3] <= 1e-6 + 1e-10 * abs(outcome.objective):
                 break
-        return float(outcome.objective or 0), tidy_size(point[:3])
+        bound = (least(np.full(3, np.inf)) if high is None else outcome).objective
+        return -np.inf if bound is None else bound, tidy_size(point[:3])
 
 
 def tidy_size(size: Vector) -> Vector:
