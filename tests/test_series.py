@@ -264,3 +264,95 @@ def test_clip_and_span():
     )
     assert list(given.frame.wind) == [0, 1]
     assert "2 values were clipped" in given.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "start"),
+    [
+        ("Time (UTC +1),p", "2024-07-15 00:00", "2024-07-15 01:00", "14T23:00"),
+        ("Time (UTC−5),p", "2024-07-15 00:00", "2024-07-15 01:00", "15T05:00"),
+        ("Time (GMT/BST),p", "2024-07-15 00:00", "2024-07-15 01:00", "14T23:00"),
+        ("time_utc,p", "2024071500", "2024071501", "15T00:00"),
+        ("time_utc,p", "15.07.2024 00:00-01:00", "15.07.2024 01:00-02:00", "15T00:00"),
+        ("time_utc,p", "15.07.2024 23:00 - 00:00", "16.07.2024 00:00 - 01:00", "15T23:00"),
+        ("date_utc,Hour Ending,p", "2024-07-15,00:00", "2024-07-15,01:00", "14T23:00"),
+        ("date_utc,Hour Ending,p", "2024-07-15,23:00", "2024-07-15,00:00", "15T22:00"),
+        ("date_utc,Hour Ending,p", "2024-07-15,1:00 AM", "2024-07-15,2:00 AM", "15T00:00"),
+        ("date_utc,Hour Ending,p", "2024-07-15,0100", "2024-07-15,0200", "15T00:00"),
+        ("date_utc,time,p", "2024-07-15,100", "2024-07-15,200", "15T01:00"),
+        ("date_utc,time,p", "2024-07-15,01.00", "2024-07-15,02.00", "15T01:00"),
+        ("date_utc,time,p", "2024-07-15,01:00:00.000", "2024-07-15,02:00:00.000", "15T01:00"),
+        ("date_utc,time,p", "45488,0.0416667", "45488,0.0833333", "15T01:00"),
+        ("date_utc,hour,minute,p", "2024-07-15,0,30", "2024-07-15,1,30", "15T00:30"),
+        ("SETTLEMENTDATE,RRP", "2024/07/15 01:00:00", "2024/07/15 02:00:00", "14T14:00"),
+        *(
+            (
+                "MTU,Wind [MW]",
+                f"15.07.2024 00:00 - 15.07.2024 01:00 ({zone})",
+                f"15.07.2024 01:00 - 15.07.2024 02:00 ({zone})",
+                start,
+            )
+            for zone, start in (("CET/CEST", "14T22:00"), ("CET", "14T22:00"), ("UTC", "15T00:00"))
+        ),
+    ],
+)
+def test_ways_of_writing_two_hours(header, first, second, start, tmp_path):
+    found = windstore.inspect(write(tmp_path, f"{header}\n{first},1\n{second},2\n"))
+    assert (found.start, found.step_minutes, list(found.values)) == (f"2024-07-{start}:00Z", 60, [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("header", "stamp", "message"),
+    [
+        ("time_utc,wind_mw", "7/1/2024", "day or its month first"),
+        ("time_utc,p", "24/07/15", "year first or last"),
+        ("Dutch time,p", "2024-07-15", "names no zone"),
+    ],
+)
+def test_a_near_miss_is_not_taken_for_a_convention(header, stamp, message, tmp_path):
+    assert message in refusal("inspect", write(tmp_path, f"{header}\n{stamp} 0:00,1\n{stamp} 1:00,2\n"))
+
+
+@pytest.mark.parametrize(
+    ("role", "name", "standard"),
+    [
+        ("price", "Price (c/kWh)", 20),
+        ("price", "p/kWh", 20),
+        ("price", "kr/kWh", 2000),
+        ("price", "price_per_kwh", 2000),
+        ("price", "lmp_usd_per_mwh", 2),
+        ("wind", "Wind (MWh/h)", 2),
+        ("wind", "Wind (kW·h)", 0.008),
+        ("wind", "Wind (MW h)", 8),
+        ("wind", "Wind (kWe)", 0.002),
+        ("wind", "Farm 5 MW energy (MWh)", 8),
+    ],
+)
+def test_units_in_names(role, name, standard):
+    assert list(read_aligned({role: utc([2, 2], 15, name)}).frame[role]) == pytest.approx([standard] * 2)
+
+
+def test_units_elsewhere(tmp_path):
+    assert list(read_aligned({"wind": utc([2, 2], 15).to_frame().assign(unit="MWh")}).frame.wind) == [8, 8]
+    fuel = "Time Stamp,Time Zone,Fuel Category,Gen MWh\n07/01/2024 00:05:00,EDT,Wind,6\n07/01/2024 00:10:00,EDT,Wind,6"
+    assert windstore.inspect(write(tmp_path, fuel)).unit == "MW"
+    (tmp_path / "both").mkdir()
+    for currency in ("EUR", "NOK"):
+        write(tmp_path / "both", f"Prices in {currency}/MWh\n{HOURS}", f"{currency}.csv")
+    assert "is in NOK/MWh, and" in refusal("inspect", tmp_path / "both")
+
+
+@pytest.mark.parametrize("stamps", ["start", "end"])
+def test_lost_rows_of_energy_are_never_one_long_period(stamps):
+    energy = utc([1] * 12, 15, "MWh")
+    assert windstore.inspect(energy.drop(energy.index[1:4]), stamps=stamps).missing == 3
+
+
+def test_a_clock_that_jitters_and_a_flag_that_means_summer_time():
+    late = pd.to_timedelta(np.arange(12) % 3, unit="s")
+    assert windstore.inspect(utc(range(12), 10).set_axis(utc(range(12), 10).index + late)).step_minutes == 10
+    flags = [bool(stamp.dst()) for stamp in STARTS]
+    assert_is_clean(
+        pd.DataFrame({"time": STARTS.tz_localize(None), "DSTFlag": flags, "price": pd.Categorical(map(str, PRICES))}),
+        column="price",
+    )

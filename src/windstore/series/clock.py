@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from windstore.series import zones
-from windstore.series.columns import TimeColumns, mostly, sample, says_end, says_start, says_utc
+from windstore.series.columns import HOUR_LABEL, TimeColumns, mostly, sample, says_end, says_start, says_utc
 from windstore.series.publishers import PLAIN, Publisher, matches
 from windstore.series.source import SeriesFile, key
 from windstore.series.stamps import StampError, Stamps, named_offset, parse_stamps, split_range, tidy, time_of_day
 from windstore.series.tables import Table
 
-_HOUR_LABEL = re.compile(r"(?:he|h|hour)? ?(\d{1,2})(?::00(?::00)?|\.0)? ?(x|\*|dst)?", re.I)
+_TRAILING_ZONE = re.compile(r" *\((CET/CEST|EET/EEST|WET/WEST|CET|EET|WET|UTC)\)$")
+_TIGHT_RANGE = re.compile(r"(?<= )(\d\d):(\d\d)-(\d\d):(\d\d)$")
 _COUNT = re.compile(r"[0-5]?[0-9](?:\.0)?")
 _EXCEL_EPOCH_DAYS = 25569
 
@@ -36,6 +37,7 @@ class Clock:
 class ClockReader:
     def __init__(self, table: Table, columns: TimeColumns, publisher: Publisher, spec: SeriesFile) -> None:
         self.table, self.columns, self.publisher, self.spec = table, columns, publisher, spec
+        self.zone_in_cells = ""
 
     def read(self) -> Clock:
         try:
@@ -56,6 +58,15 @@ class ClockReader:
             start, end = self._times_of_day(day, columns.clock)
             if columns.clock_end:
                 end = self._times_of_day(day, columns.clock_end)[0]
+        minutes = next((name for name in columns.spare if key(name) == "minute"), None)
+        by_the_minute = bool(columns.hour and minutes and not says_end(columns.hour))
+        if by_the_minute:  # an hour and a minute are a time of day like any other
+            hour, minute = (self._counts(str(name)) for name in (columns.hour, minutes))
+            start.wall, start.has_hour_24 = start.wall + 3600 * hour + 60 * minute, bool(hour.max() == 24)
+            for row in np.flatnonzero(60 * hour + minute > 1440)[:1]:
+                raise StampError(int(row), "has minutes past hour 24. If hours end, name the column 'hour ending'")
+        if columns.hour:  # the offset of a midnight may not be that of the day's later hours
+            start.offset = np.full(len(start.wall), np.nan)
         if columns.zone:
             start.offset = self._distinct(columns.zone, named_offset).astype(float)
         if columns.flag:
@@ -63,8 +74,8 @@ class ClockReader:
         zone, shown = self._zones(start)
         part = self.table.part_of_row
 
-        if columns.hour:
-            return self._by_hour_label(start, zone, shown)
+        if columns.hour and not by_the_minute:
+            return self._by_hour_label(start, minutes, zone, shown)
         if end is not None:
             utc = zones.to_utc(start, zone, part)
             return Clock(utc, self._lengths(start, utc, end, zone), "start and end", shown)
@@ -80,6 +91,9 @@ class ClockReader:
             raise StampError(int(np.argmax(codes == converted.index(None))), f"cannot be read in the column {column}")
         return np.array(converted)[codes]
 
+    def _counts(self, column: str) -> np.ndarray:
+        return self._distinct(column, lambda cell: int(float(cell)) if _COUNT.fullmatch(cell) else None)
+
     def _parse(self, cells: pd.Series) -> Stamps:
         return parse_stamps(cells, self.spec.date_order, self.publisher.date_order)
 
@@ -91,16 +105,24 @@ class ClockReader:
             named = {key(name): name for name in self.table.cells.columns}
             year, month, day = (self.table.cells[named[part]].astype(str) for part in ("year", "month", "day"))
             return self._parse(year + "-" + month + "-" + day), None
-        if mostly(lambda cell: re.fullmatch(r"\d{5}([.,]\d*)?|\d{9,10}(\.\d*)?|1\d{12}(\.0)?", cell), seen):
+        # Ten digits from 19 or 20 are a date and an hour; as seconds since 1970 they would be after 2030.
+        if mostly(lambda cell: re.fullmatch(r"\d{5}([.,]\d*)?|(\d|1[0-8])\d{8}(\.\d*)?|1\d{12}(\.0)?", cell), seen):
             return self._counted(cells), None
+        if mostly(_is_tight_range, seen):
+            cells = cells.str.replace(_TIGHT_RANGE, r"\1:\2 - \3:\4", regex=True)
+            seen = sample(cells)
         if not mostly(lambda cell: len(split_range(cell)) == 2, seen):
             return self._parse(cells), None
+        # A zone after every range, but not inside any, belongs to the whole column, as in ENTSO-E's generation files.
+        label = _TRAILING_ZONE.search(seen[0])
+        if label and all(cell.count("(") == 1 and cell.endswith(label[0]) for cell in seen):
+            self.zone_in_cells, cells = label[0], cells.str.replace(_TRAILING_ZONE, "", regex=True)
         pairs = [[*split_range(tidy(cell)), ""][:2] for cell in cells]
-        start = self._parse(pd.Series([pair[0] for pair in pairs], dtype=object))
-        if len(pairs[0][1]) > 8:
-            return start, self._parse(pd.Series([pair[1] for pair in pairs], dtype=object))
-        ends = self._distinct(column, lambda cell: time_of_day(split_range(cell)[-1]))
-        return start, _on_days(start.wall // 86400 * 86400, ends, after=start.wall)
+        if len(pairs[0][1]) <= 8:  # the end is only a time, on the start's date
+            pairs = [[first, _with_date_of(first, second)] for first, second in pairs]
+        start, end = (self._parse(pd.Series(texts, dtype=object)) for texts in zip(*pairs, strict=True))
+        end.wall = np.where(end.wall - start.wall < -7200, end.wall + 86400, end.wall)
+        return start, end
 
     def _counted(self, cells: pd.Series) -> Stamps:
         """A spreadsheet's day numbers, which are local, or seconds or milliseconds since 1970, which are UTC."""
@@ -113,15 +135,20 @@ class ClockReader:
         return Stamps(seconds.round().astype(np.int64), offset, np.zeros(len(count), dtype=bool))
 
     def _times_of_day(self, day: np.ndarray, column: str) -> tuple[Stamps, Stamps | None]:
-        start = _on_days(day, self._distinct(column, lambda cell: time_of_day(split_range(cell)[0]) if cell else None))
-        if not mostly(lambda cell: len(split_range(cell)) == 2, sample(self.table.cells[column])):
+        seen = sample(self.table.cells[column])
+        if all(re.fullmatch(r"0([.,]\d*)?|1([.,]0*)?", cell) for cell in seen) and any(len(cell) > 4 for cell in seen):
+            return _on_days(day, self._distinct(column, _fraction_of_day)), None
+        padded = 4 if all(cell.isdigit() for cell in seen) and any(len(cell) > 2 for cell in seen) else 0
+        times = self._distinct(column, lambda cell: time_of_day(split_range(cell)[0].zfill(padded)) if cell else None)
+        start = _on_days(day, times)
+        if not mostly(lambda cell: len(split_range(cell)) == 2, seen):
             return start, None
         return start, _on_days(day, self._distinct(column, lambda cell: time_of_day(split_range(cell)[-1])), start.wall)
 
     def _zones(self, stamps: Stamps) -> tuple[datetime.tzinfo | None, datetime.tzinfo]:
         """The zone in which to read stamps that have no offset, and the zone in which the user thinks."""
         column, spec, publisher = self.columns.stamp, self.spec, self.publisher
-        header = " ".join(name for name in (column, self.columns.clock, self.columns.hour) if name)
+        header = " ".join(name for name in (column, self.columns.clock, self.columns.hour, self.zone_in_cells) if name)
         stated = zones.zone_in_header(header, follows_summer_time=publisher is not PLAIN) or publisher.timezone
         name = spec.timezone or stated
         local = zones.find_zone(name) if name else getattr(self.table.cells[column].dtype, "tz", None)
@@ -161,28 +188,34 @@ class ClockReader:
         other = np.where(just_before == zones.SKIPPED, zones.SKIPPED, just_before + 1)
         return other if stamps.repeated.any() or _flaws(other) < _flaws(utc) else utc
 
-    def _by_hour_label(self, day: Stamps, zone: datetime.tzinfo | None, shown: datetime.tzinfo) -> Clock:
+    def _by_hour_label(
+        self, day: Stamps, minutes: str | None, zone: datetime.tzinfo | None, shown: datetime.tzinfo
+    ) -> Clock:
         column = str(self.columns.hour)
 
         def label(cell: str) -> tuple[int, bool] | None:
-            match = _HOUR_LABEL.fullmatch(cell)
+            match = HOUR_LABEL.fullmatch(cell)
             return (int(match[1]), bool(match[2])) if match else None
 
         hour, marked = self._distinct(column, label).T
         ending = self._labels_end(column, hour)
-        if ending and ":" in str(self.table.cells[column].iloc[0]):
-            hour = np.where(hour == 0, 24, hour)  # a spreadsheet shows 24:00 as 00:00
-        for row in np.flatnonzero((hour - ending < 0) | (hour - ending > 23))[:1]:
+        # A spreadsheet shows 24:00 as 00:00. That closes its date if it stands beside that date's 23:00.
+        beside_23 = np.zeros(len(hour), dtype=bool)
+        for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])):
+            beside_23[here] |= (hour[there] == 23) & (day.wall[here] == day.wall[there])
+        hour = np.where(ending & (hour == 0) & beside_23, 24, hour)
+        for row in np.flatnonzero(hour - ending > 23)[:1]:
             raise StampError(int(row), f"is not an hour from {int(ending)} to {23 + ending}. Mark a repeated hour 02X")
         wall, length = day.wall + 3600 * (hour - ending), 3600
-        minutes = next((name for name in self.columns.spare if key(name) == "minute"), None)
-        if counter := self.columns.interval or minutes:
-            count = self._distinct(counter, lambda cell: int(float(cell)) if _COUNT.fullmatch(cell) else None)
-            if counter == minutes:
-                wall, length = wall + 60 * count, 60 * int(np.gcd.reduce(np.r_[count, 60]))
-            elif count.min() > 0:
-                length = 900 if count.max() <= 4 else 300
-                wall = wall + length * (count - 1)
+        if self.columns.interval and (count := self._counts(self.columns.interval)).min() > 0:
+            per_hour = max(count.max(), self.publisher.intervals_per_hour)
+            if per_hour not in (1, 2, 4, 6, 12):
+                raise StampError(int(count.argmax()), f"has interval {per_hour}, and an hour has 1, 2, 4, 6 or 12")
+            length = 3600 // per_hour
+            wall = wall + length * (count - 1)
+        elif minutes:
+            count = self._counts(minutes)
+            wall, length = wall + 60 * count, 60 * int(np.gcd.reduce(np.r_[count, 60]))
         if zone is not None and ending:
             # In spring, some call the hour that ends when the clock jumps "02" and some "03".
             skipped = zones.both_readings(wall, zone)[0] == zones.SKIPPED
@@ -228,6 +261,23 @@ def _on_days(day: np.ndarray, times: np.ndarray, after: np.ndarray | None = None
     if after is not None:
         wall = np.where(wall - after < -7200, wall + 86400, wall)
     return Stamps(wall, offset, repeated.astype(bool), bool((seconds == 86400).any()))
+
+
+def _is_tight_range(cell: str) -> bool:
+    """Whether `00:00-01:00` is more likely a period than a time with an offset. A column decides by majority."""
+    if not (match := _TIGHT_RANGE.search(cell)):
+        return False
+    hour, minute, end_hour, end_minute = map(int, match.groups())
+    return 0 < (60 * (end_hour - hour) + end_minute - minute) % 1440 <= 60
+
+
+def _with_date_of(stamp: str, time: str) -> str:
+    return re.sub(r"\d\d?[:.]\d\d(:\d\d)?( ?[ap]m)?$", lambda _: time, stamp, flags=re.I)
+
+
+def _fraction_of_day(cell: str) -> tuple[float, float, bool] | None:
+    is_fraction = re.fullmatch(r"[01]([.,]\d*)?", cell)
+    return (round(86400 * float(cell.replace(",", "."))), np.nan, False) if is_fraction else None
 
 
 def _flaws(utc: np.ndarray) -> int:

@@ -18,9 +18,10 @@ from windstore.series.stamps import is_clock, is_stamp, named_offset, parse_stam
 from windstore.series.tables import Table, find_column
 
 _HOUR = r"(delivery|opr|local|trade)?(hour|hr)s?(end|ending|beginning|begin|start|starting)?(utc)?|he|hb|stunde|uhrzeit"
+HOUR_LABEL = re.compile(r"(?:he|h|hour)? ?(\d{1,2})(?::00(?::00)?|\.0)? ?(x|\*|dst)?", re.I)
 _INTERVAL = r"(delivery|opr)?interval"
 _FLAG = r"dstflag|repeat(ed)?hourflag"
-_NOT_THE_PERIOD = r".*(publish|posted|created|updated|changed|issued|intraday|forecastdate).*"
+_NOT_THE_PERIOD = r".*(publish|posted|created|update|changed|issued|intraday|forecastdate|rtdtimestamp).*"
 _KEY = (
     r"(.*(zone|area|node|region|location|settlementpoint|bus|market)(name|id|type)?|name|sequence|lmptype|duid"
     r"|fuel(category|type)?|productiontype|currency|intervention|ancillarytype|astype)"
@@ -28,6 +29,7 @@ _KEY = (
 _NOT_A_VALUE = (
     r"ptid|.*(node|location|bus|zone|gen)id|id|versionnbr|pos|group|runno|dispatchinterval|periodid|intervention"
 )
+_UTC = re.compile(r"(?:(?<![a-z])(?:utc|gmt)|(?:utc|gmt)(?![a-z]))(?!\s*[-+−]\s*\d|\W*bst)", re.I)
 _DATE_PARTS = ("year", "month", "day", "minute")
 
 
@@ -63,7 +65,7 @@ def says_start(column: str) -> bool:
 
 
 def says_utc(column: str, publisher: Publisher) -> bool:
-    return bool(re.search(r"(utc|gmt)(?![-+]\d)", column, re.I)) or matches(publisher.utc_column, column)
+    return bool(_UTC.search(column)) or matches(publisher.utc_column, column)
 
 
 def sample(cells: pd.Series) -> list[str]:
@@ -96,10 +98,17 @@ def find_time_columns(table: Table, publisher: Publisher, spec: SeriesFile) -> T
     found = TimeColumns(stamp, end, flag=named(_FLAG))
     found.zone = next((n for n in samples if matches("timezone|tz", n) and mostly(_is_zone_name, samples[n])), None)
     clocks = [name for name, cells in samples.items() if name not in dated and mostly(is_clock, cells)]
-    if all(not re.search(r"[1-9]\d?:\d\d|:[1-5]\d|:0[1-9]", cell) for cell in samples[stamp]):
-        hour = named(_HOUR)
+    if not any(re.search(r"(?<![-+\d])(?:\d?[1-9]|[12]0):\d\d|:[1-5]\d|:0[1-9]", cell) for cell in samples[stamp]):
+        hour, time = named(_HOUR), named("time|zeit|timeofday")
+        # Under such a name, 0130, 01.30 and a spreadsheet's 0.0625 are times too.
+        if hour and mostly(
+            lambda cell: re.fullmatch(r"\d{2,4}", cell) and int(cell) % 100 == 0 < int(cell), samples[hour]
+        ):
+            clocks.append(hour)
+        elif time and time not in clocks and mostly(is_number, samples[time]):
+            clocks.append(time)
         starts = [name for name in clocks if not says_end(name)]
-        if hour and (hour not in clocks or says_end(hour)):
+        if hour and (hour not in clocks or (says_end(hour) and mostly(HOUR_LABEL.fullmatch, samples[hour]))):
             found.hour, found.interval = hour, named(_INTERVAL)
         elif clocks:
             found.clock = (starts or clocks)[0]
@@ -148,16 +157,22 @@ def _same_instants(columns: list[pd.Series]) -> bool:
 
 
 def unit_of(column: str, table: Table, publisher: Publisher) -> str:
-    if publisher.name == "CAISO" and any(key(name) in ("lmptype", "anctype") for name in table.cells.columns):
-        return "$/MWh"  # in a column named MW
+    misnamed, telltale, true_unit = publisher.misnamed
+    if matches(misnamed, column) and any(matches(telltale, name) for name in table.cells.columns):
+        return true_unit
     if stated := units.find_unit(column) or table.units.get(column):
         return stated
+    for name in (name for name in table.cells.columns if matches("units?|uom|einheit", name)):
+        listed = {units.find_unit(f"[{cell}]") for cell in table.cells[name].unique() if not is_missing(tidy(cell))}
+        if len(listed) > 1:
+            raise table.error(0, f"the column {name} holds several units. Keep the rows of one, with a where option.")
+        return listed.pop() if listed else ""
     if matches(publisher.price, column):
         return publisher.price_unit
     if matches(f"{publisher.power}|{publisher.main}", column) and publisher.power_unit:
         return publisher.power_unit
-    in_titles = {units.find_unit(line) for line in table.titles} - {""}
-    return in_titles.pop() if len(in_titles) == 1 and not publisher.main else ""
+    in_titles = units.units_in(table.titles)
+    return in_titles.pop() if len(in_titles) == 1 and (not publisher.main or "pu" in in_titles) else ""
 
 
 def find_value_column(table: Table, times: TimeColumns, publisher: Publisher, spec: SeriesFile, kind: str) -> str:

@@ -36,6 +36,19 @@ def from_stamps(stamps: np.ndarray, are_ends: bool, step: int | None) -> Interva
     return _from_starts(stamps, np.full(len(stamps) - 1, step) if step else _local_steps(stamps))
 
 
+def without_lone_opening(intervals: Intervals, are_ends: bool) -> Intervals:
+    """Take one long first period for a gap. For energy, mistaking a gap for a longer period would change the power."""
+    start, end, lengths = intervals.start.copy(), intervals.end.copy(), intervals.end - intervals.start
+    opening = 1 + are_ends  # with end stamps, the first spacing sets two lengths
+    if len(intervals.steps) != 2 or len(lengths) <= opening or (lengths[opening:] > intervals.steps[0]).any():
+        return intervals
+    if are_ends:
+        start[:opening] = end[:opening] - intervals.steps[0]
+    else:
+        end[0] = start[0] + intervals.steps[0]
+    return Intervals(start, end, intervals.steps[:1])
+
+
 def _from_starts(stamps: np.ndarray, local: np.ndarray) -> Intervals:
     spacing, last_step = np.diff(stamps), int(local[-1])
     lengths = np.where(spacing <= 1.9 * local, spacing, local)
@@ -47,6 +60,8 @@ def _from_starts(stamps: np.ndarray, local: np.ndarray) -> Intervals:
 def _local_steps(stamps: np.ndarray) -> np.ndarray:
     """The step in force between each two stamps. A longer spacing is a new step only if it lasts."""
     spacing = np.diff(stamps)
+    for step in _USUAL_STEPS:  # a logger's clock may be a second or two off
+        spacing[np.abs(spacing - step) <= step / 100] = step
     firsts = np.flatnonzero(np.r_[True, spacing[1:] != spacing[:-1]])
     sizes, counts = spacing[firsts], np.diff(np.r_[firsts, len(spacing)])
     lasting = (counts >= 3) & (counts * sizes >= 2700)

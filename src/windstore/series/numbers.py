@@ -44,7 +44,7 @@ def parse_numbers(cells: pd.Series, chosen: str | None, fallback: Callable[[], s
     if pd.api.types.is_numeric_dtype(cells):
         values = cells.to_numpy(dtype=float, na_value=np.nan)
     else:
-        codes, unique = pd.factorize(cells.fillna("").to_numpy())
+        codes, unique = pd.factorize(cells.astype(object).fillna("").to_numpy())
         try:
             values = _parse_distinct([str(cell) for cell in unique], chosen, fallback)[codes]
         except NumberError as error:

@@ -28,6 +28,8 @@ class Publisher:
     power: str = ""
     price_unit: str = ""
     power_unit: str = ""
+    misnamed: tuple[str, str, str] = ("", "", "")  # a column, another that gives it away, and the first one's true unit
+    intervals_per_hour: int = 0  # where intervals within an hour are numbered
     superseded: str = ""  # a column that is False in rows replaced by a later version
 
 
@@ -40,6 +42,7 @@ _ERCOT = Publisher(
     "America/Chicago",
     "mdy",
     ends_period="deliveryhour",
+    intervals_per_hour=4,
     main="settlementpointprice|lmp",
     price="settlementpointprice|lmp|.*systemlambda|mcpc",
     price_unit="$/MWh",
@@ -60,12 +63,17 @@ _NORD_POOL = Publisher("Nord Pool", (), "Europe/Oslo", "dmy")
 PUBLISHERS = (
     replace(
         _NYISO,
-        signature=(r"timestamp\||\|easterndatehour\|", r"lbmp[a-z]*\|", r"ptid\||\|(zone)?name\|"),
+        signature=(r"timestamp\||\|easterndatehour\|", r"(lbmp[a-z]*|mwhr)\|", r"ptid\||\|(zone)?name\|"),
         dispatch_ends_period=True,
         main="lbmpmwhr?|[a-z]*lbmp",
         price=".*lbmp.*|marginalcost.*",
     ),
-    replace(_NYISO, signature=(r"\|timestamp\|", r"\|fuelcategory\|"), dispatch_ends_period=True),
+    replace(
+        _NYISO,
+        signature=(r"\|timestamp\|", r"\|fuelcategory\|"),
+        dispatch_ends_period=True,
+        misnamed=("genmwh", "fuelcategory", "MW"),
+    ),
     replace(_NYISO, signature=(r"\|timestamp\|", r"\|ptid\||\|capitl\|"), power="(integrated)?load"),
     replace(_ISONE, signature=(r"#\|h\|",)),
     replace(_ISONE, signature=(r"\|hourending\|", r"\|locationid\|")),
@@ -90,25 +98,27 @@ PUBLISHERS = (
         "America/Los_Angeles",
         "mdy",
         main="mw|prc|value",
+        misnamed=("mw|prc|value", "lmptype|anctype", "$/MWh"),
         power_unit="MW",
     ),
     Publisher(
         "AEMO",
-        (r"\|settlementdate\|", r"\|(region|regionid|duid)\|"),
+        (r"\|(settlementdate|intervaldatetime)\|", r"\|(region|regionid|duid|rrp|totaldemand|scheduleddemandmw)\|"),
         "Etc/GMT-10",
-        "dmy",
-        ends_period="settlementdate",
+        ends_period="settlementdate|intervaldatetime",
         price="rrp",
         power="totaldemand|scadavalue",
         price_unit="$/MWh",
         power_unit="MW",
     ),
-    Publisher("ENTSO-E", (r"\|(mtu|time|isp)(cet|cest|eet|eest|wet|west|utc)+\|", r"\|mtu|mw"), None, "dmy"),
+    Publisher("ENTSO-E", (r"\|(mtu|isp)(cet|cest|eet|eest|wet|west|utc)*\|",), date_order="dmy"),
+    Publisher(
+        "ENTSO-E", (r"\|time(cet|cest|eet|eest|wet|west|utc)+\|", r"totalload|mw(bzn|cta|cty)"), date_order="dmy"
+    ),
     Publisher(
         "Energinet",
         (r"\|(hour|time|minutes\d+)dk\||\|(hour|time|minutes\d+)utc\|(.*\|)?pricearea\|",),
         "Europe/Copenhagen",
-        "dmy",
     ),
     replace(_NORD_POOL, signature=(r"elspot.*#|nordpool.*#|\|sys\|", r"\|hours\|")),
     replace(_NORD_POOL, signature=(r"\|deliverystartcet\|",)),

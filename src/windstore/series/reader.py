@@ -76,13 +76,16 @@ def read_series(spec: SeriesFile, kind: str = "") -> Reading:
     rows = _ordered_rows(table, times, column, clock, values, spec)
     intervals = _intervals(table, clock, rows, publisher, spec)
 
+    unit = _unit(table, column, publisher, spec)
+    if units.is_energy(unit) and clock.lengths is None:
+        intervals = grid.without_lone_opening(intervals, clock.stamps == "end")
+
     step = math.gcd(*intervals.steps)
     first, count = grid.even_edges(intervals, step)
     if not 1 <= count <= grid.PERIOD_LIMIT:
         span = f"{iso(intervals.start[0])} to {iso(intervals.end[-1])}"
         raise spec._error(f"{span} makes {count:,} periods of {step} s. There must be 1 to {grid.PERIOD_LIMIT:,}.")
     edges = first + step * np.arange(count + 1)
-    unit = _unit(table, column, publisher, spec)
     even = grid.average(intervals.start, intervals.end, values[rows], edges)
     if np.isnan(even).all():
         raise spec._error(f"the column {column} has no values.")

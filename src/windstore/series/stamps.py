@@ -52,7 +52,7 @@ _TIME = re.compile(
 _RANGE = re.compile(
     r"\s+[-–]\s+|(?<=\d:\d\d)[-–](?=\d\d?:\d\d$)(?<![T ]\d\d:\d\d.)(?<!\d:\d\d:\d\d.)|(?<=^\d\d)[-–](?=\d\d$)"
 )
-_CLOCK = re.compile(r"\d{1,2}[:.]\d\d(?::\d\d)?(?: *[ap]\.?m\.?)?", re.I)
+_CLOCK = re.compile(r"\d{1,2}[:.]\d\d(?::\d\d(?:\.\d+)?)?(?: *[ap]\.?m\.?)?", re.I)
 
 
 class StampError(ValueError):
@@ -125,7 +125,7 @@ def parse_stamps(cells: pd.Series, chosen_order: str | None, usual_order: str | 
     """Each distinct date and each distinct time is parsed once, which is what keeps long files quick."""
     if pd.api.types.is_datetime64_any_dtype(cells):
         return _from_datetimes(cells)
-    codes, unique = pd.factorize(cells.fillna("").to_numpy())
+    codes, unique = pd.factorize(cells.astype(object).fillna("").to_numpy())
     try:
         return _parse_distinct([str(cell) for cell in unique], chosen_order, usual_order).take(codes)
     except StampError as error:
@@ -179,7 +179,9 @@ def _date_order(dates: list[tuple[int, re.Match[str]]], usual: str | None) -> st
     """Decide between day first and month first from the dates themselves, or else from the convention."""
     numeric = [(row, match) for row, match in dates if match[1] and len(match[1]) <= 2]
     for row, match in numeric[:1]:
-        if len(match[4]) <= 2 and match[2] == "-" and not usual:
+        # With a short year, only a first number that changes while the last does not shows which is the day.
+        last_changes_most = len({m[4] for _, m in numeric}) >= len({m.group(1, 3) for _, m in numeric})
+        if len(match[4]) <= 2 and match[2] != "." and last_changes_most and not usual:
             raise StampError(row, "could have its year first or last", needs_order=True)
     for _, match in numeric:
         if max(int(match[1]), int(match[3])) > 12:

@@ -15,6 +15,7 @@ from windstore.series.containers import Part, open_parts
 from windstore.series.headers import Shape, distinct_names, find_shape, is_data, split_line
 from windstore.series.source import SeriesFile, key
 from windstore.series.stamps import tidy
+from windstore.series.units import units_in
 
 _CHUNK_ROWS = 500_000
 _LINES_PER_PART = 10**10
@@ -126,6 +127,11 @@ def _from_files(spec: SeriesFile, selection: _Selection) -> Table:
             raise InputError(
                 f"{part.name} has other columns than {table.parts[0]}. "
                 f"Pick files or sheets by name with {spec._option('member')}, as in '*zone*'."
+            )
+        stated = [units_in([*one.titles, *one.units.values()]) for one in (shape, first)]
+        if stated[0] != stated[1] and all(stated):
+            raise InputError(
+                f"{part.name} is in {listing(sorted(stated[0]))}, and {table.parts[0]} in {listing(sorted(stated[1]))}."
             )
         spelling = {key(name): name for name in first.columns}
         if len(spelling) == len(first.columns):

@@ -14,7 +14,12 @@ from windstore.series.stamps import StampError, Stamps
 SKIPPED = np.iinfo(np.int64).min  # a wall-clock time that never happened
 
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+])(\d\d?):?(\d\d)?", re.I)
-_IN_HEADERS = {"cetcest": "Europe/Brussels", "eeteest": "Europe/Helsinki", "wetwest": "Europe/Lisbon"}
+_IN_HEADERS = {
+    "cetcest": "Europe/Brussels",
+    "eeteest": "Europe/Helsinki",
+    "wetwest": "Europe/Lisbon",
+    "gmtbst": "Europe/London",
+}
 _US_IN_HEADERS = {"ept": "America/New_York", "cpt": "America/Chicago", "ppt": "America/Los_Angeles"}
 
 
@@ -37,8 +42,8 @@ def find_zone(name: str) -> datetime.tzinfo:
 
 def zone_in_header(column: str, follows_summer_time: bool) -> str | None:
     """The zone that a time column's name states. A bare CET counts only if the publisher means summer time too."""
-    if offset := re.search(r"(?:UTC|GMT)\s*[-+]\d\d?(?::?\d\d)?", column, re.I):
-        return offset[0]
+    if offset := re.search(r"(?:UTC|GMT)\s*[-+−]\s*\d\d?(?::?\d\d)?", column, re.I):
+        return "".join(offset[0].replace("−", "-").split())
     words = re.findall("[a-z]+", column.lower())
     for label, zone in _IN_HEADERS.items():
         if label in "".join(words) or (follows_summer_time and label[:3] in words):
@@ -65,11 +70,13 @@ def to_utc(stamps: Stamps, zone: datetime.tzinfo | None, part: np.ndarray) -> np
     if zone is None or written.all():
         return utc
     early, late = both_readings(stamps.wall, zone)
-    second_pass = stamps.repeated.copy()
+    # A flag that is also set outside the repeated hour means summer time, and says nothing that the order does not.
+    flagged = stamps.repeated & (not (stamps.repeated & (early == late)).any())
+    second_pass = flagged.copy()
     unsure = np.flatnonzero(early != late)
     night = part[unsure] * 10**6 + stamps.wall[unsure] // 86400
     for rows in (unsure[night == which] for which in np.unique(night)):
-        if not stamps.repeated[rows].any() and not written[rows].all():
+        if not flagged[rows].any() and not written[rows].all():
             second_pass[rows] = _second_pass(stamps.wall, rows)
     return np.where(written, utc, np.where(second_pass, late, early))
 
