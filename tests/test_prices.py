@@ -173,3 +173,16 @@ def test_a_test_set_keeps_the_commitment_and_the_day_ahead_prices():
 )
 def test_refusals(options, message):
     assert message in refusal("prices", *options)
+
+
+def test_where_a_unit_is_exactly_full_the_price_is_that_of_the_next(linear_solver):
+    units = {"power_max": [5, 10], "cost_linear": [10, 30], "is_fast": [0, 1], "demand": [[5]]}
+    result = windstore.prices(ONE_BUS | units, solver=linear_solver)
+    assert (result.objective, *result.day_ahead_price) == pytest.approx((50, 30), abs=1e-9)
+
+
+@pytest.mark.parametrize("merge", [0, 1])
+def test_twin_units_share_the_call_whether_merged_or_not(merge):
+    twins = {"power_min": 10, "power_max": [50, 50], "cost_linear": 10, "reserve_cost": 2, "demand": [[80]]}
+    wind = {"SCENARIOS": ["calm", "windy"], "farm_bus": [1], "wind": [[[0]], [[10]]], "merge_identical": merge}
+    assert list(windstore.prices(ONE_BUS | twins | wind).realtime.reserve_call) == [5, 0]

@@ -1,11 +1,13 @@
 """Commit the units, then price energy and reserve at every bus."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
 from windstore.components import as_array
 from windstore.data import Data, format_dat, load_instance, read_data, source_name
@@ -18,6 +20,7 @@ from windstore.studies.solve import input_facts, solver_facts
 
 PAPER_STORE = {"energy_capacity": 4.5, "initial_energy": 1.5, "charge_limit": 1, "discharge_limit": 2}
 _HOLDS_RESERVE_MW = 1e-6
+_NUDGE_MW = 1e-5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,9 +141,28 @@ def prices(
 
 
 def _with_commitment(m: Any, committed: Any, settings: Settings) -> Solution:
+    """The dispatch under a commitment, with the duals of slightly more load.
+
+    Where a unit is exactly full, the duals may be the cost of one MW more, of one less, or anything between.
+    """
     for index, units_on in committed.units_on.items():
         m.units_on[index].fix(round(units_on.value))
-    return solve_with(m, settings)
+    with _nudged(m):
+        priced = solve_with(m, settings)
+    exact = solve_with(m, settings)
+    return replace(priced, objective=exact.objective, notes=exact.notes)
+
+
+@contextmanager
+def _nudged(m: Any) -> Iterator[None]:
+    original = {index: (row.expr, m.unserved[index].ub) for index, row in m.balance.items()}
+    for index, row in m.balance.items():
+        row.set_value(row.body == row.ub + _NUDGE_MW)
+        m.unserved[index].setub(original[index][1] + _NUDGE_MW)
+    yield
+    for index, (equation, most_shed) in original.items():
+        m.balance[index].set_value(equation)
+        m.unserved[index].setub(most_shed)
 
 
 def _price_tables(m: Any, dispatch: Solution) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -152,6 +174,8 @@ def _price_tables(m: Any, dispatch: Solution) -> tuple[pd.DataFrame, pd.DataFram
     day_ahead = np.tensordot(probability, realtime, axes=1).round(9)
 
     position = {name: number for number, name in enumerate(m.BUSES)}
+    unit_data = [p for p in m.component_objects(pyo.Param) if p.index_set() is m.GENERATORS]
+    kind = {g: tuple(p[g] for p in unit_data) for g in m.SLOW_UNITS}
     reserve_price, call = np.zeros(shape[1]), np.zeros(shape[:2])
     for hour, t in enumerate(m.PERIODS):
         holders = [g for g in m.SLOW_UNITS if m.reserve[t, g].value > _HOLDS_RESERVE_MW]
@@ -159,7 +183,8 @@ def _price_tables(m: Any, dispatch: Solution) -> tuple[pd.DataFrame, pd.DataFram
             forgone = {g: day_ahead[hour, position[m.generator_bus[g]]] - m.cost_linear[g] for g in holders}
             reserve_price[hour] = max(max(0, forgone[g]) + m.reserve_cost[g] for g in holders)
             # Identical units that are on share their group's reserve, so each of them counts.
-            units = sum(m.units_on[t, g].value for g in holders)
+            holding = {kind[g] for g in holders}
+            units = sum(m.units_on[t, g].value for g in m.SLOW_UNITS if kind[g] in holding)
             call[:, hour] = [sum(m.deployed[s, t, g].value for g in holders) / units for s in m.SCENARIOS]
 
     def table(columns: dict[str, np.ndarray], **axes: Any) -> pd.DataFrame:
