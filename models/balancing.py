@@ -208,6 +208,9 @@ def check_data(m: Any) -> None:
     if m.charge_efficiency.value == 0 or m.discharge_efficiency.value == 0:
         name = "discharge_efficiency" if m.charge_efficiency.value else "charge_efficiency"
         raise ValueError(f"{name} = 0, and must be above 0")
+    for span, step in ((m.energy_capacity, m.level_step), (m.offset_limit, m.offset_step)):
+        if span.value > 1e12 * step.value:
+            raise ValueError(f"{step.name} = {step.value} is too small beside {span.name} = {span.value}")
     refuse_large_grid(m, MOST_TRANSITIONS, "memory's sake")
     steps = m.offset_limit.value / m.offset_step.value
     if abs(steps - round(steps)) > 1e-6:

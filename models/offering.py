@@ -111,7 +111,8 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Expression(doc="Mean profit in the tail [$]")
     def cvar(m: Any) -> Any:
-        return m.value_at_risk - sum(m.probability[s] * m.tail_loss[s] for s in m.SCENARIOS) / m.tail_probability
+        tail = min(m.tail_probability.value, sum(m.probability[s] for s in m.SCENARIOS))  # the sum may be rounded down
+        return m.value_at_risk - sum(m.probability[s] * m.tail_loss[s] for s in m.SCENARIOS) / tail
 
     @m.Objective(sense=pyo.maximize, doc="(1) Blend of expected profit and CVaR, which is not money earned [$]")
     def utility(m: Any) -> Any:

@@ -202,6 +202,22 @@ def check_data(m: Any) -> None:
 
 
 def review_solution(m: Any) -> list[str]:
+    return net_flows(m) + remark_on_free_sizes(m)
+
+
+def remark_on_free_sizes(m: Any) -> list[str]:
+    """A size that costs nothing may come out at any value above what the dispatch needs."""
+    notes = []
+    if m.energy_cost.value == 0:
+        levels = [level.value for level in m.level.values()]
+        notes.append(f"energy_cost is 0, so every capacity from {max(levels) - min(levels):.4g} MWh up does as well.")
+    if m.power_cost.value == 0:
+        needed = max(flow.value for flow in (*m.charge.values(), *m.discharge.values()))
+        notes.append(f"power_cost is 0, so every rating from {needed:.4g} MW up does as well.")
+    return notes
+
+
+def net_flows(m: Any) -> list[str]:
     """Cancel charging against discharging wherever that is free, and report the energy burnt elsewhere."""
     round_trip = m.charge_efficiency.value * m.discharge_efficiency.value
     noise = 1e-6 * max(1, *m.demand.values())  # an interior-point solver leaves traces this small

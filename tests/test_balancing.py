@@ -211,3 +211,8 @@ def test_trade_off_curves():
 )
 def test_refusals(command, changes, message):
     assert message in refusal(*command, "balancing_paper", *(f"--set={change}" for change in changes))
+
+
+def test_errors_smaller_than_a_level_step_still_give_an_exact_policy():
+    cost = windstore.balance("balancing_paper", overrides={"laplace_rate": 600}).computed.set_index("policy").cost
+    assert 0 < cost["exact"] <= cost.drop("exact").min() * (1 + 1e-6)

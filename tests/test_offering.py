@@ -300,3 +300,8 @@ def test_the_backtest_settles_each_day_at_its_real_prices(tmp_path):
 )
 def test_refusals(options, message):
     assert message in refusal("offer", *options)
+
+
+def test_a_tail_of_everything_is_the_mean_though_probabilities_are_rounded_down():
+    m = windstore.load_instance("offering", "offering_classroom", tail_probability=1, probability=0.4999999)
+    assert windstore.solve_instance(m).objective == pytest.approx(m.expected_profit(), rel=1e-5)

@@ -124,3 +124,11 @@ def test_the_script_rebuilds_the_danish_instances(tmp_path):
     assert built
     for path in built:
         assert path.read_text() == windstore.instance_path(path.stem).read_text()
+
+
+def test_a_case_that_highs_presolve_calls_infeasible(linear_solver):
+    """The line takes 0.5 MWh a period, so the 0.7 MWh stored leaves 0.2 to be sold at −9. All 0.7 wear at 3."""
+    data = {"step_hours": 0.25, "price": [0, -9], "wind": [1, 0], "export_limit": 2, "import_limit": 2}
+    store = {"energy_capacity": 1, "power_rating": 5, "initial_energy": 1, "final_energy": 0}
+    m = windstore.load_instance("prescient", data | store, discharge_efficiency=0.7, degradation_cost=3)
+    assert windstore.solve_instance(m, linear_solver).objective == pytest.approx(-9 * 0.2 - 3 * 0.7)

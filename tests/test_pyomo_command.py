@@ -68,6 +68,8 @@ def test_an_edited_copy_keeps_its_edit_and_pyomos_hooks(tmp_path):
     [
         ([CLASSROOM, "--solver=glpk"], 2, "cost_segments"),
         ([CASES / "prescient_4.dat"], 2, "no set or parameter export_limit"),
+        ([CLASSROOM, "--transform=nope"], 2, "there is no nope"),
+        ([CLASSROOM, "--solver-suffix=rc"], 2, "only dual"),
         ([CLASSROOM, "more.dat"], 3, "infeasible"),
     ],
 )

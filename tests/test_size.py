@@ -192,3 +192,18 @@ def test_a_decomposition_out_of_time_is_no_optimum():
     planes.try_size(np.zeros(3), "")
     with pytest.raises(windstore.NoOptimumError, match=r"time limit.*49,740"):
         planes.close_gap(days.probability, 1e-5)
+
+
+@pytest.mark.parametrize("method", ["single", "decomposition"])
+@pytest.mark.parametrize("free", ["energy_cost", "power_cost"])
+def test_a_size_that_costs_nothing_is_no_larger_than_what_is_used(free, method):
+    result = windstore.size(CLASSROOM, method=method, overrides={free: 0})
+    nearly_free = windstore.size(CLASSROOM, overrides={free: 1})
+    assert result.energy_capacity == pytest.approx(nearly_free.energy_capacity, rel=0.01)
+    assert result.power_rating == pytest.approx(nearly_free.power_rating, rel=0.01)
+
+
+@pytest.mark.parametrize("argument", [{"clusters": 1.0}, {"bootstrap": 2, "seed": -1}])
+def test_counts_must_be_whole(argument):
+    with pytest.raises(windstore.InputError, match="whole number"):
+        windstore.size(CLASSROOM, **argument)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Integral
 
 
 class WindstoreError(Exception):
@@ -40,3 +41,10 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     names = [str(item) for item in items]
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def require_whole(least: int, **numbers: object) -> None:
+    """Refuse an argument that is not an integer, or is below `least`."""
+    for name, number in numbers.items():
+        if not isinstance(number, Integral) or int(number) < least:
+            raise InputError(f"{name} is {number!r}, and must be a whole number from {least} up.")

@@ -89,8 +89,10 @@ def _processes(jobs: int) -> Iterator[_Pool | None]:
     pool = loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:
         yield _Pool(pool.submit, loky.as_completed, (loky.BrokenProcessPool,))
-    finally:
+    except BaseException:
         pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()  # killing idle workers can leave a semaphore behind, and Python warns of it
 
 
 def _start_worker(parent: int) -> None:

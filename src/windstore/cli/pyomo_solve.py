@@ -6,6 +6,7 @@ import shlex
 import sys
 import time
 from contextlib import nullcontext
+from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
@@ -21,7 +22,7 @@ from windstore.cli.common import echo
 from windstore.cli.progress import showing_progress
 from windstore.data import load_instance, source_name
 from windstore.data.dat_reader import parse_token
-from windstore.errors import InputError, WindstoreError
+from windstore.errors import InputError, WindstoreError, suggest
 from windstore.files import write_text
 from windstore.reports.pyomo_results import format_results
 from windstore.reports.text import render
@@ -52,6 +53,7 @@ def _solve(solver: str | None, config: Any, files: list[str], quiet: bool) -> An
     settings = _settings(solver, config)
     output = config.postsolve
     results_format = _results_format(output)
+    _check_options(config)
     # Pyomo's steps would print a line each, between our progress and our result.
     config.runtime.logging, util.start_time = "quiet", time.time()
     state = Bunch(options=config)
@@ -60,8 +62,7 @@ def _solve(solver: str | None, config: Any, files: list[str], quiet: bool) -> An
         if config.runtime.only_instance:
             return Bunch(instance=instance)
         solution = solve_with(instance, settings)
-        with_duals = any("dual" in suffix or suffix == ".*" for suffix in config.solvers[0].suffixes)
-        results = format_results(instance, solution, results_format, with_duals)
+        results = format_results(instance, solution, results_format, bool(len(config.solvers[0].suffixes)))
 
     if output.show_results:
         closing = results
@@ -95,13 +96,33 @@ def _build(state: Any, files: list[str]) -> Any:
             raise InputError(f"{config.model.filename} defines no model called {name}.")
         setattr(module, name, load_instance(getattr(module, name), files))
         config.model.object_name = name
-    return util.create_model(state).instance
+        return util.create_model(state).instance
+    try:
+        return util.create_model(state).instance
+    except (OSError, ValueError, RuntimeError) as error:  # how Pyomo's own loader refuses data
+        raise InputError(f"{source_name(files)}: {' '.join(str(error).split())}") from None
+
+
+def _check_options(config: Any) -> None:
+    for name in config.transform:
+        if name not in pyo.TransformationFactory:
+            raise InputError(f"--transform: there is no {name}. {suggest(name, pyo.TransformationFactory)}")
+    for script in (*config.preprocess, *config.postprocess):
+        if script.endswith(".py") and not Path(script).is_file():
+            raise InputError(f"There is no file {script}.")
+    for suffix in config.solvers[0].suffixes:
+        if "dual" not in suffix and suffix != ".*":
+            raise InputError(f"--solver-suffix is {suffix}, and only dual is supported.")
 
 
 def _settings(solver: str | None, config: Any) -> Settings:
     chosen = config.solvers[0]
     options = {}
-    for pair in shlex.split(chosen.options_string or ""):
+    try:
+        pairs = shlex.split(chosen.options_string or "")
+    except ValueError as error:
+        raise InputError(f"--solver-options: {str(error).lower()}.") from None
+    for pair in pairs:
         name, _, value = pair.partition("=")
         options[name] = parse_token(value) if value else ""
     limits: dict[str, Any] = {name: options.pop(name, None) for name in ("timelimit", "time_limit", "gap")}

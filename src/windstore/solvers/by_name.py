@@ -72,6 +72,8 @@ def solve(instance: Any, settings: Settings, constraints: list[Any], has_integer
         keywords["timelimit"] = settings.time_limit
     if has_integers and gap_option:
         options[gap_option] = DEFAULT_GAP if settings.gap is None else settings.gap
+    if not hasattr(solver, "options"):
+        raise InputError(f"{name} directs other solvers, and is not supported. Name one of those.")
     solver.options.update(options | dict(settings.options))
 
     with (

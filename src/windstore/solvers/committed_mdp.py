@@ -23,7 +23,11 @@ class LongRun(NamedTuple):
 
 
 def best_policy(chain: Any) -> np.ndarray:
-    """Policy iteration from no offset, until the lower and upper bounds on the least cost meet."""
+    """Policy iteration from no offset, until the lower and upper bounds on the least cost meet.
+
+    The bounds hold for any values, so a policy on the way, which may all but strand some levels, need not be
+    evaluated exactly.
+    """
     policy, value = np.full(chain.cost.shape, len(chain.offsets) // 2), np.zeros(chain.cost.size)
     for _ in range(_MOST_ITERATIONS):
         value = _solve(_system(_moves(chain, policy)), chain.cost.ravel(), value)
@@ -41,9 +45,12 @@ def long_run(chain: Any, policy: np.ndarray) -> LongRun:
     moves = _moves(chain, policy)
     reached = csgraph.breadth_first_order(moves, len(chain.offsets) // 2, return_predecessors=False)
     even = np.full(len(reached), 1 / len(reached))
-    law = _solve(_system(moves[reached][:, reached].T.tocsr()), even, even).clip(0)
+    system = _system(moves[reached][:, reached].T.tocsr())
+    law = _solve(system, even, even)
+    if not np.linalg.norm(system @ law - even) <= 1e-9 * np.linalg.norm(even):
+        raise _too_slow()
     tables = chain.cost, chain.discard_probability, chain.fast_probability
-    return LongRun(*(float(law @ table.ravel()[reached]) for table in tables))
+    return LongRun(*(float(law.clip(0) @ table.ravel()[reached]) for table in tables))
 
 
 def _moves(chain: Any, policy: np.ndarray) -> Any:
@@ -63,8 +70,6 @@ def _system(moves: Any) -> Any:
 def _solve(system: Any, right: Vector, guess: Vector) -> Vector:
     """GMRES, because a factorisation fills in, and plain iteration needs thousands of steps on a fine grid."""
     solution, _ = linalg.gmres(system, right, guess, rtol=1e-12, restart=150, maxiter=20)
-    if not np.linalg.norm(system @ solution - right) <= 1e-9 * np.linalg.norm(right):
-        raise _too_slow()
     return np.asarray(solution, dtype=float)
 
 

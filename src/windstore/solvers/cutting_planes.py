@@ -118,10 +118,11 @@ class CuttingPlanes:
                 upper=np.r_[upper, np.inf],
                 offset=float(probability @ base),
             )
-            return highs.solve(master, Settings())
+            return highs.solve(master, Settings(options={"presolve": "off"}))  # which can cycle on near-zero slopes
 
         # Gather the means in a box, since the first few may not bound the size.
-        box = np.full(3, _BOX_HOURS * (1 + self.days.demand.max())) if high is None else high
+        hours = max(_BOX_HOURS, 10 * self.days.model.step_hours * self.days.demand.shape[1])
+        box = np.full(3, hours * (1 + self.days.demand.max())) if high is None else high
         for _ in range(_MOST_ROUNDS):
             outcome = least(box)
             if outcome.x is None or outcome.objective is None:
@@ -130,7 +131,9 @@ class CuttingPlanes:
             means.append(probability @ cuts[(cuts @ point).argmax(axis=0), days])
             if means[-1] @ point - outcome.x[3] <= 1e-6 + 1e-10 * abs(outcome.objective):
                 break
-        bound = (least(np.full(3, np.inf)) if high is None else outcome).objective
+        if high is None:  # no cut bounds a size that costs nothing, but no day can use more of it than the box holds
+            outcome = least(np.where(self.days.model.capital[[0, 1, 0]] > 0, np.inf, box))
+        bound = outcome.objective
         return -np.inf if bound is None else bound, tidy_size(point[:3])
 
 

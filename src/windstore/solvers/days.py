@@ -34,6 +34,13 @@ class DayModel:
     step_hours: float
     round_trip: float
 
+    def trim(self, size: Vector, level: Vector, flow: Vector | float) -> Vector:
+        """Cut a capacity or rating that costs nothing, and so could be anything, down to what a dispatch uses."""
+        energy, power, start = size
+        if self.capital[0] == 0:
+            energy, start = np.ptp(level), start - level.min()
+        return np.array([energy, np.max(flow) if self.capital[1] == 0 else power, start])
+
 
 @dataclass(frozen=True)
 class Days:
@@ -50,7 +57,10 @@ class Days:
 
 
 class Dispatched(NamedTuple):
-    """For each day: its operating cost, the cost's slope in the size, the size, prices, levels, and the MWh burnt."""
+    """For each day: its operating cost, the cost's slope in the size, the size, prices and levels.
+
+    `burnt` is the MWh lost by charging and discharging at once, and `flow` the most MW in or out.
+    """
 
     cost: Vector
     slope: Vector
@@ -58,6 +68,7 @@ class Dispatched(NamedTuple):
     price: Vector
     level: Vector
     burnt: Vector
+    flow: Vector
 
 
 def dispatch(days: Days, size: Vector | None, stage: str) -> Dispatched:
@@ -91,13 +102,17 @@ def _solve_day(model: DayModel, size: Vector | None, label: object, demand: Vect
         raise NoOptimumError(f"the day {label} has no optimum with {store}: {ending}.", outcome.status)
     x, lost = outcome.x, 1 - model.round_trip
     # Overlap that spilling more wind could cancel is no decision, as in the model's own review.
-    overlap = np.minimum(x[model.columns["charge"]], x[model.columns["discharge"]] / model.round_trip)
-    burning = lost * overlap - (wind - x[model.columns["spill"]])
+    charge, discharge, level = (x[model.columns[name]] for name in ("charge", "discharge", "level"))
+    overlap = np.minimum(charge, discharge / model.round_trip)
+    burning = (lost * overlap - (wind - x[model.columns["spill"]])).clip(0)
+    cancelled = overlap - burning / lost if lost else overlap
+    flow = max((charge - cancelled).max(), (discharge - cancelled * model.round_trip).max())
     return Dispatched(
         cost=base.evaluate(x),  # type: ignore[arg-type]
         slope=-(outcome.duals @ base.matrix)[columns],
-        size=x[columns],
+        size=model.trim(x[columns], level, flow) if size is None else x[columns],
         price=outcome.duals[model.balance_rows] / model.step_hours,
-        level=x[model.columns["level"]],
+        level=level,
         burnt=model.step_hours * burning[burning > 1e-6 * lost * demand.max()].sum(),
+        flow=flow,
     )

@@ -21,6 +21,7 @@ _STATUS = {
 }
 # The default active-set method is exact but needs half a minute for three days of `isone`.
 _ACTIVE_SET_COLUMNS = 300
+_ACTIVE_SET_ITERATIONS = 100_000  # it can cycle for ever on a degenerate problem
 
 
 @cache
@@ -46,6 +47,8 @@ def load(program: Program, settings: Settings) -> Any:
         options["time_limit"] = float(settings.time_limit)
     if program.hessian is not None and len(program.cost) > _ACTIVE_SET_COLUMNS:
         options["solver"] = "hipo"
+    elif program.hessian is not None:
+        options["qp_iteration_limit"] = _ACTIVE_SET_ITERATIONS
     for name, value in (options | dict(settings.options)).items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(f"HiGHS does not take the option {name}={value}.")
@@ -71,11 +74,17 @@ def load(program: Program, settings: Settings) -> Any:
 
 def run(highs: Any, program: Program) -> Outcome:
     highs.run()
+    if program.has_integers and _STATUS.get(highs.getModelStatus().name) == "infeasible":
+        # Presolve has been seen to call a feasible MILP infeasible, so its word is checked.
+        highs.setOptionValue("presolve", "off")
+        highs.clearSolver()
+        highs.run()
     reported, info = highs.getModelStatus(), highs.getInfo()
     status = _STATUS.get(reported.name, "failed")
     has_point = status == "optimal" or (program.has_integers and info.primal_solution_status == 2)
     if not has_point:
-        return Outcome(status, detail=highs.modelStatusToString(reported))
+        advice = "; try --solver piqp" if program.hessian is not None and status == "failed" else ""
+        return Outcome(status, detail=highs.modelStatusToString(reported) + advice)
     solution, objective = highs.getSolution(), info.objective_function_value
     if program.has_integers:
         return Outcome(status, objective, np.array(solution.col_value), bound=info.mip_dual_bound)

@@ -91,10 +91,12 @@ def _solve_here(program: Program, settings: Settings) -> Outcome:
             bounds.upper[free],
         )
         reported = solver.solve().name
-        if reported == "PIQP_PRIMAL_INFEASIBLE" and _has_a_point(program):
+        if reported == "PIQP_PRIMAL_INFEASIBLE" and _has_linear_optimum(replace(program, cost=0 * program.cost)):
             return Outcome("failed", detail="it took a feasible problem for infeasible; try --solver highs")
+        if reported == "PIQP_DUAL_INFEASIBLE" and _has_linear_optimum(program):
+            return Outcome("failed", detail="it took a bounded problem for unbounded; try --solver highs")
         if reported != "PIQP_SOLVED":
-            return Outcome(_STATUS.get(reported, "failed"), detail=reported)
+            return Outcome(_STATUS.get(reported, "failed"), detail=f"{reported}; try --solver highs")
         result = solver.result
         x[free] = result.x
         duals[equal], duals[ranged] = -result.y, result.z_l - result.z_u
@@ -103,13 +105,11 @@ def _solve_here(program: Program, settings: Settings) -> Outcome:
     return Outcome("optimal", objective, x, duals, objective)
 
 
-def _has_a_point(program: Program) -> bool:
-    """PIQP can mistake a problem with no interior for an infeasible one, so its word is checked."""
+def _has_linear_optimum(program: Program) -> bool:
+    """PIQP can mistake a problem with no interior for an infeasible or unbounded one, so its word is checked."""
     from windstore.solvers import highs  # late, since worker processes seldom need it
 
-    return (
-        highs.solve(replace(program, hessian=None, cost=0 * program.cost), Settings(time_limit=20)).status == "optimal"
-    )
+    return highs.solve(replace(program, hessian=None), Settings(time_limit=20)).status == "optimal"
 
 
 class _RowBounds:

@@ -82,6 +82,7 @@ def solve_with(instance: Any, settings: Settings) -> Solution:
         raise InputError("The model has no data yet. Build it with load_instance or create_instance.")
     compiled, kind = _compile(instance, settings)
     name = choose(kind, settings.solver, getattr(instance, "linear_hint", ""))
+    may_switch = settings.solver is None and name == "piqp" and not settings.options and not settings.time_limit
     default_gap = getattr(instance, "default_gap", None)
     settings = replace(settings, solver=name, gap=default_gap if settings.gap is None else settings.gap)
     sign = 1 if active_objective(instance).sense == pyo.minimize else -1
@@ -93,6 +94,10 @@ def solve_with(instance: Any, settings: Settings) -> Solution:
         outcome = (
             lazy.solve(run, compiled.program, seldom, settings) if len(seldom) else run(compiled.program, settings)
         )
+        if outcome.status == "failed" and may_switch:  # as when some costs are a billion times smaller than others
+            name, settings = "highs", replace(settings, solver="highs")
+            announce(f"Solving the {kind} again, with highs")
+            outcome = highs.solve(compiled.program, settings)
     else:
         outcome = by_name.solve(instance, settings, rows, has_integers=kind.startswith("MI"))
     if outcome.status != "optimal" or outcome.objective is None:

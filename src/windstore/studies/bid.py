@@ -115,7 +115,9 @@ def bid(
         raise InputError(
             f"{source_name(test or '')} has {len(fresh.energy_price)} periods, and the bids {values['periods']}."
         )
-    capacities = list(PAPER_CAPACITIES if sweep is True else sweep or ())
+    if sweep is None or isinstance(sweep, bool):
+        sweep = PAPER_CAPACITIES if sweep else ()
+    capacities = np.atleast_1d(sweep).tolist()
     if capacities and not (values["energy_capacity"] > 0 and all(0 <= size < np.inf for size in capacities)):
         raise InputError("A sweep scales the store, so energy_capacity must be above 0, and each capacity finite.")
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError, suggest
@@ -28,7 +29,7 @@ def sweep_axes(
             raise InputError(f"There is no sweep of {name}. {suggest(name, ['all', *known], most=30)}")
         if values is None and name not in usual:
             raise InputError(f"Give the values to try, as in --sweep {name}=1,2,3.")
-        axes[name] = list(usual[name] if values is None else values)
+        axes[name] = list(usual[name]) if values is None else np.atleast_1d(values).tolist()
     return axes
 
 

@@ -13,7 +13,7 @@ from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import load_instance
 from windstore.data.bundled import DANISH_NOTE, danish_year
-from windstore.errors import InputError
+from windstore.errors import InputError, require_whole
 from windstore.execution import run_all
 from windstore.plant import Plant, Schedule, revenue, settle
 from windstore.policies.adaptive import AdaptivePolicy
@@ -132,6 +132,7 @@ def value(
     `prices` and `wind` are paths, pandas objects or SeriesFiles. The rest are the options of `windstore value`.
     """
     settings = Settings(solver, time_limit)
+    require_whole(0, seed=seed)
     if example and rating is None:
         rating = _EXAMPLE_RATING
     if rating is None or not 0 < rating < math.inf:

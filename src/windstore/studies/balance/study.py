@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windstore.data import Data, load_parameters, read_data, source_name
-from windstore.errors import InputError
+from windstore.errors import InputError, require_whole
 from windstore.models.balancing import Chain, build_chain
 from windstore.policies.offsets import OffsetPolicy, nearest
 from windstore.policies.storage import policy_json
@@ -124,6 +124,7 @@ def balance(
     With `wind`, the errors are its own against `forecast`, or against persistence. Their law is fitted on the
     first `train_days`, by default half, and the policies are replayed on the rest.
     """
+    require_whole(0, seed=seed)
     if wind is None and (forecast is not None or empirical or train_days is not None):
         raise InputError("--forecast, --empirical and --train-days describe a history, so they need --wind.")
     fitted_later = {} if wind is None else {"laplace_rate": 1}

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from windstore.errors import InputError
+from windstore.errors import InputError, require_whole
 from windstore.execution import run_all
 from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
@@ -59,14 +59,15 @@ def backtest(
     time_limit: float | None = None,
 ) -> BacktestResult:
     """Run `offer` for every day, or every `every`-th, that has enough history. Each starts at `initial_energy`."""
+    if not isinstance(history, History):
+        raise InputError("backtest takes a History, as in History(price, wind, rating=100, balancing_price=...).")
+    require_whole(1, every=every)
     past = Past(history)
     first = past.dates[0] if first_day is None else as_date(first_day, "--first-day")
     last = past.dates[-1] if last_day is None else as_date(last_day, "--last-day")
     dates = [date for date in past.dates if first <= date <= last and len(past.usable_days(date)) >= LEAST_DAYS]
-    if not dates or every < 1:
-        raise InputError(
-            f"No day from {first} to {last} has {LEAST_DAYS} usable days before it, or --every is below 1."
-        )
+    if not dates:
+        raise InputError(f"No day from {first} to {last} has {LEAST_DAYS} usable days before it.")
     tasks = {str(date): (past.data_for(date) | dict(overrides or {}), past.actual(date)) for date in dates[::every]}
     rows, inputs = zip(*run_all(partial(_one_day, Settings(solver, time_limit)), tasks, "Backtesting"), strict=True)
     days = pd.DataFrame([{"day": date} | row for date, row in zip(tasks, rows, strict=True)])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windstore.data import Data, format_dat, load_parameters, read_data, source_name
-from windstore.errors import InputError
+from windstore.errors import InputError, require_whole
 from windstore.execution import run_all
 from windstore.policies.rules import OfferController
 from windstore.policies.storage import policy_json
@@ -129,6 +129,7 @@ def offer(
     drawn from distributions fitted to the data's own. `sweep` maps names to values, or lists names.
     """
     settings = Settings(solver, time_limit)
+    require_whole(0, scenarios=scenarios, seed=seed)
     if not 2 <= scenarios <= _MOST_SCENARIOS:
         raise InputError(f"--scenarios is {scenarios:,}, and must be from 2 to {_MOST_SCENARIOS:,}.")
     if isinstance(data, History) != (day is not None):

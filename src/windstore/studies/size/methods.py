@@ -9,7 +9,7 @@ from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
 from windstore.progress import announce, muted
 from windstore.scenario_tools import Reduction, reduce_scenarios
-from windstore.solvers.cutting_planes import Bounds, CuttingPlanes
+from windstore.solvers.cutting_planes import Bounds, CuttingPlanes, tidy_size
 from windstore.solvers.days import Dispatched, dispatch
 from windstore.studies.size.system import System
 
@@ -74,6 +74,10 @@ class Sizer:
             return Sized(*self.system.solve_at_once())
         self.cost_of(self._pilot_size)
         bounds = self.planes.close_gap(self.days.probability, self.gap)
+        if not self.days.model.capital[:2].all():
+            used = self.planes.try_size(bounds.size, "Dispatching all days")
+            size = tidy_size(self.days.model.trim(bounds.size, used.level, used.flow))
+            bounds = Bounds(size, self.cost_of(size), bounds.lower)
         method = f"decomposition, {len(self.planes.tried)} passes by {self.days.model.settings.solver}"
         return Sized(bounds, method, self._burning(bounds.size))
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from windstore.data import Data, read_data, source_name
-from windstore.errors import InputError, listing
+from windstore.errors import InputError, listing, require_whole
 from windstore.series import Alignment
 from windstore.solvers.program import Settings
 from windstore.studies.result import Fact, Result, number
@@ -136,8 +136,8 @@ def size(
     settings = Settings(solver, time_limit, gap)
     if reduce_by not in REDUCTIONS or method not in METHODS:
         raise InputError(f"reduce_by must be one of {listing(REDUCTIONS)}, and method one of {listing(METHODS)}.")
-    if (clusters is not None and clusters < 1) or bootstrap < 0:
-        raise InputError("--clusters must be 1 or more, and --bootstrap 0 or more.")
+    require_whole(1, clusters=1 if clusters is None else clusters)
+    require_whole(0, keep_peaks=keep_peaks, bootstrap=bootstrap, seed=seed)
     if data is None and load is not None and wind is not None:
         data, notes, sources = from_series(
             load, wind, fleet, wind_share, mean_load, pair_days, alignment or Alignment()

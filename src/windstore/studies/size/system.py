@@ -50,9 +50,11 @@ class System:
         by_day = dict(zip(_BY_DAY, (days.labels, days.probability, days.demand, days.wind), strict=True))
         m = load_instance("sizing", self.fixed | by_day)
         solution = solve_with(m, replace(self.settings, gap=None))
-        size = tidy_size(np.array([m.component(name).value for name in SIZE]))
+        size = np.array([m.component(name).value for name in SIZE])
+        if not days.model.capital[:2].all():
+            size = days.model.trim(size, as_array(m.level), np.maximum(as_array(m.charge), as_array(m.discharge)))
         method = f"one {solution.problem_class}, by {solution.solver}"
-        return Bounds(size, solution.objective, solution.objective), method, solution.notes
+        return Bounds(tidy_size(size), solution.objective, solution.objective), method, solution.notes
 
 
 def _compile_day(fixed: dict[str, Any], settings: Settings) -> DayModel:
