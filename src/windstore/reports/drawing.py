@@ -40,8 +40,19 @@ def label(axes: Any, across: str = "", up: str = "") -> None:
         ):
             axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
             axis.set_major_locator(MaxNLocator(5))
-    if len(axes.get_legend_handles_labels()[0]) > 1:
-        axes.legend(fontsize="small", framealpha=0.85, edgecolor="none")
+    names = axes.get_legend_handles_labels()[1]
+    earlier = axes.figure.axes[: axes.figure.axes.index(axes)]
+    if len(names) > 1 and all(other.get_legend_handles_labels()[1] != names for other in earlier):
+        # Above the axes, where it can hide no line.
+        axes.legend(
+            fontsize="small",
+            frameon=False,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=5,
+            borderpad=0,
+            columnspacing=1,
+        )
 
 
 def lines(axes: Any, x: Any, series: Mapping[str, Any], across: str = "", up: str = "", *, steps: bool = False) -> None:

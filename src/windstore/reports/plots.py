@@ -160,7 +160,7 @@ def _offer(result: OfferResult) -> Figures:
         return drawn
     frontier = result.sweep[result.sweep.parameter == "expectation_weight"].sort_values("value")
     if len(frontier):
-        drawn["The frontier of mean against CVaR, as γ rises from right to left"], (axes,) = panels()
+        drawn["The frontier of mean against CVaR, with γ rising from the bottom up"], (axes,) = panels()
         for colour, (name, risk, mean) in zip(
             COLOURS, [("simulated", "rules_cvar", "rules"), ("in the model", "cvar", "expected_profit")], strict=False
         ):
