@@ -90,7 +90,8 @@ def create_model() -> pyo.AbstractModel:
     )
 
     # Variables: the offers and the rules
-    m.offer = pyo.Var(m.PERIODS, bounds=(0, m.offer_limit), doc="Offered a day ahead [MW]")
+    # An offer cancels out of every row if all scenarios' two prices are equal, and then keeps its first value.
+    m.offer = pyo.Var(m.PERIODS, bounds=(0, m.offer_limit), initialize=0, doc="Offered a day ahead [MW]")
     m.nominal = pyo.Var(m.RULES, m.PERIODS, doc="A rule's value when all errors are 0, in MW or MWh")
     # A weight is upper_dual − lower_dual. See `swing` for why these two are the duals of the box.
     m.upper_dual = pyo.Var(m.RULES, m.INPUTS, domain=amount, doc="Positive part of a rule's weight on an error")
