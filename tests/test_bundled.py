@@ -33,10 +33,12 @@ class OnlyPyomoAndNumPy(importlib.abc.MetaPathFinder):
 sys.meta_path.insert(0, OnlyPyomoAndNumPy())
 import runpy
 import pyomo.environ as pyo
+from pyomo.opt import SolverResults
 
 for model, data in zip(sys.argv[1::2], sys.argv[2::2]):
     instance = runpy.run_path(model)["model"].create_instance(data)
     pyo.assert_optimal_termination(pyo.SolverFactory("glpk").solve(instance))
+    instance.solutions.store_to(SolverResults())  # as `pyomo solve` does, which needs every row to have a value
     print(pyo.value(next(instance.component_objects(pyo.Objective))))
 """
 
