@@ -88,7 +88,7 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Constraint(doc="(4) The store ends at final_energy, if that is given")
     def final_level(m: Any) -> Any:
-        return m.level[m.PERIODS.last()] == m.final_energy if m.final_energy.extract_values() else pyo.Constraint.Skip
+        return m.level[m.PERIODS.last()] == m.final_energy if len(m.final_energy) else pyo.Constraint.Skip
 
     @m.Constraint(m.SWITCHED, doc="(5) No charging while the switch is off")
     def charge_switch(m: Any, t: int) -> Any:
@@ -132,7 +132,7 @@ def periods_to_switch(m: Any) -> list[int]:
 
 
 def energy_can_be_unwanted(m: Any) -> bool:
-    return bool(m.curtailment.value == 0 or m.import_limit.value > 0 or m.final_energy.extract_values())
+    return bool(m.curtailment.value == 0 or m.import_limit.value > 0 or len(m.final_energy))
 
 
 def check_data(m: Any) -> None:
@@ -143,7 +143,7 @@ def check_data(m: Any) -> None:
     if m.self_discharge.value == 1:
         raise ValueError("self_discharge = 1, and must be below 1 (for 1% an hour, write 0.01)")
     for level in (m.initial_energy, m.final_energy):
-        if level.extract_values() and level.value > m.energy_capacity.value:
+        if len(level) and level.value > m.energy_capacity.value:
             raise ValueError(f"{level.name} = {level.value} is above energy_capacity = {m.energy_capacity.value}")
 
 

@@ -104,7 +104,7 @@ def _by_merit_order(parameters: Any, source: str) -> SolveResult | None:
     price, wind = as_array(parameters.price), as_array(parameters.wind)
     if not merit_order.applies(plant, price, wind):
         return None
-    final_energy = parameters.final_energy.extract_values().get(None)
+    final_energy = parameters.final_energy.value if len(parameters.final_energy) else None
     schedule = merit_order.best_schedule(plant, price, wind, parameters.initial_energy.value, final_energy)
     earned, sales = revenue(plant, price, schedule), float(plant.step_hours * price @ schedule.export)
 
