@@ -211,12 +211,11 @@ def ramp_rule(m: Any, s: Any, g: Any, low: int, high: int) -> Any:
 def prepare(m: Any) -> None:
     """Work out the groups of identical units, and the network's shift factors."""
     data = [p for p in m.component_objects(pyo.Param) if p.index_set() is m.GENERATORS]
+    m.unit_data = {g: tuple(pyo.value(p[g]) for p in data) for g in m.GENERATORS}
     first_alike: dict[Any, Any] = {}
     groups = Counter(
         # Counting loses track of which unit gives what, which matters only to a ramp.
-        first_alike.setdefault(tuple(pyo.value(p[g]) for p in data), g)
-        if m.merge_identical.value and not ramp_can_bind(m, g)
-        else g
+        first_alike.setdefault(m.unit_data[g], g) if m.merge_identical.value and not ramp_can_bind(m, g) else g
         for g in m.GENERATORS
     )
     m.unit_count = dict(groups)

@@ -71,14 +71,20 @@ def flow_limits(plant: Plant, wind: Vector) -> tuple[Vector, Vector]:
     return least, np.minimum(plant._power, wind + plant.import_limit)
 
 
-def level_change(plant: Plant, flow: Vector) -> Vector:
-    return plant.step_hours * np.where(flow > 0, flow * plant.charge_efficiency, flow / plant.discharge_efficiency)
+def level_change(store: Any, flow: Any) -> Any:
+    """What a period's flow adds to the level. `store` is anything with a step and two efficiencies."""
+    return store.step_hours * np.where(flow > 0, flow * store.charge_efficiency, flow / store.discharge_efficiency)
+
+
+def flow_for(store: Any, change: Vector) -> Vector:
+    """The inverse of `level_change`."""
+    rate = change / store.step_hours
+    return np.where(rate > 0, rate / store.charge_efficiency, rate * store.discharge_efficiency)
 
 
 def settle(plant: Plant, price: Vector, wind: Vector, level: Vector, initial_energy: float) -> Schedule:
     """The best schedule that follows given levels: sell all that is left, or at a negative price spill it."""
-    rate = (level - plant._retention * np.r_[initial_energy, level[:-1]]) / plant.step_hours
-    flow = np.where(rate > 0, rate / plant.charge_efficiency, rate * plant.discharge_efficiency)
+    flow = flow_for(plant, level - plant._retention * np.r_[initial_energy, level[:-1]])
     flow = np.clip(np.where(np.abs(flow) < 1e-12 * plant._power, 0, flow), *flow_limits(plant, wind))
     least_wind = np.maximum(must_use(plant, wind), flow - plant.import_limit)
     wind_used = np.clip(np.where(price < 0, least_wind, plant.export_limit + flow), must_use(plant, wind), wind)

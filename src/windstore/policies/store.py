@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from windstore.errors import InputError
+from windstore.plant import level_change
 
 
 @dataclass(frozen=True)
@@ -40,4 +41,4 @@ class Store:
         return flow, np.clip(level + self.level_change(flow), self.energy_min, self.energy_max)
 
     def level_change(self, flow: Any) -> Any:
-        return self.step_hours * np.where(flow > 0, flow * self.charge_efficiency, flow / self.discharge_efficiency)
+        return level_change(self, flow)

@@ -14,7 +14,7 @@ from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.solvers import highs
 from windstore.solvers.days import Days, Dispatched, dispatch
-from windstore.solvers.program import Outcome, Program, Settings
+from windstore.solvers.program import Outcome, Program, Settings, relative_gap
 
 _MOST_ROUNDS = 200
 _FIRST_RADIUS, _LARGEST_RADIUS = 0.15, 1e4
@@ -29,7 +29,7 @@ class Bounds(NamedTuple):
 
     @property
     def gap(self) -> float:
-        return max(0.0, self.upper - self.lower) / max(abs(self.upper), 1e-9)
+        return relative_gap(self.upper, self.lower)
 
 
 class CuttingPlanes:

@@ -32,11 +32,10 @@ def _swallow_banner() -> None:
 
 
 def solve(program: Program, settings: Settings) -> Outcome:
-    return run(load(program, settings), program)
+    return _run(_load(program, settings), program)
 
 
-def load(program: Program, settings: Settings) -> Any:
-    """A HiGHS object that holds the program, for callers that change it and run it again."""
+def _load(program: Program, settings: Settings) -> Any:
     _swallow_banner()
     highs = highspy.Highs()
     options: dict[str, Any] = {
@@ -72,7 +71,7 @@ def load(program: Program, settings: Settings) -> Any:
     return highs
 
 
-def run(highs: Any, program: Program) -> Outcome:
+def _run(highs: Any, program: Program) -> Outcome:
     highs.run()
     if program.has_integers and _STATUS.get(highs.getModelStatus().name) == "infeasible":
         # Presolve has been seen to call a feasible MILP infeasible, so its word is checked.

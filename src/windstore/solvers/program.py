@@ -82,4 +82,9 @@ class Outcome:
     def gap(self) -> float | None:
         if self.objective is None or self.bound is None or not np.isfinite(self.bound):
             return None
-        return max(0.0, self.objective - self.bound) / max(abs(self.objective), 1e-9)
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """How far a minimisation's objective is above its lower bound, as a share of the objective."""
+    return max(0.0, objective - bound) / max(abs(objective), 1e-9)

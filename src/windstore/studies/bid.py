@@ -80,8 +80,7 @@ class _Market(NamedTuple):
     reserve_call: Vector
 
     @classmethod
-    def read(cls, data: Data) -> "_Market":
-        parameters = load_parameters("reserve_bidding", data)
+    def of(cls, parameters: Any) -> "_Market":
         return cls(*(as_array(parameters.component(name)) for name in cls._fields))
 
 
@@ -110,7 +109,9 @@ def bid(
     """
     settings = Settings(solver, time_limit)
     values = read_data("reserve_bidding", data, **(overrides or {}))
-    market, fresh = _Market.read(values), None if test is None else _Market.read(test)
+    parameters = load_parameters("reserve_bidding", values)
+    market = _Market.of(parameters)
+    fresh = None if test is None else _Market.of(load_parameters("reserve_bidding", test))
     if fresh is not None and len(fresh.energy_price) != values["periods"]:
         raise InputError(
             f"{source_name(test or '')} has {len(fresh.energy_price)} periods, and the bids {values['periods']}."
@@ -121,9 +122,9 @@ def bid(
     if capacities and not (values["energy_capacity"] > 0 and all(0 <= size < np.inf for size in capacities)):
         raise InputError("A sweep scales the store, so energy_capacity must be above 0, and each capacity finite.")
 
-    stochastic, baseline = _both_bids(values, settings)
+    stochastic, baseline = _both_bids(values, market, settings)
     points = {f"{size:g} MWh": _resized(values, size, fixed_power) for size in capacities}
-    rows = run_all(partial(_sweep_row, fresh=fresh, settings=settings), points, "Sweeping")
+    rows = run_all(partial(_sweep_row, market=market, fresh=fresh, settings=settings), points, "Sweeping")
     bids = {"period": np.arange(1, values["periods"] + 1)}
     for prefix, found in (("", stochastic), ("baseline_", baseline)):
         bids |= {prefix + name: getattr(found, name).round(9) + 0.0 for name in ("energy", "reserve", "level")}
@@ -137,17 +138,16 @@ def bid(
         test=None if fresh is None else _compared(stochastic, baseline, fresh),
         sweep=pd.DataFrame(rows) if rows else None,
         notes=(f"In the sweep, {scaling} in proportion to the capacity.",) if rows else (),
-        _inputs=input_facts(load_parameters("reserve_bidding", values), source_name(data)),
+        _inputs=input_facts(parameters, source_name(data)),
     )
 
 
-def _both_bids(values: dict[str, Any], settings: Settings) -> tuple[_Bids, _Bids]:
+def _both_bids(values: dict[str, Any], market: _Market, settings: Settings) -> tuple[_Bids, _Bids]:
     def solved(data: dict[str, Any]) -> _Bids:
         m = load_instance("reserve_bidding", data)
         solution = solve_with(m, settings)
         return _Bids(as_array(m.energy_bid), as_array(m.reserve_bid), as_array(m.level), solution)
 
-    market = _Market.read(values)
     means = {name: [market.probability @ getattr(market, name)] for name in _UNCERTAIN}
     return solved(values), solved(values | means | {"SCENARIOS": ["mean"], "probability": 1})
 
@@ -173,9 +173,9 @@ def _resized(values: dict[str, Any], capacity: float, fixed_power: bool) -> dict
     )
 
 
-def _sweep_row(values: dict[str, Any], fresh: _Market | None, settings: Settings) -> dict[str, float]:
-    both = _both_bids(values, settings)
-    own = _compared(*both, _Market.read(values))
+def _sweep_row(values: dict[str, Any], market: _Market, fresh: _Market | None, settings: Settings) -> dict[str, float]:
+    both = _both_bids(values, market, settings)
+    own = _compared(*both, market)
     row = {"capacity": values["energy_capacity"], "stochastic": own["mean"][0], "deterministic": own["mean"][1]}
     row["relative_gain"] = own.relative_gain[1]
     if fresh is not None:

@@ -7,13 +7,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-import pyomo.environ as pyo
 
 from windstore.components import as_array
 from windstore.data import Data, format_dat, load_instance, read_data, source_name
 from windstore.data.network import radial_lines
 from windstore.errors import InputError, listing
-from windstore.solvers.program import Settings
+from windstore.solvers.program import Settings, relative_gap
 from windstore.solvers.solve import Solution, solve_with
 from windstore.studies.result import Fact, Result, number
 from windstore.studies.solve import input_facts, solver_facts
@@ -123,7 +122,7 @@ def prices(
     reached = None
     if committed.gap is not None:
         bound = committed.objective - committed.gap * abs(committed.objective)
-        reached = max(0.0, dispatch.objective - bound) / max(abs(dispatch.objective), 1e-9)
+        reached = relative_gap(dispatch.objective, bound)
     return PricesResult(
         objective=dispatch.objective,
         gap=reached,
@@ -174,8 +173,6 @@ def _price_tables(m: Any, dispatch: Solution) -> tuple[pd.DataFrame, pd.DataFram
     day_ahead = np.tensordot(probability, realtime, axes=1).round(9)
 
     position = {name: number for number, name in enumerate(m.BUSES)}
-    unit_data = [p for p in m.component_objects(pyo.Param) if p.index_set() is m.GENERATORS]
-    kind = {g: tuple(p[g] for p in unit_data) for g in m.SLOW_UNITS}
     reserve_price, call = np.zeros(shape[1]), np.zeros(shape[:2])
     for hour, t in enumerate(m.PERIODS):
         holders = [g for g in m.SLOW_UNITS if m.reserve[t, g].value > _HOLDS_RESERVE_MW]
@@ -183,8 +180,8 @@ def _price_tables(m: Any, dispatch: Solution) -> tuple[pd.DataFrame, pd.DataFram
             forgone = {g: day_ahead[hour, position[m.generator_bus[g]]] - m.cost_linear[g] for g in holders}
             reserve_price[hour] = max(max(0, forgone[g]) + m.reserve_cost[g] for g in holders)
             # Identical units that are on share their group's reserve, so each of them counts.
-            holding = {kind[g] for g in holders}
-            units = sum(m.units_on[t, g].value for g in m.SLOW_UNITS if kind[g] in holding)
+            holding = {m.unit_data[g] for g in holders}
+            units = sum(m.units_on[t, g].value for g in m.SLOW_UNITS if m.unit_data[g] in holding)
             call[:, hour] = [sum(m.deployed[s, t, g].value for g in holders) / units for s in m.SCENARIOS]
 
     def table(columns: dict[str, np.ndarray], **axes: Any) -> pd.DataFrame:

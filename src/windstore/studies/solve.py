@@ -152,9 +152,9 @@ def summarise(instance: Any, solution: Solution, source: str) -> SolveResult:
     )
 
 
-def input_facts(parameters: Any, source: str) -> tuple[Fact, ...]:
+def input_facts(parameters: Any, source: str | None = None) -> tuple[Fact, ...]:
     """Where the data came from, the size of each set, and the scalar parameters."""
-    facts = [Fact("data", source)]
+    facts = [] if source is None else [Fact("data", source)]
     for name, component in declared(parameters).items():
         if component.ctype is pyo.Set:
             facts.append(Fact(name, len(component), "", meaning(component)))

@@ -11,6 +11,7 @@ import pandas as pd
 from windstore.data import Data, load_parameters, read_data, source_name
 from windstore.errors import InputError, require_whole
 from windstore.models.balancing import Chain, build_chain
+from windstore.plant import flow_for
 from windstore.policies.offsets import OffsetPolicy, nearest
 from windstore.policies.storage import policy_json
 from windstore.policies.store import Store
@@ -193,7 +194,7 @@ def balance(
         replay=_replay(policies, measured.later, weight) if measured and len(measured.later) else None,
         sweep=run_sweeps(partial(_trade_off_curve, values, errors), axes),
         notes=tuple(notes),
-        _inputs=(*sources, *input_facts(parameters, "")[1:], Fact("target", target), Fact("seed", seed)),
+        _inputs=(*sources, *input_facts(parameters), Fact("target", target), Fact("seed", seed)),
     )
 
 
@@ -223,8 +224,7 @@ def _policies(
 ) -> dict[str, OffsetPolicy]:
     same = "step_hours", "charge_limit", "discharge_limit", "charge_efficiency", "discharge_efficiency"
     store = Store(energy_min=0, energy_max=values["energy_capacity"], initial_energy=0, **{n: values[n] for n in same})
-    rate = (target - real.levels) / store.step_hours
-    wanted = np.where(rate > 0, rate / store.charge_efficiency, rate * store.discharge_efficiency)
+    wanted = flow_for(store, target - real.levels)
     tables = {
         "none": np.zeros(len(real.levels)),
         "target": real.offsets[nearest(real.offsets, wanted.clip(-store.discharge_limit, store.charge_limit))],

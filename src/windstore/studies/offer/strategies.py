@@ -65,7 +65,7 @@ def fit(data: dict[str, Any], settings: Settings) -> Fitted:
         m.expectation_weight.value,
         m.tail_probability.value,
         solution.solver,
-        input_facts(m, "")[1:],
+        input_facts(m),
     )
 
 

@@ -35,7 +35,7 @@ class System:
         fixed = {name: value for name, value in values.items() if name not in _BY_DAY}
         arrays = (as_array(parameters.component(name)) for name in _BY_DAY[1:])
         days = Days(_compile_day(fixed, settings), list(parameters.SCENARIOS), *arrays)
-        return cls(fixed, days, settings, input_facts(parameters, "")[1:])
+        return cls(fixed, days, settings, input_facts(parameters))
 
     def with_days(self, days: Days) -> "System":
         return replace(self, days=days)
