@@ -12,6 +12,7 @@ from windstore.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 CASES = Path(__file__).with_name("cases")
+STORED = Path(__file__).with_name("released") / "stored"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 
 

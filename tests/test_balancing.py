@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
-from support import CASES, cases_of, cli, cli_json, refusal
+from support import CASES, STORED, cases_of, cli, cli_json, refusal
 
 import windstore
 from windstore.data import load_parameters
@@ -157,7 +157,7 @@ def test_a_saved_policy_runs_the_real_system_slot_by_slot(tmp_path):
 
 
 def test_format_1_still_opens():
-    policy = windstore.load_policy(CASES.with_name("saved") / "offsets_1.json")  # the classroom instance's
+    policy = windstore.load_policy(STORED / "offsets_1.json")  # the classroom instance's
     assert [policy.decide(0), policy.decide(0, committed_offset=1), policy.decide(2)] == [1, 0, -1]
     assert policy.set_point(0, 0, demand=100, wind_forecast=30, fixed_output=50) == 21
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
-from support import CASES, cases_of, cli, cli_json, refusal
+from support import CASES, STORED, cases_of, cli, cli_json, refusal
 
 import windstore
 from windstore import History, InputError
@@ -163,7 +163,7 @@ def test_updated_forecasts_move_the_papers_rules():
 
 
 def test_format_1_still_opens():
-    controller = windstore.load_policy(CASES.with_name("saved") / "rules_1.json")  # the classroom instance's
+    controller = windstore.load_policy(STORED / "rules_1.json")  # the classroom instance's
     controller.start_day([40, 40])
     assert controller.step(45, 10).output == pytest.approx(11)
 

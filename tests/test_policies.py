@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import CASES, assert_physical, cli, cli_json, refusal
+from support import STORED, assert_physical, cli, cli_json, refusal
 
 import windstore
 from windstore import AdaptivePolicy, InputError, Plant, ThresholdPolicy, load_policy
@@ -227,6 +227,6 @@ def test_adaptive_refuses_to_go_back_in_time():
 @pytest.mark.parametrize("name", ["threshold", "adaptive"])
 def test_format_1_still_opens(name):
     # Fitted on two days of prices between 10 and 50.
-    policy = load_policy(CASES.with_name("saved") / f"{name}_1.json")
+    policy = load_policy(STORED / f"{name}_1.json")
     assert policy.decide("2030-01-01 00:00", price=1000, wind=0, level=2).export == pytest.approx(2 / 12)
     assert policy.decide("2030-01-01 12:00", price=1, wind=0.1, level=0).level == pytest.approx(1.2)
