@@ -10,8 +10,9 @@ from measure import describe_machine, measure, require_agreement
 
 import windstore
 from windstore.data import load_parameters
+from windstore.methods.balancing import policy_iteration
 from windstore.models.balancing import LaplaceNoise, build_chain
-from windstore.solvers import highs, policy_iteration
+from windstore.solvers import highs
 from windstore.solvers.compiler import compile_instance
 from windstore.solvers.program import Settings
 

@@ -178,8 +178,8 @@ def create_model() -> pyo.AbstractModel:
     def tail(m: Any, s: Any) -> Any:
         return m.tail_loss[s] >= m.value_at_risk - m.profit[s]
 
-    # Read by windstore's solver layer; plain Pyomo ignores it.
-    m.review_solution = place_value_at_risk
+    # Read by windstore; plain Pyomo ignores it.
+    m.review_solution = "offering"
     return m
 
 
@@ -243,19 +243,6 @@ def check_data(m: Any) -> None:
             raise ValueError(
                 f"up_price[{s},{t}] = {m.up_price[s, t]} is below down_price[{s},{t}] = {m.down_price[s, t]}"
             )
-
-
-def place_value_at_risk(m: Any) -> list[str]:
-    """With no weight on CVaR the solver leaves its variables anywhere, so put them where they belong."""
-    reached = 0.0
-    for s in sorted(m.SCENARIOS, key=lambda s: m.profit[s].value):
-        m.value_at_risk.value = m.profit[s].value
-        reached += m.probability[s]
-        if reached >= m.tail_probability.value - 1e-9:
-            break
-    for s in m.SCENARIOS:
-        m.tail_loss[s].value = max(0, m.value_at_risk.value - m.profit[s].value)
-    return ["The objective is not money: `windstore offer` simulates what these rules earn."]
 
 
 model = create_model()

@@ -112,8 +112,8 @@ def create_model() -> pyo.AbstractModel:
         most_left_over = max(0, m.charge_limit.value + m.discharge_limit.value - m.reserve_call[s, t])
         return m.deployed[s, t] >= m.reserve_bid[t] - most_left_over * m.call_is_met[s, t]
 
-    # Read by windstore's solver layer; plain Pyomo ignores it.
-    m.review_solution = settle_calls
+    # Read by windstore; plain Pyomo ignores it.
+    m.review_solution = "reserve_bidding"
     return m
 
 
@@ -125,13 +125,6 @@ def check_data(m: Any) -> None:
     start, capacity = m.initial_energy.value, m.energy_capacity.value
     if start > capacity:
         raise ValueError(f"initial_energy = {start} is above energy_capacity = {capacity}")
-
-
-def settle_calls(m: Any) -> list[str]:
-    """Where both prices are equal the solver may leave `deployed` anywhere, so set it to the min."""
-    for (s, t), deployed in m.deployed.items():
-        deployed.value = max(0, min(m.reserve_call[s, t], m.reserve_bid[t].value))
-    return []
 
 
 model = create_model()

@@ -179,8 +179,9 @@ def create_model() -> pyo.AbstractModel:
         flow = sum(share * m.injection[s, t, b] for b, share in m.shift_factors[line].items())
         return (-m.line_limit[line], flow, m.line_limit[line])
 
-    # Read by windstore's solver layer; plain Pyomo ignores them.
-    m.review_solution = tidy_reserve
+    # Read by windstore; plain Pyomo ignores them.
+    m.review_solution = "unit_commitment"
+    m.library_checks = ("network",)
     m.default_gap = 1e-3
     m.lazy_constraints = ("line_flow",)
     return m
@@ -255,20 +256,6 @@ def check_data(m: Any) -> None:
     for g in m.GENERATORS:
         if m.power_min[g] > m.power_max[g]:
             raise ValueError(f"power_min[{g}] = {m.power_min[g]} is above power_max[{g}] = {m.power_max[g]}")
-
-
-def tidy_reserve(m: Any) -> list[str]:
-    """Reserve that costs nothing could be anything, so hold just what some scenario deploys."""
-    for (t, g), reserve in m.reserve.items():
-        calls = [m.deployed[s, t, g] for s in m.SCENARIOS]
-        if m.reserve_cost[g] == 0 and not reserve.fixed and not m.energy[t, g].fixed:
-            always = min(call.value for call in calls)
-            m.energy[t, g].value += always
-            for call in calls:
-                call.value -= always
-            reserve.value = max(call.value for call in calls)
-    shed = sum(m.probability[s] * load.value for (s, _, _), load in m.unserved.items())
-    return [f"On average {shed:.4g} MWh of load is shed."] if shed > 1e-6 else []
 
 
 model = create_model()

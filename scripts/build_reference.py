@@ -104,13 +104,20 @@ def first_paragraph(thing: Any) -> str:
     return " ".join((inspect.getdoc(thing) or "").split("\n\n")[0].split())
 
 
+def is_public(kind: type, name: str) -> bool:
+    """Neither private, nor marked as `windstore.internal` describes."""
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    marked = any(field.name == name and field.metadata.get("internal") for field in fields)
+    return not (name.startswith("_") or marked or first_paragraph(getattr(kind, name, None)).startswith("Internal:"))
+
+
 def describe(name: str, thing: Any) -> str:
     if not inspect.isclass(thing):
         return f"### {name}\n\n`{name}{signature(thing)}`\n\n{inspect.getdoc(thing)}"
     parts = [f"### {name}", inspect.getdoc(thing)]
-    members = {key: value for key, value in inspect.getmembers(thing) if not key.startswith("_")}
+    members = {key: value for key, value in inspect.getmembers(thing) if is_public(thing, key)}
     if dataclasses.is_dataclass(thing):
-        fields = [field.name for field in dataclasses.fields(thing) if not field.name.startswith("_")]
+        fields = [field.name for field in dataclasses.fields(thing) if is_public(thing, field.name)]
         fields += [key for key, value in members.items() if isinstance(value, property)]
         parts.append("Attributes: " + ", ".join(f"`{field}`" for field in fields) + ".")
     inherited = vars(windstore.Result) if thing is not windstore.Result and issubclass(thing, windstore.Result) else ()

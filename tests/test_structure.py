@@ -14,13 +14,18 @@ from windstore.catalog import create_model
 from windstore.components import equation_number
 
 LAYERS = [
-    {"_version", "arrays", "errors", "instances", "models", "progress", "scenario_tools"},
-    {"catalog", "components", "execution", "files", "plant"},
-    {"data", "policies", "series", "solvers"},
+    {"_version", "arrays", "errors", "instances", "internal", "models", "progress", "scenario_tools"},
+    {"catalog", "components", "execution", "files", "plant", "store"},
+    {"series"},
+    {"data"},
+    {"solvers"},
+    {"methods"},
+    {"policies"},
     {"sppy", "studies"},
     {"reports"},
     {"cli"},
 ]
+PACKAGE = ROOT / "src" / "windstore"
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), ROOT / "instances" / "README.md"]
 
 
@@ -60,11 +65,57 @@ def test_models_and_scenario_tools_stand_alone(folder, allowed):
     assert used - sys.stdlib_module_names == allowed
 
 
+def folders_in(path):
+    return {found.parent.name for found in path.glob("*/__init__.py")}
+
+
+def test_solvers_know_no_model_and_each_folder_of_methods_knows_one():
+    for path in (PACKAGE / "solvers").glob("*.py"):
+        assert not [name for name in imports_of(path) if name.startswith(("windstore.models", "windstore.plant"))], path
+    assert folders_in(PACKAGE / "methods") <= set(windstore.list_models())
+    for path in PACKAGE.glob("methods/*/*.py"):
+        used = {
+            name.split(".")[2]
+            for name in imports_of(path)
+            if name.startswith(("windstore.methods", "windstore.models"))
+        }
+        assert used & set(windstore.list_models()) <= {path.parent.name}, path
+
+
+@pytest.mark.parametrize("name", windstore.list_models())
+def test_a_model_file_never_sets_a_solution(name):
+    source = (ROOT / "models" / f"{name}.py").read_text(encoding="utf-8")
+    assert not re.search(r"\.value [-+]?= |set_value", source)
+
+
+@pytest.mark.parametrize("name", sorted(folders_in(PACKAGE / "studies")))
+def test_every_study_has_the_same_shape(name):
+    result = getattr(windstore, f"{name.capitalize()}Result")
+    assert getattr(windstore, name).__module__ == f"windstore.studies.{name}.study"
+    assert result.__module__ == f"windstore.studies.{name}.result"
+    if result is not windstore.PapersResult:  # it only leads to the others' reports
+        assert windstore.figures.dispatch(result).__module__ == f"windstore.reports.figures.{name}"
+
+
+def test_tests_mirror_the_source():
+    tested = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} - {"released"}
+    assert tested == folders_in(PACKAGE) | {"instances", "models", "scenario_tools"}
+
+
+def test_every_package_is_installed():
+    listed = set((ROOT / "setup.cfg").read_text(encoding="utf-8").split())
+    assert {".".join(path.parent.relative_to(ROOT / "src").parts) for path in PACKAGE.rglob("__init__.py")} <= listed
+
+
+def test_public_names_are_those_that_type_checkers_see():
+    assert windstore.__all__ == sorted(name.rpartition(".")[2] for name in imports_of(PACKAGE / "__init__.pyi"))
+
+
 def test_only_the_command_line_prints_and_only_reports_draw():
     for path in (ROOT / "src").rglob("*.py"):
         text = path.read_text(encoding="utf-8")
         assert path.parent.name == "cli" or not re.search(r"\bprint\(", text), path
-        assert path.parent.name == "reports" or "matplotlib" not in text, path
+        assert "reports" in path.relative_to(ROOT).parts or "matplotlib" not in text, path
 
 
 def test_the_reference_is_what_the_code_says(tmp_path):

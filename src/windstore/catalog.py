@@ -3,10 +3,15 @@
 import re
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from windstore import instances, models
 from windstore.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
+
+Model: TypeAlias = "str | Path | pyo.AbstractModel"
 
 MODEL_FOLDER = Path(models.__file__).parent
 INSTANCE_FOLDER = Path(instances.__file__).parent
@@ -57,7 +62,7 @@ def bundled_file(name: str) -> Path:
     return files[Path(name).stem]
 
 
-def create_model(model: Any) -> Any:
+def create_model(model: Model) -> "pyo.AbstractModel":
     """A fresh AbstractModel from a model's name, the path of its file, or an AbstractModel to copy."""
     if not isinstance(model, str | Path):
         return model.clone()

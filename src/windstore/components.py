@@ -11,43 +11,46 @@ import pyomo.environ as pyo
 
 from windstore.arrays import Vector
 
+Label = int | float | str  # a member of a set
+Index = Label | tuple[Label, ...] | None  # of one entry of a component; None for a scalar
+
 _DOC = re.compile(r"(?:\((\d+)\) )?(.*?)(?: \[([^\[\]]+)\])?", re.DOTALL)
 
 
-def _doc_part(component: Any, group: int) -> str:
+def _doc_part(component: pyo.Component, group: int) -> str:
     match = _DOC.fullmatch(component.parent_component().doc or "")
     return (match and match[group]) or ""
 
 
-def equation_number(component: Any) -> str:
+def equation_number(component: pyo.Component) -> str:
     """The number with which a doc string opens, as in `(2) Supply meets demand`."""
     return _doc_part(component, 1)
 
 
-def meaning(component: Any) -> str:
+def meaning(component: pyo.Component) -> str:
     return _doc_part(component, 2)
 
 
-def unit(component: Any) -> str:
+def unit(component: pyo.Component) -> str:
     """The unit with which a doc string closes, as in `Energy capacity built [MWh]`."""
     return _doc_part(component, 3)
 
 
-def index_sets(component: Any) -> list[Any]:
+def index_sets(component: pyo.Component) -> list[pyo.Set]:
     """The sets that index a component, one for each factor of their product."""
     return list(component.index_set().subsets()) if component.is_indexed() else []
 
 
-def as_tuple(index: Any) -> tuple[Any, ...]:
+def as_tuple(index: Index) -> tuple[Any, ...]:
     return index if isinstance(index, tuple) else (index,)
 
 
-def label(name: str, index: Any) -> str:
+def label(name: str, index: Index) -> str:
     """`demand[s1,3]`, or the bare name of a scalar."""
     return name if index is None else f"{name}[{','.join(map(str, as_tuple(index)))}]"
 
 
-def as_array(component: Any) -> Vector:
+def as_array(component: pyo.Component) -> Vector:
     """The values of a dense Param, Var or Expression, with one axis for each index set."""
     if component.ctype is pyo.Param:
         by_index = component.extract_values()
@@ -67,3 +70,7 @@ def quiet_pyomo() -> Iterator[None]:
         yield
     finally:
         logger.setLevel(level)
+
+
+def with_unit(name: str, component: pyo.Component) -> str:
+    return f"{name} [{unit(component)}]" if unit(component) else name

@@ -48,3 +48,9 @@ def require_whole(least: int, **numbers: object) -> None:
     for name, number in numbers.items():
         if not isinstance(number, Integral) or int(number) < least:
             raise InputError(f"{name} is {number!r}, and must be a whole number from {least} up.")
+
+
+def require_rating(rating: float | None) -> float:
+    if rating is None or not 0 < rating < float("inf"):
+        raise InputError("Give the farm's rating in MW, above 0, with --rating.")
+    return rating

@@ -137,5 +137,5 @@ class _Sealed:
         self.call = call
 
 
-def _unpack(sealed: _Sealed) -> Any:
+def _unpack(sealed: _Sealed) -> object:
     return sealed.call[0](*sealed.call[1:])

@@ -1,23 +1,27 @@
-"""A wind farm with a store, and the physics that every schedule of it obeys."""
+"""A wind farm with a store, behind one meter."""
 
 import math
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Generic, NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
+from windstore.arrays import Amount, Vector
 from windstore.errors import InputError
+from windstore.store import Store
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
 
 
-class Schedule(NamedTuple):
+class Schedule(NamedTuple, Generic[Amount]):
     """Powers in MW for each period, and the level after it in MWh. Arrays, or numbers for one period."""
 
-    wind_used: Any
-    charge: Any
-    discharge: Any
-    level: Any
-    export: Any
+    wind_used: Amount
+    charge: Amount
+    discharge: Amount
+    level: Amount
+    export: Amount
 
 
 @dataclass(frozen=True)
@@ -48,17 +52,12 @@ class Plant:
         if self.step_hours == 0 or self.self_discharge >= 1:
             raise InputError("step_hours must be above 0, and self_discharge below 1.")
 
-    @classmethod
-    def _from_parameters(cls, parameters: Any) -> "Plant":
-        return cls(**{field.name: parameters.component(field.name).value for field in fields(cls)})
-
     @property
-    def _power(self) -> float:
-        return self.export_limit if self.power_rating is None else self.power_rating
-
-    @property
-    def _retention(self) -> float:
-        return (1 - self.self_discharge) ** self.step_hours
+    def store(self) -> Store:
+        """Internal: the plant's store, which starts empty."""
+        power = self.export_limit if self.power_rating is None else self.power_rating
+        losses = self.charge_efficiency, self.discharge_efficiency, self.self_discharge
+        return Store(self.step_hours, 0.0, self.energy_capacity, 0.0, power, power, *losses)
 
 
 def must_use(plant: Plant, wind: Vector) -> Vector:
@@ -67,29 +66,23 @@ def must_use(plant: Plant, wind: Vector) -> Vector:
 
 def flow_limits(plant: Plant, wind: Vector) -> tuple[Vector, Vector]:
     """The least and greatest flow into the store (charge − discharge) that the powers allow."""
-    least = np.maximum(-plant._power, must_use(plant, wind) - plant.export_limit)
-    return least, np.minimum(plant._power, wind + plant.import_limit)
+    least = np.maximum(-plant.store.discharge_limit, must_use(plant, wind) - plant.export_limit)
+    return least, np.minimum(plant.store.charge_limit, wind + plant.import_limit)
 
 
-def level_change(store: Any, flow: Any) -> Any:
-    """What a period's flow adds to the level. `store` is anything with a step and two efficiencies."""
-    return store.step_hours * np.where(flow > 0, flow * store.charge_efficiency, flow / store.discharge_efficiency)
-
-
-def flow_for(store: Any, change: Vector) -> Vector:
-    """The inverse of `level_change`."""
-    rate = change / store.step_hours
-    return np.where(rate > 0, rate / store.charge_efficiency, rate * store.discharge_efficiency)
-
-
-def settle(plant: Plant, price: Vector, wind: Vector, level: Vector, initial_energy: float) -> Schedule:
+def settle(plant: Plant, price: Vector, wind: Vector, level: Vector, initial_energy: float) -> Schedule[Vector]:
     """The best schedule that follows given levels: sell all that is left, or at a negative price spill it."""
-    flow = flow_for(plant, level - plant._retention * np.r_[initial_energy, level[:-1]])
-    flow = np.clip(np.where(np.abs(flow) < 1e-12 * plant._power, 0, flow), *flow_limits(plant, wind))
+    flow = plant.store.flows_along(level, initial_energy)
+    flow = np.clip(np.where(np.abs(flow) < 1e-12 * plant.store.charge_limit, 0, flow), *flow_limits(plant, wind))
     least_wind = np.maximum(must_use(plant, wind), flow - plant.import_limit)
     wind_used = np.clip(np.where(price < 0, least_wind, plant.export_limit + flow), must_use(plant, wind), wind)
     return Schedule(wind_used, np.maximum(flow, 0) + 0.0, np.maximum(-flow, 0) + 0.0, level, wind_used - flow)
 
 
-def revenue(plant: Plant, price: Vector, schedule: Schedule) -> float:
+def revenue(plant: Plant, price: Vector, schedule: Schedule[Vector]) -> float:
     return float(plant.step_hours * (price @ schedule.export - plant.degradation_cost * schedule.discharge.sum()))
+
+
+def plant_from(parameters: "pyo.Block") -> Plant:
+    """The plant that `prescient`'s data describe."""
+    return Plant(**{item.name: parameters.component(item.name).value for item in fields(Plant)})

@@ -30,7 +30,7 @@ from windstore.cli.series import series_options
 @override_option
 @seed_option
 @parallel_options
-def balance(**arguments: Any) -> Any:
+def balance(**arguments: Any) -> "windstore.Result":
     """Schedule generation around a store in real time.
 
     \b

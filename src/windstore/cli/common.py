@@ -28,7 +28,7 @@ def options(*decorators: Command) -> Command:
 class _Numbers(click.ParamType):
     name = "N,N,..."
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
         try:
             return [float(word.replace("unlimited", "inf")) for word in value.split(",")]
         except ValueError:
@@ -38,7 +38,7 @@ class _Numbers(click.ParamType):
 NUMBERS = _Numbers()
 
 
-def _parse_overrides(_context: Any, _parameter: Any, pairs: tuple[str, ...]) -> dict[str, Any]:
+def _parse_overrides(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
     overrides: dict[str, Any] = {}
     for pair in pairs:
         name, _, text = (part.strip() for part in pair.partition("="))
@@ -51,7 +51,9 @@ def _parse_overrides(_context: Any, _parameter: Any, pairs: tuple[str, ...]) -> 
     return overrides
 
 
-def _parse_sweeps(context: Any, parameter: Any, texts: tuple[str, ...]) -> dict[str, list[float] | None]:
+def _parse_sweeps(
+    context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, list[float] | None]:
     parts = (text.partition("=") for text in texts)
     return {name: NUMBERS.convert(values, parameter, context) if equals else None for name, equals, values in parts}
 
@@ -88,7 +90,7 @@ def parallel_options(study: Command) -> Command:
     """`--jobs` and `--scheduler`, for a command with independent solves."""
 
     @functools.wraps(study)
-    def in_parallel(jobs: int, scheduler: str | None, **arguments: Any) -> Any:
+    def in_parallel(jobs: int, scheduler: str | None, **arguments: Any) -> "windstore.Result":
         with parallel(jobs, scheduler):
             return study(**arguments)
 

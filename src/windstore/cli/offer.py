@@ -18,7 +18,7 @@ from windstore.cli.common import (
     sweep_option,
 )
 from windstore.cli.series import series_options
-from windstore.errors import InputError
+from windstore.errors import InputError, require_rating
 
 _FILES = {
     "prices": ("price", "Day-ahead prices."),
@@ -36,7 +36,9 @@ def _history_options(command: Command) -> Command:
     """Turn the files, or --example, into one `history`, which is None if neither is given."""
 
     @functools.wraps(command)
-    def with_history(example: bool, two_prices: bool, rating: Any, alignment: Any, **arguments: Any) -> Any:
+    def with_history(
+        example: bool, two_prices: bool, rating: float | None, alignment: "windstore.Alignment", **arguments: Any
+    ) -> "windstore.Result":
         files = {field: arguments.pop(name) for field, name in zip(_FIELDS, _FILES, strict=True)}
         history = None
         if example == any(files.values()) and (example or two_prices or rating is not None):
@@ -45,7 +47,7 @@ def _history_options(command: Command) -> Command:
             whole = windstore.History.example(rating=100 if rating is None else rating, two_prices=two_prices)
             history = replace(whole, alignment=alignment)
         elif any(files.values()):
-            history = windstore.History(rating=rating, alignment=alignment, **files)
+            history = windstore.History(rating=require_rating(rating), alignment=alignment, **files)
         return command(history=history, **arguments)
 
     return options(
@@ -71,16 +73,17 @@ def _history_options(command: Command) -> Command:
 @seed_option
 @solver_options
 @parallel_options
-def offer(data: Any, history: Any, **arguments: Any) -> Any:
+def offer(data: str | None, history: "windstore.History | None", **arguments: Any) -> "windstore.Result":
     """Day-ahead offers for wind with storage, judged on scenarios that they have not seen.
 
     \b
     windstore offer dk1_day
     windstore offer --example --day 2021-06-15
     """
-    if (data is None) == (history is None):
+    source = history or data
+    if source is None or (history and data is not None):
         raise InputError("Give DATA, or else a history (files or --example) with --day.")
-    return windstore.offer(history or data, **arguments)
+    return windstore.offer(source, **arguments)
 
 
 @click.command()
@@ -92,7 +95,7 @@ def offer(data: Any, history: Any, **arguments: Any) -> Any:
 @override_option
 @solver_options
 @parallel_options
-def backtest(history: Any, **arguments: Any) -> Any:
+def backtest(history: "windstore.History | None", **arguments: Any) -> "windstore.Result":
     """Run `offer` day after day on the past alone, and settle at the real prices.
 
     \b

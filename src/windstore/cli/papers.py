@@ -1,7 +1,5 @@
 """`windstore papers`."""
 
-from typing import Any
-
 import click
 
 import windstore
@@ -12,7 +10,7 @@ from windstore.cli.common import parallel_options, study_command
 @study_command
 @click.option("--quick", is_flag=True, help="Use the smallest data: seconds, not minutes.")
 @parallel_options
-def papers(quick: bool) -> Any:
+def papers(quick: bool) -> "windstore.Result":
     """Run all five papers' studies on bundled data.
 
     --out writes each study's report, and index.html to lead to them.

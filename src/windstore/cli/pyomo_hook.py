@@ -4,8 +4,8 @@ It sends `pyomo solve` on one of our model files to `pyomo_solve`, and everythin
 with its arguments untouched.
 """
 
+from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
 from pyomo.scripting.plugins.solve import solve_exec, solve_parser
 
@@ -15,7 +15,7 @@ from windstore.catalog import is_our_model
 _SCRIPT_OPTIONS = ("--preprocess", "--postprocess")
 
 
-def _names_our_model(args: Any, unparsed: list[str]) -> bool:
+def _names_our_model(args: Namespace, unparsed: list[str]) -> bool:
     if args.template is not None or args.solver_manager != "serial" or {"-h", "--help"} & set(unparsed):
         return False
     scripts = [
@@ -26,7 +26,7 @@ def _names_our_model(args: Any, unparsed: list[str]) -> bool:
     return bool(scripts) and is_our_model(Path(scripts[0]))
 
 
-def _dispatch(args: Any, unparsed: list[str]) -> Any:
+def _dispatch(args: Namespace, unparsed: list[str]) -> object:
     if not _names_our_model(args, unparsed):
         return solve_exec(args, unparsed)
     from windstore.cli.pyomo_solve import run

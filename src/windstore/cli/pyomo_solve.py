@@ -11,6 +11,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
+from pyomo.common.config import ConfigDict
 from pyomo.common.dependencies import yaml_available
 from pyomo.common.gc_manager import PauseGC
 from pyomo.opt import SolverResults
@@ -24,14 +25,15 @@ from windstore.data import load_instance, source_name
 from windstore.data.dat_reader import parse_token
 from windstore.errors import InputError, WindstoreError, suggest
 from windstore.files import write_text
+from windstore.methods.solving import solve_with
 from windstore.reports.pyomo_results import format_results
 from windstore.reports.text import render
 from windstore.solvers.program import Settings
-from windstore.solvers.solve import solve_with
-from windstore.studies.solve import summarise
+from windstore.solvers.solve import Solution
+from windstore.studies.solve.study import summarise
 
 
-def run(solver: str | None, arguments: list[str]) -> Any:
+def run(solver: str | None, arguments: list[str]) -> Bunch:
     config = pyo.SolverFactory("glpk").config_block()  # Pyomo's options, the same for every solver
     parser = create_temporary_parser()
     config.initialize_argparse(parser)
@@ -49,7 +51,7 @@ def run(solver: str | None, arguments: list[str]) -> Any:
     return Bunch(retval=outcome, errorcode=0)
 
 
-def _solve(solver: str | None, config: Any, files: list[str], quiet: bool) -> Any:
+def _solve(solver: str | None, config: ConfigDict, files: list[str], quiet: bool) -> Bunch:
     settings = _settings(solver, config)
     output = config.postsolve
     results_format = _results_format(output)
@@ -80,7 +82,7 @@ def _solve(solver: str | None, config: Any, files: list[str], quiet: bool) -> An
     return Bunch(instance=instance)
 
 
-def _build(state: Any, files: list[str]) -> Any:
+def _build(state: Bunch, files: list[str]) -> pyo.ConcreteModel:
     """Load plain `.dat` files ourselves; Pyomo then applies its transformations and hooks as usual."""
     config = state.options
     if not files:
@@ -103,7 +105,7 @@ def _build(state: Any, files: list[str]) -> Any:
         raise InputError(f"{source_name(files)}: {' '.join(str(error).split())}") from None
 
 
-def _check_options(config: Any) -> None:
+def _check_options(config: ConfigDict) -> None:
     for name in config.transform:
         if name not in pyo.TransformationFactory:
             raise InputError(f"--transform: there is no {name}. {suggest(name, pyo.TransformationFactory)}")
@@ -115,7 +117,7 @@ def _check_options(config: Any) -> None:
             raise InputError(f"--solver-suffix is {suffix}, and only dual is supported.")
 
 
-def _settings(solver: str | None, config: Any) -> Settings:
+def _settings(solver: str | None, config: ConfigDict) -> Settings:
     chosen = config.solvers[0]
     options = {}
     try:
@@ -134,14 +136,14 @@ def _settings(solver: str | None, config: Any) -> Settings:
     return Settings(solver, time_limit, limits["gap"], options, stream, chosen.solver_executable)
 
 
-def _results_format(output: Any) -> str:
+def _results_format(output: ConfigDict) -> str:
     if output.results_format not in (None, "json", "yaml"):
         raise InputError(f"--results-format is {output.results_format}. Choose json or yaml.")
     by_ending = {"json": "json", "yml": "yaml", "yaml": "yaml"}.get(str(output.save_results).split(".")[-1])
     return str(by_ending or output.results_format or ("yaml" if yaml_available else "json"))
 
 
-def _results_object(instance: Any, solution: Any) -> Any:
+def _results_object(instance: pyo.Block, solution: Solution) -> SolverResults:
     """The results as the object that `--postprocess` scripts expect."""
     results = SolverResults()
     results.read(istream=io.StringIO(format_results(instance, solution, "json", False)), format="json")

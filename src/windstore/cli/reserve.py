@@ -16,7 +16,7 @@ from windstore.cli.common import NUMBERS, gap_option, override_option, parallel_
 @override_option
 @solver_options
 @gap_option
-def prices(**arguments: Any) -> Any:
+def prices(**arguments: Any) -> "windstore.Result":
     """Commit units under uncertain wind, and price energy and reserve at each bus.
 
     The gap is 0.001 by default. --out also writes reserve_bidding.dat, ready for `windstore bid`.
@@ -37,7 +37,7 @@ def prices(**arguments: Any) -> Any:
 @override_option
 @solver_options
 @parallel_options
-def bid(sweep: bool, capacity: list[float] | None, **arguments: Any) -> Any:
+def bid(sweep: bool, capacity: list[float] | None, **arguments: Any) -> "windstore.Result":
     """A store's day-ahead bids for energy and reserve.
 
     \b

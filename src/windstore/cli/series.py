@@ -11,7 +11,7 @@ from windstore.cli.common import Command, options, study_command
 from windstore.errors import InputError
 
 
-def _parse_where(_context: Any, _parameter: Any, pairs: tuple[str, ...]) -> dict[str, list[str]]:
+def _parse_where(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, list[str]]:
     where: dict[str, list[str]] = {}
     for pair in pairs:
         column, equals, value = pair.partition("=")
@@ -59,7 +59,7 @@ def series_options(**files: tuple[str, str]) -> Command:
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
-        def with_series(**arguments: Any) -> Any:
+        def with_series(**arguments: Any) -> "windstore.Result":
             timezone = arguments.pop("timezone")
             for argument, (role, _) in files.items():
                 chosen = {name: arguments.pop(f"{role}_{name}".replace("-", "_")) for name in _READING}
@@ -88,7 +88,7 @@ def series_options(**files: tuple[str, str]) -> Command:
 @click.argument("file")
 @study_command
 @options(*(_option(name, how) for name, how in _READING.items()))
-def inspect(file: str, **choices: Any) -> Any:
+def inspect(file: str, **choices: Any) -> "windstore.Result":
     """Read a series from a market download, and say how it was read.
 
     FILE is a CSV or other text file, a workbook, JSON, a zip or a folder. Options are needed only where

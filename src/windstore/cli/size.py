@@ -47,7 +47,7 @@ from windstore.cli.series import series_options
 @solver_options
 @gap_option
 @parallel_options
-def size(**arguments: Any) -> Any:
+def size(**arguments: Any) -> "windstore.Result":
     """How large to build the store, and what it saves.
 
     The decomposition stops at a gap of 1e-5 by default.

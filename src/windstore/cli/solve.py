@@ -63,7 +63,7 @@ def copy(names: tuple[str, ...]) -> None:
 @override_option
 @solver_options
 @gap_option
-def solve(**arguments: Any) -> Any:
+def solve(**arguments: Any) -> "windstore.Result":
     """Solve MODEL on DATA, and print the objective and the decisions.
 
     \b

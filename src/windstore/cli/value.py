@@ -41,7 +41,7 @@ from windstore.cli.series import series_options
 @seed_option
 @solver_options
 @parallel_options
-def value(**arguments: Any) -> Any:
+def value(**arguments: Any) -> "windstore.Result":
     """What storage would have earned, and what a policy could have captured.
 
     \b

@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from typing import Any
 
+import pyomo.environ as pyo
+
 from windstore.components import as_tuple, index_sets, label, meaning
 from windstore.data.schema import is_required
 from windstore.errors import InputError, suggest
@@ -19,12 +21,12 @@ _DEMANDS = {
 }
 
 
-def missing(component: Any) -> InputError:
+def missing(component: pyo.Component) -> InputError:
     kind, about = component.ctype.__name__.lower(), meaning(component)
     return InputError(f"{kind} {component.local_name} is missing" + (f" ({about})." if about else "."))
 
 
-def check_members(component: Any, members: list[Any]) -> None:
+def check_members(component: pyo.Component, members: list[Any]) -> None:
     name = component.local_name
     if not members and is_required(component):
         raise InputError(f"set {name} is empty.")
@@ -33,7 +35,7 @@ def check_members(component: Any, members: list[Any]) -> None:
             raise InputError(f"set {name} lists {member} {count} times.")
 
 
-def check_entries(component: Any, entries: dict[Any, Any]) -> None:
+def check_entries(component: pyo.Component, entries: dict[Any, Any]) -> None:
     """Check a parameter's entries; a scalar's one entry has the index None."""
     name, indices = component.local_name, component.index_set()
     if component.is_indexed():
@@ -53,7 +55,7 @@ def check_entries(component: Any, entries: dict[Any, Any]) -> None:
     _check_numbers(component, entries)
 
 
-def _check_indices(component: Any, entries: dict[Any, Any]) -> None:
+def _check_indices(component: pyo.Component, entries: dict[Any, Any]) -> None:
     indices, factors = component.index_set(), index_sets(component)
     if len(indices) <= len(entries) and entries.keys() == set(indices):
         return
@@ -69,7 +71,7 @@ def _check_indices(component: Any, entries: dict[Any, Any]) -> None:
         raise InputError(f"{place}: the index must be in {' × '.join(f.local_name for f in factors)}.")
 
 
-def _check_numbers(component: Any, entries: dict[Any, Any]) -> None:
+def _check_numbers(component: pyo.Component, entries: dict[Any, Any]) -> None:
     name, domain = component.local_name, component.domain
     unlimited = component.default() == math.inf
     for index, value in entries.items():

@@ -16,7 +16,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.components import label
+from windstore.components import Label, label
 from windstore.data.schema import declared, unknown_name
 from windstore.errors import InputError
 from windstore.files import read_text
@@ -39,7 +39,7 @@ class DatFile:
     lines: dict[str, int] = field(default_factory=dict)
 
 
-def read_dat(path: Path, model: Any) -> DatFile:
+def read_dat(path: Path, model: pyo.AbstractModel) -> DatFile:
     text = _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), read_text(path))
     statements = list(_statements(text, path))
     if not statements:
@@ -76,7 +76,7 @@ def _needs_pyomo(body: str) -> bool:
     return body.split(maxsplit=1)[0] in _LEFT_TO_PYOMO or ("[" in body and "[" in re.sub(_QUOTED, "", body))
 
 
-def _read_with_pyomo(text: str, path: Path, model: Any) -> DatFile:
+def _read_with_pyomo(text: str, path: Path, model: pyo.AbstractModel) -> DatFile:
     portal = pyo.DataPortal(model=model)
     with tempfile.TemporaryDirectory() as folder:
         clean = Path(folder, "data.dat")
@@ -87,10 +87,10 @@ def _read_with_pyomo(text: str, path: Path, model: Any) -> DatFile:
         except Exception as error:  # Pyomo's parser raises many kinds
             raise InputError(f"{path}: Pyomo cannot read it: {shorten(str(error), 240)}") from None
     values = {name: v[None] if isinstance(v, dict) and None in v else v for name, v in given.items()}
-    return DatFile(values, dict(portal._default))
+    return DatFile(values, dict(portal._default))  # noqa: SLF001  (Pyomo has no other way to them)
 
 
-def parse_token(token: str) -> Any:
+def parse_token(token: str) -> Label:
     """A number, a Boolean or a label. Unlike `int`, this keeps `2024_01` a label."""
     if _NUMBER.fullmatch(token):
         number = float(token)
@@ -102,7 +102,7 @@ def parse_token(token: str) -> Any:
     return _BOOLEANS.get(token, token)
 
 
-def _parse_all(tokens: list[str]) -> list[Any]:
+def _parse_all(tokens: list[str]) -> list[Label]:
     """`parse_token` on each, and much faster on a long run of plain numbers."""
     if not re.search(r"[^-0-9.]", "".join(tokens)):
         with suppress(ValueError):
@@ -111,7 +111,7 @@ def _parse_all(tokens: list[str]) -> list[Any]:
 
 
 class _Parser:
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: pyo.AbstractModel) -> None:
         self.model = model
         self.components = declared(model)
         self.found = DatFile()
@@ -138,7 +138,7 @@ class _Parser:
         else:
             self._parameter(head, items, body)
 
-    def _component(self, name: str, kind: Any) -> Any:
+    def _component(self, name: str, kind: type) -> pyo.Component:
         if name not in self.components:
             raise InputError(unknown_name(name, self.model))
         component = self.components[name]
@@ -147,7 +147,7 @@ class _Parser:
         self.found.lines.setdefault(name, self.line)
         return component
 
-    def _store_once(self, name: str, value: Any) -> None:
+    def _store_once(self, name: str, value: object) -> None:
         if name in self.found.values:
             raise InputError(f"{name} was given already, on line {self.found.lines[name]}.")
         self.found.values[name] = value

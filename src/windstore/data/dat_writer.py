@@ -7,9 +7,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.catalog import create_model
-from windstore.components import as_tuple, meaning, unit
-from windstore.data.loader import read_data
+from windstore.catalog import Model, create_model
+from windstore.components import Index, as_tuple, meaning, unit
+from windstore.data.loader import Data, read_data
 from windstore.data.schema import declared
 from windstore.errors import InputError
 from windstore.files import write_text
@@ -19,7 +19,7 @@ _KEYWORDS = re.compile(r"data|default|end|false|include|load|namespace|param|set
 _ENTRIES_PER_LINE = 8
 
 
-def write_dat(model: Any, data: Any, path: str | Path, *, header: str = "") -> None:
+def write_dat(model: Model, data: "Data | pyo.Block", path: str | Path, *, header: str = "") -> None:
     """Write data as a `.dat` file that windstore and plain Pyomo both read back unchanged.
 
     `data` is anything that `read_data` takes, or an instance. `header` becomes a comment.
@@ -27,7 +27,7 @@ def write_dat(model: Any, data: Any, path: str | Path, *, header: str = "") -> N
     write_text(path, format_dat(model, data, header=header))
 
 
-def format_dat(model: Any, data: Any, *, header: str = "") -> str:
+def format_dat(model: Model, data: "Data | pyo.Block", *, header: str = "") -> str:
     abstract = create_model(model)
     components = declared(abstract)
     if isinstance(data, pyo.Block):
@@ -47,7 +47,7 @@ def format_dat(model: Any, data: Any, *, header: str = "") -> str:
     return "\n".join(lines) + "\n"
 
 
-def _given_values(component: Any) -> Any:
+def _given_values(component: pyo.Component) -> list[Index] | dict[Index, object] | None:
     if component.ctype is pyo.Set:
         return list(component)
     values = {index: pyo.value(item, exception=False) for index, item in component.sparse_items()}
@@ -70,11 +70,11 @@ def _pairs(entries: dict[Any, Any]) -> list[str]:
     return ["  ".join(pairs[i : i + _ENTRIES_PER_LINE]) for i in range(0, len(pairs), _ENTRIES_PER_LINE)]
 
 
-def _words(items: Any) -> str:
+def _words(items: Index) -> str:
     return " ".join(map(_word, as_tuple(items)))
 
 
-def _word(value: Any) -> str:
+def _word(value: object) -> str:
     if isinstance(value, int | float):
         return repr(value + 0).removesuffix(".0")
     text = str(value)

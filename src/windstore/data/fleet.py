@@ -12,14 +12,14 @@ from windstore.errors import InputError, listing, suggest
 from windstore.series.containers import open_parts
 from windstore.series.headers import split_line
 from windstore.series.numbers import NumberError, decimal_mark, is_number, parse_numbers
-from windstore.series.source import SeriesFile, key
+from windstore.series.source import Request, key
 
 _REQUIRED = ("cost_quadratic", "cost_linear", "cost_fixed", "power_max")
 _COLUMNS = {key(name): name for name in (*_REQUIRED, "power_min", "ramp_rate")}
 _NAME_COLUMNS = ("generator", "name", "unit", "")
 
 
-def read_fleet(source: Any) -> dict[str, Any]:
+def read_fleet(source: str | Path | pd.DataFrame) -> dict[str, Any]:
     """The generators' part of the data, from a CSV file, a workbook or a DataFrame indexed by name."""
     if isinstance(source, pd.DataFrame):
         named = (
@@ -70,7 +70,7 @@ def read_fleet(source: Any) -> dict[str, Any]:
 
 def _rows(path: Path) -> list[tuple[int, list[str]]]:
     """The header and the rows below it, with their line numbers."""
-    for part in open_parts(SeriesFile(path)):
+    for part in open_parts(Request(path)):
         lines = part.text.decode().splitlines()
         for separator in ",;\t|":
             rows = [(number, split_line(line, separator)) for number, line in enumerate(lines, 1)]

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from windstore.catalog import create_model, instance_path
+from windstore.catalog import Model, create_model, instance_path
 from windstore.components import quiet_pyomo
 from windstore.data import checks, shapes
 from windstore.data.dat_reader import parse_token, read_dat
@@ -20,7 +21,7 @@ from windstore.progress import announce
 Data = str | Path | Mapping[str, Any] | Sequence[str | Path]
 
 
-def read_data(model: Any, data: Data, /, **overrides: Any) -> dict[str, Any]:
+def read_data(model: Model, data: Data, /, **overrides: Any) -> dict[str, Any]:
     """Check data against a model, and return them as a dict of numbers, lists (sets) and dicts.
 
     `model` is a model's name or an AbstractModel. `data` is a path, the name of a bundled instance, a
@@ -30,14 +31,14 @@ def read_data(model: Any, data: Data, /, **overrides: Any) -> dict[str, Any]:
     return _construct_data(create_model(model), data, overrides)
 
 
-def load_parameters(model: Any, data: Data, /, **overrides: Any) -> Any:
+def load_parameters(model: Model, data: Data, /, **overrides: Any) -> pyo.AbstractModel:
     """The model with only its sets and parameters built: checked data with defaults, at little cost."""
     parameters = create_model(model)
     _construct_data(parameters, data, overrides)
     return parameters
 
 
-def load_instance(model: Any, data: Data, /, **overrides: Any) -> Any:
+def load_instance(model: Model, data: Data, /, **overrides: Any) -> pyo.ConcreteModel:
     """Build a Pyomo instance from checked data. The arguments are those of `read_data`."""
     abstract = create_model(model)
     values = read_data(abstract, data, **overrides)
@@ -67,7 +68,7 @@ class _Given:
     places: dict[str, str] = field(default_factory=dict)
 
 
-def _gather(model: Any, data: Data, overrides: Mapping[str, Any]) -> _Given:
+def _gather(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, Any]) -> _Given:
     given = _Given()
     if isinstance(data, Mapping):
         # Pyomo's own form wraps the whole dict, and each scalar, in {None: ...}.
@@ -95,7 +96,7 @@ def _gather(model: Any, data: Data, overrides: Mapping[str, Any]) -> _Given:
     return given
 
 
-def _construct_data(model: Any, data: Data, overrides: Mapping[str, Any]) -> dict[str, Any]:
+def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Construct a model's sets and parameters in order, checking each against those before it."""
     with PauseGC():
         given = _gather(model, data, overrides)
@@ -114,10 +115,8 @@ def _construct_data(model: Any, data: Data, overrides: Mapping[str, Any]) -> dic
                 value = _checked_value(component, given) if name in components else None
                 if value is not None:
                     checked[name] = value
-                if name == "data_check" and hasattr(model, "to_bus"):
-                    from windstore.data.network import refuse_islands  # late: only this model needs networkx
-
-                    refuse_islands(model)
+                if name == "data_check":
+                    _run_library_checks(model)
                 _construct(component, value)
         except ValueError as error:
             message = str(error)
@@ -128,17 +127,23 @@ def _construct_data(model: Any, data: Data, overrides: Mapping[str, Any]) -> dic
     return checked
 
 
-def _construct(component: Any, value: Any) -> None:
+def _run_library_checks(model: pyo.AbstractModel) -> None:
+    """The checks that a model names in `library_checks`, because they need more than a model file may import."""
+    for name in getattr(model, "library_checks", ()):
+        import_module(f"windstore.data.{name}").check(model)
+
+
+def _construct(component: pyo.Component, value: object) -> None:
     with quiet_pyomo():
         component.construct(None if value is None or isinstance(value, dict) else {None: value})
     # The entries are checked already, and Pyomo's own checks of each would take most of a long file's time.
     if isinstance(value, dict) and component.mutable:
         component.store_values(value, check=False)
     elif isinstance(value, dict):
-        component._data.update(value)
+        component._data.update(value)  # noqa: SLF001
 
 
-def _data_components(model: Any) -> Iterator[Any]:
+def _data_components(model: pyo.AbstractModel) -> Iterator[pyo.Component]:
     """Sets and parameters, with the checks that come before the first variable."""
     past_data = False
     for component in list(model.component_objects(descend_into=False)):
@@ -148,7 +153,7 @@ def _data_components(model: Any) -> Iterator[Any]:
             yield component
 
 
-def _checked_value(component: Any, given: _Given) -> Any:
+def _checked_value(component: pyo.Component, given: _Given) -> object:
     name = component.local_name
     value: Any = given.values.get(name, given.defaults.get(name))
     if name in given.patches and not (component.ctype is pyo.Param and component.is_indexed()):

@@ -1,13 +1,13 @@
-"""The graph of a unit-commitment network."""
-
-from typing import Any
+"""The graph of a network of BUSES and LINES."""
 
 import networkx as nx
+import pyomo.environ as pyo
 
+from windstore.components import Label
 from windstore.errors import InputError, listing
 
 
-def graph_of(parameters: Any) -> nx.MultiGraph:
+def graph_of(parameters: pyo.Block) -> nx.MultiGraph:
     graph: nx.MultiGraph = nx.MultiGraph()
     graph.add_nodes_from(parameters.BUSES)
     for line in parameters.LINES:
@@ -15,7 +15,7 @@ def graph_of(parameters: Any) -> nx.MultiGraph:
     return graph
 
 
-def refuse_islands(parameters: Any) -> None:
+def check(parameters: pyo.Block) -> None:
     """Name the buses that are cut off. The model itself, which may use only NumPy, can tell only that some are."""
     if parameters.use_network.value:
         islands = sorted(nx.connected_components(graph_of(parameters)), key=len)[:-1]
@@ -26,7 +26,7 @@ def refuse_islands(parameters: Any) -> None:
             )
 
 
-def radial_lines(parameters: Any) -> set[Any]:
+def radial_lines(parameters: pyo.Block) -> set[Label]:
     """Lines that are the only way between two parts of the network."""
     graph = graph_of(parameters)
     return {next(iter(graph[one][other])) for one, other in nx.bridges(graph)}

@@ -63,7 +63,7 @@ def check_clocks(components: Mapping[str, Any], values: Mapping[str, Any]) -> No
                 raise InputError(f"{name} has stamps {hours:g} h apart, which is not step_hours = {step}.")
 
 
-def flatten(component: Any, given: Any) -> dict[Any, Any]:
+def flatten(component: pyo.Param, given: Any) -> dict[Any, Any]:
     """An indexed parameter's entries. Its index sets must be constructed already."""
     name, factors = component.local_name, index_sets(component)
     if isinstance(given, Mapping):
@@ -86,14 +86,14 @@ def flatten(component: Any, given: Any) -> dict[Any, Any]:
     return dict(zip(keys, map(plain, grid.ravel().tolist()), strict=True))
 
 
-def _grid(name: str, given: Any) -> Any:
+def _grid(name: str, given: Any) -> np.ndarray:
     grid = np.asarray(given if hasattr(given, "shape") else list(given), dtype=object)
     if grid.size and is_collection(grid.flat[0]):
         raise InputError(f"{name} has rows of different lengths.")
     return grid
 
 
-def _axis_labels(axis: Any, factor: Any) -> list[Any]:
+def _axis_labels(axis: Any, factor: pyo.Set) -> list[Any]:
     """An axis's own labels, unless they are pandas' default numbering or times standing for periods."""
     if axis is None:
         return list(factor)

@@ -1,7 +1,7 @@
 """A result as a folder of files."""
 
+from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -23,7 +23,7 @@ def write_report(result: Result, folder: str | Path) -> list[Path]:
 
 
 def _files(result: Result, folder: Path) -> dict[Path, str]:
-    texts = {f"{name}.csv": to_csv(table) for name, table in result.tables().items()} | result._attachments()
+    texts = {f"{name}.csv": to_csv(table) for name, table in result.tables().items()} | result.attachments()
     files = {folder / name: text for name, text in texts.items()}
     if not isinstance(result, PapersResult):
         return files | {folder / "report.html": report_page(result, texts)}
@@ -44,6 +44,6 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, lineterminator="\n")
 
 
-def _as_text(value: Any) -> Any:
+def _as_text(value: Hashable) -> Hashable:
     """A leading apostrophe stops a spreadsheet from running a label as a formula."""
     return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from windstore._version import __version__
-from windstore.reports.plots import figures
+from windstore.reports.figures import figures
 from windstore.studies.papers import PapersResult
 from windstore.studies.result import Result, number
 
@@ -20,25 +20,26 @@ _TEMPLATES.filters["number"] = number
 
 
 def report_page(result: Result, files: Iterable[str]) -> str:
+    view = result.view()
     return _render(
         "report.html",
         result,
         pictures={title: _png(figure) for title, figure in figures(result).items()},
-        tables=result._highlights(),
-        inputs=result._inputs,
+        tables=view.tables,
+        inputs=result.inputs,
         notes=result.notes,
-        facts=result._facts(),
+        facts=view.facts,
         files=files,
     )
 
 
 def index_page(result: PapersResult) -> str:
-    return _render("index.html", result, entries=[(entry, result.results[entry.folder]) for entry in result._entries])
+    return _render("index.html", result, entries=[(entry, result.results[entry.folder]) for entry in result.entries])
 
 
 def _render(template: str, result: Result, **values: Any) -> str:
     return _TEMPLATES.get_template(template).render(
-        title=result._title, answer=result.answer, version=__version__, **values
+        title=result.view().title, answer=result.answer, version=__version__, **values
     )
 
 

@@ -16,7 +16,7 @@ from windstore.solvers.solve import Solution
 _PLAIN_KEY = re.compile(r"[A-Za-z][\w.,\[\]-]*", re.ASCII)
 
 
-def format_results(instance: Any, solution: Solution, file_format: str, with_duals: bool) -> str:
+def format_results(instance: pyo.Block, solution: Solution, file_format: str, with_duals: bool) -> str:
     """JSON or YAML that `pyomo.opt.SolverResults.read` opens."""
     objective = active_objective(instance)
     problem = {"Name": instance.name, "Sense": "minimize" if objective.is_minimizing() else "maximize"}
@@ -42,7 +42,7 @@ def format_results(instance: Any, solution: Solution, file_format: str, with_dua
     return "\n".join(lines) + "\n"
 
 
-def _named(instance: Any, kind: Any) -> Iterator[tuple[str, Any]]:
+def _named(instance: pyo.Block, kind: type) -> Iterator[tuple[str, Any]]:
     part = cache(name_repr)
     for component in instance.component_objects(kind, active=True):
         name = component.name
@@ -58,7 +58,7 @@ def _key(name: str) -> str:
     return name if _PLAIN_KEY.fullmatch(name) else json.dumps(name)
 
 
-def _scalar(value: Any) -> str:
+def _scalar(value: object) -> str:
     if isinstance(value, float):
         text = repr(float(value))
         return text if "." in text else text.replace("e", ".0e")  # YAML reads 1e-09 as a string

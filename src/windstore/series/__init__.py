@@ -7,6 +7,6 @@ matter), `stamps` and `numbers` (cells to values), `clock` and `zones` (local st
 
 from windstore.series.align import Aligned, Alignment, read_aligned
 from windstore.series.reader import Reading, read_series
-from windstore.series.source import SeriesFile
+from windstore.series.source import Request, SeriesFile, SeriesInput
 
-__all__ = ["Aligned", "Alignment", "Reading", "SeriesFile", "read_aligned", "read_series"]
+__all__ = ["Aligned", "Alignment", "Reading", "Request", "SeriesFile", "SeriesInput", "read_aligned", "read_series"]

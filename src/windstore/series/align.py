@@ -2,8 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from windstore.arrays import Vector
 from windstore.errors import InputError, listing
 from windstore.series import grid, units
 from windstore.series.reader import Reading, iso, read_series, utc_index
-from windstore.series.source import SeriesFile
+from windstore.series.source import Request, SeriesInput
 
 FILL_RULES = ("interpolate", "previous", "zero")
 _DAY = 86400
@@ -28,8 +27,8 @@ class Alignment:
 
     fill: str | None = None
     overlap: bool = False
-    start: Any = None
-    end: Any = None
+    start: str | datetime.date | None = None
+    end: str | datetime.date | None = None
     step_minutes: float | None = None
     clip: bool = False
 
@@ -53,17 +52,14 @@ class Aligned:
 
 
 def read_aligned(
-    sources: Mapping[str, Any], alignment: Alignment | None = None, rating: float | None = None
+    sources: Mapping[str, SeriesInput], alignment: Alignment | None = None, rating: float | None = None
 ) -> Aligned:
     """Read series by their roles. A role that ends in "price" is a price, and any other a power.
 
     `rating` is the farm's size in MW, which bounds the roles wind and forecast and scales them if per unit.
     """
     how = alignment or Alignment()
-    specs = {
-        role: replace(source if isinstance(source, SeriesFile) else SeriesFile(source), _role=role)
-        for role, source in sources.items()
-    }
+    specs = {role: Request.of(source, role) for role, source in sources.items()}
     readings = {role: read_series(spec, _kind(role)) for role, spec in specs.items()}
     lead = next(iter(readings.values()))
     step = lead.step if how.step_minutes is None else round(60 * how.step_minutes)
@@ -99,7 +95,7 @@ def _kind(role: str) -> str:
     return "price" if role.endswith("price") else "power"
 
 
-def _instant(when: Any, zone: datetime.tzinfo, option: str) -> int:
+def _instant(when: str | datetime.date, zone: datetime.tzinfo, option: str) -> int:
     try:
         stamp = pd.Timestamp(datetime.datetime.fromisoformat(when) if isinstance(when, str) else when)
         return int((stamp if stamp.tzinfo else stamp.tz_localize(zone)).timestamp())
@@ -146,16 +142,16 @@ def _in_standard_unit(
     values: Vector,
     starts: np.ndarray,
     reading: Reading,
-    spec: SeriesFile,
+    spec: Request,
     rating: float | None,
     clip: bool,
     notes: list[str],
 ) -> Vector:
-    role, unit = spec._role, reading.unit
+    role, unit = spec.role, reading.unit
     if unit and units.is_price(unit) != (_kind(role) == "price"):
-        raise spec._error(
+        raise spec.error(
             f"the column {reading.column} is in {unit}, which is not a {_kind(role)}. "
-            f"Pick another with {spec._option('column')}, or correct it with {spec._option('unit')}."
+            f"Pick another with {spec.option('column')}, or correct it with {spec.option('unit')}."
         )
     if units.to_standard(unit) != 1 or units.is_energy(unit):
         notes.append(
@@ -171,9 +167,9 @@ def _in_standard_unit(
     if len(outside) and not clip:
         worst = values[outside[0]]
         limit = "below 0" if worst < 0 else f"above the rating of {top:g} MW"
-        raise spec._error(
+        raise spec.error(
             f"the {role} is {worst:g} MW at {iso(starts[outside[0]])}, {limit} ({len(outside):,} periods are out of "
-            f"range). Check the rating and {spec._option('unit')}, or add --clip to cut such values off."
+            f"range). Check the rating and {spec.option('unit')}, or add --clip to cut such values off."
         )
     if len(outside):
         notes.append(f"{reading.source}: {len(outside):,} values were clipped to between 0 and the rating.")

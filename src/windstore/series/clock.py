@@ -2,8 +2,8 @@
 
 import datetime
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from windstore.series import zones
 from windstore.series.columns import HOUR_LABEL, TimeColumns, mostly, sample, says_end, says_start, says_utc
 from windstore.series.publishers import PLAIN, Publisher, matches
-from windstore.series.source import SeriesFile, key
+from windstore.series.source import Request, key
 from windstore.series.stamps import StampError, Stamps, named_offset, parse_stamps, split_range, tidy, time_of_day
 from windstore.series.tables import Table
 
@@ -35,7 +35,7 @@ class Clock:
 
 
 class ClockReader:
-    def __init__(self, table: Table, columns: TimeColumns, publisher: Publisher, spec: SeriesFile) -> None:
+    def __init__(self, table: Table, columns: TimeColumns, publisher: Publisher, spec: Request) -> None:
         self.table, self.columns, self.publisher, self.spec = table, columns, publisher, spec
         self.zone_in_cells = ""
 
@@ -45,7 +45,7 @@ class ClockReader:
         except StampError as error:
             named = [self.columns.stamp, self.columns.clock, self.columns.hour]
             cell = " ".join(tidy(self.table.cells[name].iloc[error.row]) for name in named if name)
-            advice = f" Choose with {self.spec._option('date-order')} dmy, mdy or ymd." if error.needs_order else ""
+            advice = f" Choose with {self.spec.option('date-order')} dmy, mdy or ymd." if error.needs_order else ""
             raise self.table.error(error.row, f"{cell!r} {error.cause}.{advice}") from None
 
     def _read(self) -> Clock:
@@ -83,7 +83,7 @@ class ClockReader:
             return Clock(self._ends_to_utc(start, zone, part), None, "end", shown)
         return Clock(zones.to_utc(start, zone, part), None, "start", shown)
 
-    def _distinct(self, column: str, convert: Any) -> np.ndarray:
+    def _distinct(self, column: str, convert: Callable[[str], object]) -> np.ndarray:
         """Convert each distinct cell once. A converter returns None for a cell that it cannot read."""
         codes, unique = pd.factorize(self.table.cells[column], use_na_sentinel=False)
         converted = [convert(tidy(cell)) for cell in unique]
@@ -159,7 +159,7 @@ class ClockReader:
         if says_utc(header, publisher) or says_utc(column, publisher):
             return datetime.UTC, local or datetime.UTC
         if local is None:
-            option = spec._option("timezone")
+            option = spec.option("timezone")
             cause = (
                 f"is a local time, and the file names no zone. Give one, as in {option} Europe/Berlin or {option} UTC"
             )
@@ -168,7 +168,7 @@ class ClockReader:
             probe = stamps.wall[:: max(1, len(stamps.wall) // 50)]
             if (zones.both_readings(probe, local)[0] != zones.both_readings(probe, zones.find_zone(stated))[0]).any():
                 self.table.notes.append(
-                    f"{spec._name} is read in {spec.timezone} as asked, though its layout means {stated}."
+                    f"{spec.name} is read in {spec.timezone} as asked, though its layout means {stated}."
                 )
         return local, local
 
@@ -231,8 +231,8 @@ class ClockReader:
             return True
         if says_start(column) or hour.min() == 0 or hour.max() >= 24:
             return not says_start(column) and hour.min() > 0
-        option = self.spec._option("stamps")
-        raise self.spec._error(f"the hours in {column} could start or end their period. Say {option} start or end.")
+        option = self.spec.option("stamps")
+        raise self.spec.error(f"the hours in {column} could start or end their period. Say {option} start or end.")
 
     def _lengths(self, start: Stamps, utc: np.ndarray, end: Stamps, zone: datetime.tzinfo | None) -> np.ndarray:
         """The shortest positive length that the end can mean, since ends next to a change are written every way."""

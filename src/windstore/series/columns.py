@@ -13,7 +13,7 @@ from windstore.series import units
 from windstore.series.headers import TIME_NAME
 from windstore.series.numbers import is_missing, is_number
 from windstore.series.publishers import Publisher, matches
-from windstore.series.source import SeriesFile, key
+from windstore.series.source import Request, key
 from windstore.series.stamps import is_clock, is_stamp, named_offset, parse_stamps, tidy
 from windstore.series.tables import Table, find_column
 
@@ -80,7 +80,7 @@ def mostly(test: Callable[[str], object], cells: list[str]) -> bool:
     return bool(cells) and 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
 
 
-def find_time_columns(table: Table, publisher: Publisher, spec: SeriesFile) -> TimeColumns:
+def find_time_columns(table: Table, publisher: Publisher, spec: Request) -> TimeColumns:
     samples = {name: sample(table.cells[name]) for name in table.cells.columns}
     dated = [name for name, cells in samples.items() if _is_dated(name, cells)]
     if spec.time_column:
@@ -90,7 +90,7 @@ def find_time_columns(table: Table, publisher: Publisher, spec: SeriesFile) -> T
     elif {"year", "month", "day"} <= set(map(key, samples)):
         stamp, end = next(name for name in samples if key(name) == "year"), None
     else:
-        raise spec._error(f"no column holds dates. Its columns are {listing(samples)}.")
+        raise spec.error(f"no column holds dates. Its columns are {listing(samples)}.")
 
     def named(pattern: str) -> str | None:
         return next((name for name in samples if name != stamp and matches(pattern, name) and name not in dated), None)
@@ -129,7 +129,7 @@ def _is_dated(name: str, cells: list[str]) -> bool:
 
 
 def _best_stamp(
-    names: list[str], samples: dict[str, list[str]], table: Table, publisher: Publisher, spec: SeriesFile
+    names: list[str], samples: dict[str, list[str]], table: Table, publisher: Publisher, spec: Request
 ) -> tuple[str, str | None]:
     """Prefer stamps that fix their own zone, then those with a time, then the start of the period."""
 
@@ -144,7 +144,7 @@ def _best_stamp(
     ends = [name for name in best if says_end(name) and name not in starts]
     choices = starts or ends
     if len(choices) > 1 and not _same_instants([table.cells[name].iloc[:50] for name in choices]):
-        raise spec._error(f"{listing(choices)} all hold times. Pick one with {spec._option('time-column')}.")
+        raise spec.error(f"{listing(choices)} all hold times. Pick one with {spec.option('time-column')}.")
     return choices[0], ends[0] if starts and ends else None
 
 
@@ -175,7 +175,7 @@ def unit_of(column: str, table: Table, publisher: Publisher) -> str:
     return in_titles.pop() if len(in_titles) == 1 and (not publisher.main or "pu" in in_titles) else ""
 
 
-def find_value_column(table: Table, times: TimeColumns, publisher: Publisher, spec: SeriesFile, kind: str) -> str:
+def find_value_column(table: Table, times: TimeColumns, publisher: Publisher, spec: Request, kind: str) -> str:
     """`kind` is price, power, or empty if either will do."""
     columns = list(table.cells.columns)
     if spec.column is not None:
@@ -192,8 +192,8 @@ def find_value_column(table: Table, times: TimeColumns, publisher: Publisher, sp
     if len(numeric) == 1:
         return numeric[0]
     if not numeric:
-        raise spec._error(f"no column holds numbers. Its columns are {listing(columns)}.")
-    raise spec._error(f"it has several series: {listing(numeric, 30)}. Pick one with {spec._option('column')}.")
+        raise spec.error(f"no column holds numbers. Its columns are {listing(columns)}.")
+    raise spec.error(f"it has several series: {listing(numeric, 30)}. Pick one with {spec.option('column')}.")
 
 
 def _holds_values(name: str, cells: pd.Series) -> bool:
@@ -206,7 +206,7 @@ def _holds_values(name: str, cells: pd.Series) -> bool:
     return mostly(is_number, sample(cells))
 
 
-def require_one_series(table: Table, times: TimeColumns, value: str, spec: SeriesFile, rows: np.ndarray | None) -> None:
+def require_one_series(table: Table, times: TimeColumns, value: str, spec: Request, rows: np.ndarray | None) -> None:
     """Refuse a mix of zones or auctions. `rows` share a stamp; without them, only telltale columns count."""
     chosen = {find_column(name, list(table.cells.columns), spec) for name in spec.where}
     found = {}
@@ -225,7 +225,7 @@ def require_one_series(table: Table, times: TimeColumns, value: str, spec: Serie
     if found:
         name = max(found, key=lambda name: len(found[name]))
         pick = f"{name}={next(value for value in found[name] if value)}"
-        raise spec._error(
+        raise spec.error(
             f"it mixes several series. {name} is one of {listing(found[name], 30)}. "
-            f"Pick one with {spec._option('where')} {shlex.quote(pick)}."
+            f"Pick one with {spec.option('where')} {shlex.quote(pick)}."
         )

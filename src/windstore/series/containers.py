@@ -8,14 +8,14 @@ import json
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fnmatch import fnmatch
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, NamedTuple
 
 from windstore.errors import InputError
 from windstore.files import decode, read_bytes
-from windstore.series.source import SeriesFile
+from windstore.series.source import Request
 
 SIZE_LIMIT = 4 * 10**9  # bytes, unpacked. Ten years of NYISO's 5-minute prices for 15 zones are 1e9.
 _ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".json", ".zip", ".gz")
@@ -29,14 +29,14 @@ class Part(NamedTuple):
     optional: bool = False
 
 
-def open_parts(spec: SeriesFile) -> Iterator[Part]:
-    path = Path(spec.source).expanduser()
+def open_parts(spec: Request) -> Iterator[Part]:
+    path = Path(spec.name).expanduser()
     if not path.exists():
-        raise spec._error("no such file or folder.")
+        raise spec.error("no such file or folder.")
     opener = _Opener(spec)
     if not path.is_dir():
         opener.spend(path.stat().st_size, reserve=False)
-        yield from opener.open(spec._name, read_bytes(path), depth=0)
+        yield from opener.open(spec.name, read_bytes(path), depth=0)
         return
     files = [file for file in sorted(path.rglob("*")) if file.is_file() and opener.wants(file.relative_to(path))]
     opener.spend(sum(file.stat().st_size for file in files), reserve=False)
@@ -45,16 +45,16 @@ def open_parts(spec: SeriesFile) -> Iterator[Part]:
 
 
 class _Opener:
-    def __init__(self, spec: SeriesFile) -> None:
+    def __init__(self, spec: Request) -> None:
         self.spec = spec
         self.spent = 0
 
     def spend(self, size: int, reserve: bool = True) -> None:
         if self.spent + size > SIZE_LIMIT:
-            raise self.spec._error(f"it holds more than the limit of {SIZE_LIMIT / 1e9:g} GB, unpacked. Split it.")
+            raise self.spec.error(f"it holds more than the limit of {SIZE_LIMIT / 1e9:g} GB, unpacked. Split it.")
         self.spent += size if reserve else 0
 
-    def wants(self, inner: Any) -> bool:
+    def wants(self, inner: PurePath) -> bool:
         hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in inner.parts)
         nested = inner.suffix.lower() in (".zip", ".xlsx", ".xlsm")
         return not hidden and inner.suffix.lower() in _ENDINGS and (nested or self.is_chosen(inner.name))
@@ -131,7 +131,7 @@ def _text(name: str, raw: bytes, optional: bool) -> Part:
     return Part(name, raw, optional)
 
 
-def _json_rows(document: Any) -> list[Any]:
+def _json_rows(document: object) -> list[Any]:
     """A list of records, bare or wrapped as the APIs of Energinet and PJM do, or ERCOT's fields and data."""
     if isinstance(document, dict):
         fields, data = document.get("fields"), document.get("data")
@@ -144,7 +144,7 @@ def _json_rows(document: Any) -> list[Any]:
     return [names, *([record.get(name) for name in names] for record in document)]
 
 
-def _as_csv(rows: Any) -> bytes:
+def _as_csv(rows: Iterable[Iterable[object]]) -> bytes:
     cells = [[_cell(value) for value in row] for row in rows]
     width = max(map(len, cells), default=0)
     text = io.StringIO()
@@ -152,7 +152,7 @@ def _as_csv(rows: Any) -> bytes:
     return text.getvalue().encode()
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, datetime.timedelta):  # 24:00
         minutes = round(value.total_seconds() / 60)
         return f"{minutes // 60:02}:{minutes % 60:02}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from windstore.errors import InputError
 from windstore.series.containers import Part
 from windstore.series.numbers import is_missing, is_number
-from windstore.series.source import SeriesFile, key
+from windstore.series.source import Request, key
 from windstore.series.stamps import is_stamp, tidy
 from windstore.series.units import find_unit
 
@@ -34,7 +34,7 @@ class Shape:
     row_count: int | None = None
 
 
-def find_shape(part: Part, spec: SeriesFile) -> Shape | None:
+def find_shape(part: Part, spec: Request) -> Shape | None:
     lines = _join_quoted([line.decode(errors="replace") for line in part.text[:400_000].splitlines()[:_SAMPLE_LINES]])
     if _RECORDS.search(part.text[:20_000]):
         return _record_shape(part, spec)
@@ -89,7 +89,7 @@ def _join_quoted(lines: list[str]) -> list[str]:
     return lines
 
 
-def _record_shape(part: Part, spec: SeriesFile) -> Shape | None:
+def _record_shape(part: Part, spec: Request) -> Shape | None:
     """ISO New England's and AEMO's files mark each line: C comment, H or I header, D data, T trailer."""
     shapes: list[Shape] = []
     for block in _RECORDS.finditer(part.text):
@@ -102,7 +102,7 @@ def _record_shape(part: Part, spec: SeriesFile) -> Shape | None:
     wanted = key(spec.column or "rrp")
     chosen = [shape for shape in shapes if wanted in map(key, shape.columns)] or shapes
     if len(chosen) > 1:
-        raise InputError(f"{part.name} holds {len(chosen)} tables. Name a column of one with {spec._option('column')}.")
+        raise InputError(f"{part.name} holds {len(chosen)} tables. Name a column of one with {spec.option('column')}.")
     return chosen[0] if chosen else None
 
 

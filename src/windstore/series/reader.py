@@ -21,7 +21,7 @@ from windstore.series.columns import (
 )
 from windstore.series.numbers import NumberError, decimal_mark, is_number, parse_numbers
 from windstore.series.publishers import Publisher, matches, recognise
-from windstore.series.source import SeriesFile
+from windstore.series.source import Request
 from windstore.series.stamps import is_stamp, tidy
 from windstore.series.tables import Table, read_table
 from windstore.series.zones import SKIPPED
@@ -62,9 +62,9 @@ def utc_index(seconds: np.ndarray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz="UTC", name="time")
 
 
-def read_series(spec: SeriesFile, kind: str = "") -> Reading:
+def read_series(spec: Request, kind: str = "") -> Reading:
     """`kind` is "price" or "power" if the caller knows which it needs."""
-    announce(f"Reading {spec._name}")
+    announce(f"Reading {spec.name}")
     table = read_table(spec)
     publisher = recognise(table.titles, list(table.cells.columns))
     times = find_time_columns(table, publisher, spec)
@@ -84,11 +84,11 @@ def read_series(spec: SeriesFile, kind: str = "") -> Reading:
     first, count = grid.even_edges(intervals, step)
     if not 1 <= count <= grid.PERIOD_LIMIT:
         span = f"{iso(intervals.start[0])} to {iso(intervals.end[-1])}"
-        raise spec._error(f"{span} makes {count:,} periods of {step} s. There must be 1 to {grid.PERIOD_LIMIT:,}.")
+        raise spec.error(f"{span} makes {count:,} periods of {step} s. There must be 1 to {grid.PERIOD_LIMIT:,}.")
     edges = first + step * np.arange(count + 1)
     even = grid.average(intervals.start, intervals.end, values[rows], edges)
     if np.isnan(even).all():
-        raise spec._error(f"the column {column} has no values.")
+        raise spec.error(f"the column {column} has no values.")
     rate = even
     if units.is_energy(unit):
         per_hour = values[rows] * 3600 / (intervals.end - intervals.start)
@@ -96,10 +96,10 @@ def read_series(spec: SeriesFile, kind: str = "") -> Reading:
     table.notes += _remarks_on_steps(intervals, edges, spec)
     series = pd.Series(even, utc_index(edges[:-1]), name=column)
     standard, notes = rate * units.to_standard(unit), tuple(table.notes)
-    return Reading(spec._name, publisher.name, column, unit, clock.zone, clock.stamps, step, series, standard, notes)
+    return Reading(spec.name, publisher.name, column, unit, clock.zone, clock.stamps, step, series, standard, notes)
 
 
-def _keep_data_rows(table: Table, times: TimeColumns, publisher: Publisher, spec: SeriesFile) -> None:
+def _keep_data_rows(table: Table, times: TimeColumns, publisher: Publisher, spec: Request) -> None:
     """Drop blank rows, comments, repeated headers, footers and superseded rows. Any other oddity is an error."""
     cells = table.cells
     keep = np.ones(len(cells), dtype=bool)
@@ -122,13 +122,13 @@ def _keep_data_rows(table: Table, times: TimeColumns, publisher: Publisher, spec
         if matches(publisher.superseded, name):
             old = cells[name].astype(str).str.lower().isin(["false", "0"]).to_numpy()
             keep &= ~old
-            table.notes += [f"{spec._name}: {old.sum():,} superseded rows were left out."] if old.any() else []
+            table.notes += [f"{spec.name}: {old.sum():,} superseded rows were left out."] if old.any() else []
     table.cells = cells[keep]
     if table.cells.empty:
-        raise spec._error("it has no rows.")
+        raise spec.error("it has no rows.")
 
 
-def _values(table: Table, column: str, publisher: Publisher, spec: SeriesFile) -> Vector:
+def _values(table: Table, column: str, publisher: Publisher, spec: Request) -> Vector:
     cells = table.cells[column]
 
     def mark_from_context() -> str | None:
@@ -142,13 +142,13 @@ def _values(table: Table, column: str, publisher: Publisher, spec: SeriesFile) -
         cause = "is not a number written like the others"
         if error.ambiguous:
             cause = (
-                f"could hold a decimal mark or a thousands mark. Give the decimal mark with {spec._option('decimal')}"
+                f"could hold a decimal mark or a thousands mark. Give the decimal mark with {spec.option('decimal')}"
             )
         raise table.error(error.row, f"{tidy(cells.iloc[error.row])!r} in {column} {cause}.") from None
 
 
 def _ordered_rows(
-    table: Table, times: TimeColumns, column: str, clock: Clock, values: Vector, spec: SeriesFile
+    table: Table, times: TimeColumns, column: str, clock: Clock, values: Vector, spec: Request
 ) -> np.ndarray:
     """The rows in order of time, one for each stamp."""
     skipped = clock.utc == SKIPPED
@@ -156,7 +156,7 @@ def _ordered_rows(
         raise table.error(
             row,
             f"its time never happened in {clock.zone}, whose clocks went forward then. "
-            f"If the file ignores summer time, give a fixed offset, as in {spec._option('timezone')} UTC+1.",
+            f"If the file ignores summer time, give a fixed offset, as in {spec.option('timezone')} UTC+1.",
         )
     rows = np.flatnonzero(~skipped)
     rows = rows[np.argsort(clock.utc[rows], kind="stable")]
@@ -172,11 +172,11 @@ def _ordered_rows(
             f"{iso(clock.utc[first])} has the value {values[second]:g} here and {values[first]:g} at "
             f"{table.place(first)}. Is the time zone {clock.zone} right?",
         )
-    table.notes.append(f"{spec._name}: {len(repeats):,} rows repeat an earlier row exactly, and were counted once.")
+    table.notes.append(f"{spec.name}: {len(repeats):,} rows repeat an earlier row exactly, and were counted once.")
     return np.delete(rows, repeats + 1)
 
 
-def _intervals(table: Table, clock: Clock, rows: np.ndarray, publisher: Publisher, spec: SeriesFile) -> grid.Intervals:
+def _intervals(table: Table, clock: Clock, rows: np.ndarray, publisher: Publisher, spec: Request) -> grid.Intervals:
     stamps = clock.utc[rows]
     if clock.lengths is not None and len(rows):
         intervals = grid.from_lengths(stamps, clock.lengths[rows])
@@ -184,29 +184,29 @@ def _intervals(table: Table, clock: Clock, rows: np.ndarray, publisher: Publishe
             raise table.error(rows[at + 1], f"its period overlaps the one at {table.place(rows[at])}.")
         return intervals
     if len(rows) < 2:
-        raise spec._error("one time stamp does not show how long a period is.")
+        raise spec.error("one time stamp does not show how long a period is.")
     is_dispatch = publisher.dispatch_minutes and np.median(np.diff(stamps)) < 600
     return grid.from_stamps(
         stamps, clock.stamps == "end", 60 * (publisher.dispatch_minutes or 0) if is_dispatch else None
     )
 
 
-def _unit(table: Table, column: str, publisher: Publisher, spec: SeriesFile) -> str:
+def _unit(table: Table, column: str, publisher: Publisher, spec: Request) -> str:
     if spec.unit is None:
         return unit_of(column, table, publisher)
     if not (unit := units.find_unit(f"[{spec.unit}]")):
-        raise spec._error(f"the unit {spec.unit} is not known. Use one such as MW, kW, MWh, kWh, pu or EUR/MWh.")
+        raise spec.error(f"the unit {spec.unit} is not known. Use one such as MW, kW, MWh, kWh, pu or EUR/MWh.")
     return unit
 
 
-def _remarks_on_steps(intervals: grid.Intervals, edges: np.ndarray, spec: SeriesFile) -> list[str]:
+def _remarks_on_steps(intervals: grid.Intervals, edges: np.ndarray, spec: Request) -> list[str]:
     remarks, lengths = [], intervals.end - intervals.start
     minutes = f"{(edges[1] - edges[0]) / 60:g}-minute periods"
     if len(intervals.steps) > 1:
         steps = " and ".join(f"{step / 60:g}" for step in intervals.steps)
-        remarks.append(f"{spec._name} has steps of {steps} minutes. Longer ones are spread over {minutes}.")
+        remarks.append(f"{spec.name} has steps of {steps} minutes. Longer ones are spread over {minutes}.")
     if uneven := int((~np.isin(lengths, intervals.steps)).sum()):
-        remarks.append(f"{spec._name} has {uneven:,} periods of irregular length, averaged by time into {minutes}.")
+        remarks.append(f"{spec.name} has {uneven:,} periods of irregular length, averaged by time into {minutes}.")
     if edges[0] > intervals.start[0] or edges[-1] < intervals.end[-1]:
-        remarks.append(f"{spec._name} starts or ends partway through a period, which is left out.")
+        remarks.append(f"{spec.name} starts or ends partway through a period, which is left out.")
     return remarks

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from pathlib import Path
-from typing import Any
 from unicodedata import normalize
+
+import pandas as pd
 
 from windstore.errors import InputError
 
@@ -19,7 +20,7 @@ class SeriesFile:
     `where` maps a column to the value, or the list of values, of the rows to keep.
     """
 
-    source: Any
+    source: str | Path | pd.Series | pd.DataFrame
     _: KW_ONLY
     column: str | None = None
     where: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
@@ -30,23 +31,37 @@ class SeriesFile:
     decimal: str | None = None
     unit: str | None = None
     member: str | None = None
-    _role: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if getattr(self, name) not in (None, *allowed):
                 raise InputError(f"{name} is {getattr(self, name)!r}. Choose {' or '.join(map(repr, allowed))}.")
 
+
+SeriesInput = str | Path | pd.Series | pd.DataFrame | SeriesFile
+
+
+@dataclass(frozen=True)
+class Request(SeriesFile):
+    """A SeriesFile with its role in a study, such as "wind", which decides how messages name it and its options."""
+
+    role: str = ""
+
+    @classmethod
+    def of(cls, given: SeriesInput, role: str = "") -> "Request":
+        spec = given if isinstance(given, SeriesFile) else SeriesFile(given)
+        return cls(**{item.name: getattr(spec, item.name) for item in fields(SeriesFile)}, role=role)
+
     @property
-    def _name(self) -> str:
-        return str(self.source) if isinstance(self.source, str | Path) else f"the {self._role or 'given'} series"
+    def name(self) -> str:
+        return str(self.source) if isinstance(self.source, str | Path) else f"the {self.role or 'given'} series"
 
-    def _option(self, name: str) -> str:
+    def option(self, name: str) -> str:
         """The command-line option that settles a choice for this file."""
-        return f"--{self._role}-{name}" if self._role else f"--{name}"
+        return f"--{self.role}-{name}" if self.role else f"--{name}"
 
-    def _error(self, message: str) -> InputError:
-        return InputError(f"{self._name}: {message}")
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}")
 
 
 def key(text: object) -> str:

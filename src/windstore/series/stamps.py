@@ -3,7 +3,6 @@
 import datetime
 import re
 from dataclasses import dataclass
-from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -75,7 +74,7 @@ class Stamps:
         return Stamps(self.wall[rows], self.offset[rows], self.repeated[rows], self.has_hour_24)
 
 
-def tidy(cell: Any) -> str:
+def tidy(cell: object) -> str:
     return normalize("NFC", " ".join(str(cell).split()))
 
 

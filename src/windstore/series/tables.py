@@ -13,7 +13,7 @@ import pandas as pd
 from windstore.errors import InputError, listing, suggest
 from windstore.series.containers import Part, open_parts
 from windstore.series.headers import Shape, distinct_names, find_shape, is_data, split_line
-from windstore.series.source import SeriesFile, key
+from windstore.series.source import Request, key
 from windstore.series.stamps import tidy
 from windstore.series.units import units_in
 
@@ -45,34 +45,34 @@ class Table:
         return self.cells.index.to_numpy() // _LINES_PER_PART
 
 
-def read_table(spec: SeriesFile) -> Table:
+def read_table(spec: Request) -> Table:
     selection = _Selection(spec)
     if isinstance(spec.source, pd.Series | pd.DataFrame):
-        table = Table(selection.apply(_from_pandas(spec.source)), parts=[spec._name], unit_of_place="row")
+        table = Table(selection.apply(_from_pandas(spec.source)), parts=[spec.name], unit_of_place="row")
     elif isinstance(spec.source, str | Path):
         table = _from_files(spec, selection)
     else:
-        raise spec._error(f"expected a path, a DataFrame or a Series, not a {type(spec.source).__name__}.")
+        raise spec.error(f"expected a path, a DataFrame or a Series, not a {type(spec.source).__name__}.")
     if table.cells.empty:
         raise selection.nothing_left()
     return table
 
 
-def find_column(name: str, columns: list[str], spec: SeriesFile) -> str:
+def find_column(name: str, columns: list[str], spec: Request) -> str:
     """The column that a user means: by its name, in any case, with or without its unit."""
     for reduce in (str, key, lambda text: key(re.split(r"[(\[]", text)[0])):
         found = [column for column in columns if (key(name) if reduce is not str else name) == reduce(column)]
         if len(found) == 1:
             return found[0]
         if found:
-            raise spec._error(f"{name} could mean {listing(found)}. Give the whole name.")
-    raise spec._error(f"there is no column {name}. {suggest(name, columns, most=30)}")
+            raise spec.error(f"{name} could mean {listing(found)}. Give the whole name.")
+    raise spec.error(f"there is no column {name}. {suggest(name, columns, most=30)}")
 
 
 class _Selection:
     """Applies `where` chunk by chunk, so that only the chosen rows of a long file are kept."""
 
-    def __init__(self, spec: SeriesFile) -> None:
+    def __init__(self, spec: Request) -> None:
         self.spec = spec
         self.wanted = {name: list(v) if isinstance(v, list | tuple) else [v] for name, v in spec.where.items()}
         self.seen: dict[str, dict[str, None]] = {name: {} for name in self.wanted}
@@ -89,12 +89,14 @@ class _Selection:
     def nothing_left(self) -> InputError:
         for name, values in self.wanted.items():
             if not {tidy(value).casefold() for value in values} & {text.casefold() for text in self.seen[name]}:
-                return self.spec._error(f"no row has {name} = {values[0]}. {suggest(values[0], self.seen[name])}")
-        return self.spec._error("it has no rows.")
+                return self.spec.error(f"no row has {name} = {values[0]}. {suggest(values[0], self.seen[name])}")
+        return self.spec.error("it has no rows.")
 
 
-def _from_pandas(source: Any) -> pd.DataFrame:
-    frame = source.to_frame("value" if source.name is None else source.name) if source.ndim == 1 else source
+def _from_pandas(source: pd.Series | pd.DataFrame) -> pd.DataFrame:
+    frame = (
+        source.to_frame("value" if source.name is None else source.name) if isinstance(source, pd.Series) else source
+    )
     columns = [
         (" ".join(map(str, n)) if isinstance(n, tuple) else str(n), frame.iloc[:, i]) for i, n in enumerate(frame)
     ]
@@ -109,7 +111,7 @@ def _from_pandas(source: Any) -> pd.DataFrame:
     return pd.DataFrame({name: cells.set_axis(rows) for name, (_, cells) in zip(names, columns, strict=True)})
 
 
-def _from_files(spec: SeriesFile, selection: _Selection) -> Table:
+def _from_files(spec: Request, selection: _Selection) -> Table:
     table, chunks = Table(pd.DataFrame()), []
     first: Shape | None = None
     for part in open_parts(spec):
@@ -126,7 +128,7 @@ def _from_files(spec: SeriesFile, selection: _Selection) -> Table:
         if sorted(map(key, shape.columns)) != sorted(map(key, first.columns)):
             raise InputError(
                 f"{part.name} has other columns than {table.parts[0]}. "
-                f"Pick files or sheets by name with {spec._option('member')}, as in '*zone*'."
+                f"Pick files or sheets by name with {spec.option('member')}, as in '*zone*'."
             )
         stated = [units_in([*one.titles, *one.units.values()]) for one in (shape, first)]
         if stated[0] != stated[1] and all(stated):
@@ -141,7 +143,7 @@ def _from_files(spec: SeriesFile, selection: _Selection) -> Table:
             chunks.append(selection.apply(chunk))
         table.parts.append(part.name)
     if not chunks:
-        raise spec._error(
+        raise spec.error(
             "found no table of dates and numbers in it" + (f" that {spec.member} names." if spec.member else ".")
         )
     table.cells = pd.concat(chunks)

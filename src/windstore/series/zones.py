@@ -2,7 +2,6 @@
 
 import datetime
 import re
-from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -55,7 +54,7 @@ def both_readings(wall: np.ndarray, zone: datetime.tzinfo) -> tuple[np.ndarray, 
     """The earlier and the later instant that each wall-clock time can mean. They differ in a repeated hour."""
     index = pd.DatetimeIndex(wall.astype("datetime64[s]"))
 
-    def reading(summer: bool) -> Any:
+    def reading(summer: bool) -> np.ndarray:
         local = index.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
         return local.to_numpy("datetime64[s]").astype(np.int64)
 

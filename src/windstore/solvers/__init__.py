@@ -1,4 +1,4 @@
-"""One solver layer for every model.
+"""What knows no model: the compiler, the choice of solver, and the solvers themselves.
 
 Nothing is imported here, so that the methods which need no solver do not wait for SciPy.
 """

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.opt import OptSolver
 
 from windstore.components import quiet_pyomo
 from windstore.errors import InputError, suggest
@@ -45,7 +46,7 @@ def family(name: str) -> str:
     return name.lower().removeprefix("appsi_").split("_")[0]
 
 
-def find(name: str, executable: str | None = None) -> Any:
+def find(name: str, executable: str | None = None) -> OptSolver:
     """Pyomo's interface to a solver, or a message that says what to install."""
     with quiet_pyomo():
         try:
@@ -60,7 +61,7 @@ def find(name: str, executable: str | None = None) -> Any:
     raise InputError(f"The solver {name} is not installed. Install it ({how}), or name no solver to use ours.")
 
 
-def solve(instance: Any, settings: Settings, constraints: list[Any], has_integers: bool) -> Outcome:
+def solve(instance: pyo.Block, settings: Settings, constraints: list[ConstraintData], has_integers: bool) -> Outcome:
     """Solve, and load the values into the instance if they are optimal."""
     name = str(settings.solver)
     solver = find(name, settings.executable)
@@ -115,7 +116,7 @@ def _status(condition: str, log: str) -> str:
 
 
 @contextmanager
-def _minimising(instance: Any) -> Iterator[Any]:
+def _minimising(instance: pyo.Block) -> Iterator[pyo.Objective]:
     """Solvers disagree on the sign of a maximisation's duals, and agree on a minimisation's."""
     objective = active_objective(instance)
     if objective.sense == pyo.minimize:
@@ -130,7 +131,7 @@ def _minimising(instance: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def _duals(instance: Any, wanted: bool) -> Iterator[Any]:
+def _duals(instance: pyo.Block, wanted: bool) -> Iterator[pyo.Suffix | None]:
     """A `dual` suffix of our own for the length of one solve, or none if the problem has no duals."""
     theirs = instance.component("dual")
     if theirs is not None:

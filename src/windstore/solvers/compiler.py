@@ -4,13 +4,16 @@ Pyomo's own matrix compiler refuses a quadratic objective, and on `isone` takes 
 model. This one walks sums and scalings itself, and leaves any other node to Pyomo.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
@@ -29,24 +32,24 @@ class Compiled:
     """A program with the Pyomo variable of each column and the constraint of each row."""
 
     program: Program
-    variables: list[Any]
-    constraints: list[Any]
+    variables: list[VarData]
+    constraints: list[ConstraintData]
 
-    def columns(self, variable: Any) -> np.ndarray:
+    def columns(self, variable: pyo.Var) -> np.ndarray:
         """The columns of a Var, in the order of its indices."""
         return _positions(self.variables, variable)
 
-    def rows(self, constraint: Any) -> np.ndarray:
+    def rows(self, constraint: pyo.Constraint) -> np.ndarray:
         """The rows of a Constraint, in the order of its indices."""
         return _positions(self.constraints, constraint)
 
 
-def _positions(items: list[Any], component: Any) -> np.ndarray:
+def _positions(items: Iterable[object], component: pyo.Component) -> np.ndarray:
     position = {id(item): i for i, item in enumerate(items)}
     return np.array([position[id(item)] for item in component.values()], dtype=int)
 
 
-def active_objective(instance: Any) -> Any:
+def active_objective(instance: pyo.Block) -> pyo.Objective:
     objectives = list(instance.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         names = "".join(f" {objective.name}" for objective in objectives)
@@ -54,7 +57,7 @@ def active_objective(instance: Any) -> Any:
     return objectives[0]
 
 
-def compile_instance(instance: Any) -> Compiled:
+def compile_instance(instance: pyo.Block) -> Compiled:
     objective = active_objective(instance)
     for kind in instance.collect_ctypes(active=True):
         if kind.__name__ in ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity"):
@@ -92,7 +95,7 @@ def compile_instance(instance: Any) -> Compiled:
     return Compiled(program, terms.variables, constraints)
 
 
-def _domains(variables: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _domains(variables: list[VarData]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], dtype=float)
     lower, upper = bounds.reshape(-1, 2).T
     whole: dict[int, bool] = {}
@@ -105,7 +108,7 @@ def _domains(variables: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper), integer
 
 
-def _hessian(products: list[tuple[int, int, float]], size: int) -> Any:
+def _hessian(products: list[tuple[int, int, float]], size: int) -> sparse.csc_matrix | None:
     if not products:
         return None
     first, second, weights = zip(*products, strict=True)
@@ -118,20 +121,20 @@ def _hessian(products: list[tuple[int, int, float]], size: int) -> Any:
 class _Terms:
     """Appends the terms of expressions to flat lists. Repeated variables are summed later, by SciPy."""
 
-    def __init__(self, variables: list[Any]) -> None:
+    def __init__(self, variables: list[VarData]) -> None:
         self.variables = list({id(v): v for v in variables}.values())
         self.position = {id(v): i for i, v in enumerate(self.variables)}
         self.columns: list[int] = []
         self.weights: list[float] = []
         self.products: list[tuple[int, int, float]] = []
 
-    def column(self, variable: Any) -> int:
+    def column(self, variable: VarData) -> int:
         if id(variable) not in self.position:  # it lives outside the block being solved
             self.position[id(variable)] = len(self.variables)
             self.variables.append(variable)
         return self.position[id(variable)]
 
-    def add(self, node: Any, scale: float) -> float:
+    def add(self, node: NumericValue, scale: float) -> float:
         """Append scale × node, and return its constant part."""
         kind = node.__class__
         if kind is nodes.LinearExpression or kind is nodes.SumExpression:
@@ -161,7 +164,7 @@ class _Terms:
             return self.add(node.expr, scale)
         return self._add_by_pyomo(node, scale)
 
-    def _add_sum(self, args: Any, scale: float) -> float:
+    def _add_sum(self, args: Iterable[NumericValue], scale: float) -> float:
         constant = 0.0
         position, columns, weights = self.position, self.columns, self.weights
         for arg in args:
@@ -176,7 +179,7 @@ class _Terms:
                 constant += self.add(arg, scale)
         return constant
 
-    def _add_by_pyomo(self, node: Any, scale: float) -> float:
+    def _add_by_pyomo(self, node: NumericValue, scale: float) -> float:
         parts = generate_standard_repn(node, quadratic=True)
         if parts.nonlinear_expr is not None:
             raise BeyondMatricesError(f"the term {str(parts.nonlinear_expr)[:60]} is neither linear nor quadratic")
@@ -187,7 +190,7 @@ class _Terms:
         return float(scale * parts.constant)
 
 
-def _is_data(node: Any) -> bool:
+def _is_data(node: NumericValue) -> bool:
     return node.__class__ in _NUMBERS or not (
         hasattr(node, "is_potentially_variable") and node.is_potentially_variable()
     )

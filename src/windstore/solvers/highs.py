@@ -35,7 +35,7 @@ def solve(program: Program, settings: Settings) -> Outcome:
     return _run(_load(program, settings), program)
 
 
-def _load(program: Program, settings: Settings) -> Any:
+def _load(program: Program, settings: Settings) -> highspy.Highs:
     _swallow_banner()
     highs = highspy.Highs()
     options: dict[str, Any] = {
@@ -71,7 +71,7 @@ def _load(program: Program, settings: Settings) -> Any:
     return highs
 
 
-def _run(highs: Any, program: Program) -> Outcome:
+def _run(highs: highspy.Highs, program: Program) -> Outcome:
     highs.run()
     if program.has_integers and _STATUS.get(highs.getModelStatus().name) == "infeasible":
         # Presolve has been seen to call a feasible MILP infeasible, so its word is checked.

@@ -1,7 +1,6 @@
 """Solve an instance: compile it, choose a solver, check the status, load the values."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -40,7 +39,7 @@ class Solution:
     _constraints: list[Any] = field(default_factory=list, repr=False, compare=False)
     _duals: Vector | None = field(default=None, repr=False, compare=False)
 
-    def dual(self, constraint: Any) -> Any:
+    def dual(self, constraint: pyo.Constraint) -> Any:  # noqa: ANN401  (a number or a dict, as the constraint is)
         """The change in the optimal objective for each unit added to a constraint's constant side.
 
         The sign means the same for every solver, and for minimising and maximising. A row gives a
@@ -59,24 +58,8 @@ class Solution:
         return {id(row): position for position, row in enumerate(self._constraints)}
 
 
-def solve_instance(
-    instance: Any,
-    solver: str | None = None,
-    *,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    options: Mapping[str, Any] | None = None,
-) -> Solution:
-    """Solve any Pyomo instance, and load the optimum into it.
-
-    With no `solver`, HiGHS takes LP and MILP, and PIQP convex QP. `time_limit` is in seconds of solver
-    time, and `gap` is the relative gap at which a MILP counts as solved. Raises NoOptimumError on any
-    ending but an optimum.
-    """
-    return solve_with(instance, Settings(solver, time_limit, gap, options or {}))
-
-
-def solve_with(instance: Any, settings: Settings) -> Solution:
+def optimise(instance: pyo.Block, settings: Settings) -> tuple[Solution, Compiled | None]:
+    """Load the solver's own optimum into the instance. Its matrices come back too, if it has any."""
     start = time.perf_counter()
     if not instance.is_constructed():
         raise InputError("The model has no data yet. Build it with load_instance or create_instance.")
@@ -109,41 +92,16 @@ def solve_with(instance: Any, settings: Settings) -> Solution:
     suffix = instance.component("dual")
     if duals is not None and isinstance(suffix, pyo.Suffix):
         suffix.update(zip(rows, duals.tolist(), strict=True))
-    notes = _review(instance, compiled)
     seconds = time.perf_counter() - start
-    return Solution("optimal", sign * outcome.objective + 0.0, name, kind, outcome.gap, seconds, notes, rows, duals)
+    objective = sign * outcome.objective + 0.0
+    return Solution("optimal", objective, name, kind, outcome.gap, seconds, (), rows, duals), compiled
 
 
-def _lazy_rows(instance: Any, compiled: Compiled) -> np.ndarray:
+def _lazy_rows(instance: pyo.Block, compiled: Compiled) -> np.ndarray:
     """The rows of the constraints that the models say seldom bind."""
     blocks = instance.block_data_objects(active=True)
     marked = {id(block.component(name)) for block in blocks for name in getattr(block, "lazy_constraints", ())}
     return np.flatnonzero([id(row.parent_component()) in marked for row in compiled.constraints] if marked else [])
-
-
-def _review(instance: Any, compiled: Compiled | None) -> tuple[str, ...]:
-    """Let each of our models in the instance tidy its part of the solution, and remark on it."""
-    blocks = [block for block in instance.block_data_objects(active=True) if hasattr(block, "review_solution")]
-    before = _violations(compiled) if blocks and compiled else None
-    try:
-        notes = tuple(note for block in blocks for note in block.review_solution(block))
-    except ValueError as error:
-        raise InputError(f"{error}.") from None
-    if compiled and before is not None:
-        # A model tidies only within its own rows, and knows nothing of those that a user has added.
-        for row in np.flatnonzero(_violations(compiled) > before + 1e-4)[:1]:
-            raise InputError(
-                f"Tidying the optimum, as by netting the flows, breaks {compiled.constraints[row].name}. "
-                "For prescient, set switch_everywhere to 1. For any model, `del instance.review_solution` turns it off."
-            )
-    return notes
-
-
-def _violations(compiled: Compiled) -> Vector:
-    """How far each row is broken at the variables' values, relative to the size of its terms."""
-    program, x = compiled.program, np.array([variable.value for variable in compiled.variables], dtype=float)
-    activity, size = program.matrix @ x, 1 + abs(program.matrix) @ np.abs(x)
-    return np.asarray(np.maximum(program.row_lower - activity, activity - program.row_upper).clip(0) / size)
 
 
 def load_values(compiled: Compiled, x: Vector) -> None:
@@ -176,7 +134,7 @@ def no_optimum(
     return NoOptimumError(" ".join(filter(None, [f"The model is {status}.", cause, place])), status)
 
 
-def _compile(instance: Any, settings: Settings) -> tuple[Compiled | None, str]:
+def _compile(instance: pyo.Block, settings: Settings) -> tuple[Compiled | None, str]:
     announce("Compiling the model")
     try:
         compiled = compile_instance(instance)

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import pyomo.environ as pyo
+from pyomo.common.config import ConfigDict
+
 from windstore.components import as_tuple, index_sets
 from windstore.data import Data, load_instance, load_parameters, read_data
 from windstore.data.schema import declared
 from windstore.errors import InputError
+from windstore.methods.review import review_block
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,9 @@ class TwoStageModule:
     first_stage_cost: str
     first_stage: tuple[str, ...]
 
-    def scenario_creator(self, scenario_name: str, data: Data | None = None, num_scens: int | None = None) -> Any:
+    def scenario_creator(
+        self, scenario_name: str, data: Data | None = None, num_scens: int | None = None
+    ) -> pyo.ConcreteModel:
         """One scenario's instance. `scen0` is the data's first scenario; `num_scens` uses only the first so many."""
         try:
             from mpisppy.utils import sputils
@@ -35,23 +41,23 @@ class TwoStageModule:
         instance = load_instance(self.model, values)
         variables = [instance.component(name) for name in self.first_stage]
         sputils.attach_root_node(instance, instance.component(self.first_stage_cost), variables)
-        instance._mpisppy_probability = probability / sum(weight for weight, _ in scenarios)
+        instance._mpisppy_probability = probability / sum(weight for weight, _ in scenarios)  # noqa: SLF001
         return instance
 
     def scenario_names_creator(self, num_scens: int, start: int | None = None) -> list[str]:
         return [f"scen{number}" for number in range(start or 0, (start or 0) + num_scens)]
 
-    def inparser_adder(self, cfg: Any) -> None:
+    def inparser_adder(self, cfg: ConfigDict) -> None:
         cfg.num_scens_required()
         cfg.add_to_config("windstore_data", "a .dat file, or the name of a bundled instance", str, self.example)
 
-    def kw_creator(self, cfg: Any) -> dict[str, Any]:
+    def kw_creator(self, cfg: ConfigDict) -> dict[str, Any]:
         return {"data": cfg.get("windstore_data", self.example), "num_scens": cfg.get("num_scens", None)}
 
-    def scenario_denouement(self, rank: int, scenario_name: str, scenario: Any) -> None:
-        """Net the flows of a solved scenario, as our own solver layer does."""
+    def scenario_denouement(self, rank: int, scenario_name: str, scenario: pyo.ConcreteModel) -> None:
+        """Net the flows of a solved scenario, as `solve_instance` does."""
         if all(variable.value is not None for variable in scenario.level.values()):
-            scenario.review_solution(scenario)
+            review_block(scenario)
 
 
 def _split(model: str, data: Data) -> list[tuple[float, dict[str, Any]]]:

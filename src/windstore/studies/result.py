@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from windstore.internal import INTERNAL
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,9 +17,17 @@ class Fact(NamedTuple):
     """One labelled figure or setting."""
 
     name: str
-    value: Any
+    value: object
     unit: str = ""
     meaning: str = ""
+
+
+class View(NamedTuple):
+    """A result's question, the figures that go under its answer, and the tables worth a screen, by title."""
+
+    title: str
+    facts: list[Fact]
+    tables: dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +37,8 @@ class Result(ABC):
     `notes` are warnings and assumptions that a reader of the figures should know.
     """
 
-    _title: ClassVar[str]
-
     notes: tuple[str, ...] = ()
-    _inputs: tuple[Fact, ...] = field(default=(), repr=False)
+    inputs: tuple[Fact, ...] = field(default=(), repr=False, metadata=INTERNAL)
 
     @property
     @abstractmethod
@@ -52,20 +60,16 @@ class Result(ABC):
         """Those of the named tables that were asked for."""
         return {name: table for name in names if (table := getattr(self, name)) is not None}
 
-    def _facts(self) -> list[Fact]:
-        """Figures to show under the answer."""
-        return []
+    @abstractmethod
+    def view(self) -> View:
+        """Internal: what the screen and the report show."""
 
-    def _highlights(self) -> dict[str, pd.DataFrame]:
-        """The tables worth showing on a screen, by title."""
-        return {}
-
-    def _attachments(self) -> dict[str, str]:
-        """Files other than tables, by name."""
+    def attachments(self) -> dict[str, str]:
+        """Internal: the files other than tables, by name."""
         return {}
 
 
-def to_json_value(value: Any) -> Any:
+def to_json_value(value: Any) -> Any:  # noqa: ANN401  (tables, arrays and numbers, nested in any way)
     """Nested results as JSON values. JSON has no NaN or infinity, so both become null."""
     if hasattr(value, "columns"):
         return to_json_value(value.to_dict("records"))
@@ -80,7 +84,7 @@ def to_json_value(value: Any) -> Any:
     return value
 
 
-def number(value: Any) -> str:
+def number(value: object) -> str:
     """A value for people: two decimals with thousands marked, or four digits if it is small."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)

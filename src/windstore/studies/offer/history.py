@@ -1,17 +1,20 @@
 """Build a day's scenarios from the days before it."""
 
 import datetime
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
 
 from windstore.arrays import Vector
 from windstore.data.bundled import DANISH_NOTE, danish_year, offering_plant
-from windstore.errors import InputError
-from windstore.series import Alignment, read_aligned
+from windstore.errors import InputError, require_rating
+from windstore.internal import INTERNAL
+from windstore.methods.offering.days import Days
+from windstore.series import Alignment, SeriesInput, read_aligned
 from windstore.series.days import whole_days
-from windstore.studies.offer.days import Days
+
+Day = str | datetime.date
 
 SCENARIO_DAYS, LEAST_DAYS = 100, 14
 _PROFILE_DAYS = 7
@@ -25,17 +28,17 @@ class History:
     are optional, and must be those made a day ahead.
     """
 
-    price: Any
-    wind: Any
+    price: SeriesInput
+    wind: SeriesInput
     _: KW_ONLY
     rating: float
-    balancing_price: Any = None
-    up_price: Any = None
-    down_price: Any = None
-    price_forecast: Any = None
-    wind_forecast: Any = None
+    balancing_price: SeriesInput | None = None
+    up_price: SeriesInput | None = None
+    down_price: SeriesInput | None = None
+    price_forecast: SeriesInput | None = None
+    wind_forecast: SeriesInput | None = None
     alignment: Alignment | None = None
-    _notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), metadata=INTERNAL)
 
     @classmethod
     def example(cls, *, rating: float = 100, two_prices: bool = False) -> "History":
@@ -45,14 +48,14 @@ class History:
         settlement: dict[str, Any] = two if two_prices else {"balancing_price": year.up + year.down - year.da}
         wind, ahead = ((rating * year[name]).rename("MW") for name in ("wind_pu", "wind_forecast_pu"))
         forecasts: dict[str, Any] = {"price_forecast": year.da_forecast, "wind_forecast": ahead}
-        return cls(year.da, wind, rating=rating, _notes=(DANISH_NOTE,), **settlement, **forecasts)
+        return cls(year.da, wind, rating=rating, notes=(DANISH_NOTE,), **settlement, **forecasts)
 
 
 class Past:
     """A history cut into whole days."""
 
     def __init__(self, history: History) -> None:
-        given = {
+        roles = {
             "price": history.price,
             "wind": history.wind,
             "balancing-price": history.balancing_price,
@@ -61,18 +64,17 @@ class Past:
             "forecast-price": history.price_forecast,
             "forecast": history.wind_forecast,
         }
-        given = {role: source for role, source in given.items() if source is not None}
+        given = {role: source for role, source in roles.items() if source is not None}
         settlement = {"balancing-price", "up-price", "down-price"} & set(given)
         if not {"price", "wind"} <= set(given) or settlement not in ({"balancing-price"}, {"up-price", "down-price"}):
             raise InputError(
                 "Give --prices and --wind, with either --balancing-prices or both --up-prices and --down-prices."
             )
-        if history.rating is None or not 0 < history.rating < np.inf:
-            raise InputError("Give the farm's rating in MW, above 0, with --rating.")
+        require_rating(history.rating)
         aligned = read_aligned(given, history.alignment, history.rating)
         self.dates, self.series, left_out = whole_days(aligned)
         self.rating, self.step_hours, self.described = history.rating, aligned.step_hours, aligned.described
-        self.notes = [*history._notes, *aligned.notes, *left_out]
+        self.notes = [*history.notes, *aligned.notes, *left_out]
         self.two_prices = "up-price" in given
         if self.two_prices:
             up, down = self.series["up-price"], self.series["down-price"]
@@ -80,10 +82,8 @@ class Past:
                 raise InputError(f"On {self.dates[day]}, in period {period + 1}, the up price is below the down price.")
             self.series["balancing-price"] = up + down - self.series["price"]
 
-    def actual(self, date: datetime.date) -> Days | None:
-        """The day as it turned out, if the history has it."""
-        if date not in self.dates:
-            return None
+    def actual(self, date: datetime.date) -> Days:
+        """One of the history's days, as it turned out."""
         roles = ["price", "balancing-price", "wind", *(["up-price", "down-price"] if self.two_prices else [])]
         return Days.equally_likely(*(self.series[role][[self.dates.index(date)]] for role in roles))
 
@@ -119,7 +119,7 @@ class Past:
         return self.series[role][self.dates.index(date)]
 
 
-def as_date(day: Any, option: str) -> datetime.date:
+def as_date(day: Day, option: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(str(day).removesuffix(" 00:00:00"))
     except ValueError:

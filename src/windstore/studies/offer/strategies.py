@@ -8,16 +8,16 @@ import numpy as np
 from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import load_instance
-from windstore.policies.rules import RULES, SERIES, OfferController
-from windstore.policies.store import Store
+from windstore.methods.offering.days import Days
+from windstore.methods.offering.foresight import Terms, perfect_foresight
+from windstore.methods.solving import solve_with
+from windstore.policies.offering.controller import RULES, SERIES, OfferController
 from windstore.scenario_tools import estimate
 from windstore.scenario_tools.sampling import weighted_quantile
 from windstore.solvers.program import Settings
-from windstore.solvers.solve import solve_with
-from windstore.studies.offer.days import Days
-from windstore.studies.offer.foresight import Terms, perfect_foresight
+from windstore.store import Store
+from windstore.studies.facts import input_facts
 from windstore.studies.result import Fact
-from windstore.studies.solve import input_facts
 
 BASELINES = ("forecast", "quantile", "filter")
 
@@ -85,7 +85,9 @@ def baseline_offers(fitted: Fitted) -> dict[str, Vector]:
 def rules_profit(fitted: Fitted, days: Days) -> tuple[Vector, np.ndarray]:
     """The controller's profit on each day, and the periods in which it saturated."""
     run = fitted.controller.simulate(*days[:3])
-    return _profit(fitted, days, fitted.controller.offers, run.output, run.discharge, run.level[:, -1]), run.saturated
+    return _profit(fitted, days, fitted.controller.offers, run.output, run.discharge, run.level[:, -1]), np.asarray(
+        run.saturated
+    )
 
 
 def score(fitted: Fitted, days: Days) -> tuple[dict[str, Vector], np.ndarray]:
@@ -95,7 +97,7 @@ def score(fitted: Fitted, days: Days) -> tuple[dict[str, Vector], np.ndarray]:
     profits["rules"], saturated = rules_profit(fitted, days)
     for name in ("forecast", "quantile"):
         profits[name] = _profit(fitted, days, offers[name], days.wind, 0, store.initial_energy)
-    flow, level = days.wind - offers["filter"], store.initial_energy
+    flow, level = days.wind - offers["filter"], np.full(len(days.wind), store.initial_energy, dtype=float)
     for t in range(flow.shape[1]):
         flow[:, t], level = store.saturate(flow[:, t], level)
     profits["filter"] = _profit(fitted, days, offers["filter"], days.wind - flow, np.maximum(-flow, 0), level)
@@ -103,7 +105,15 @@ def score(fitted: Fitted, days: Days) -> tuple[dict[str, Vector], np.ndarray]:
     return profits, saturated
 
 
-def _profit(fitted: Fitted, days: Days, offers: Vector, output: Vector, discharge: Any, final_level: Any) -> Vector:
+def profits_on_day(fitted: Fitted, day: Days) -> tuple[dict[str, float], float]:
+    """Every strategy's profit on one real day, and the share of periods in which the rules saturated."""
+    profits, saturated = score(fitted, day)
+    return {name: float(profit[0]) for name, profit in profits.items()}, float(saturated.mean())
+
+
+def _profit(
+    fitted: Fitted, days: Days, offers: Vector, output: Vector, discharge: Vector | float, final_level: Vector | float
+) -> Vector:
     store, terms, surplus = fitted.controller.store, fitted.terms, output - offers
     settled = surplus * np.where(surplus > 0, days.down_price, days.up_price)
     hourly = days.day_ahead_price * offers + settled - terms.degradation_cost * discharge

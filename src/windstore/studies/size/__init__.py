@@ -1,5 +1,6 @@
 """How large to build the store."""
 
-from windstore.studies.size.study import SizeResult, size
+from windstore.studies.size.result import SizeResult
+from windstore.studies.size.study import size
 
 __all__ = ["SizeResult", "size"]

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError
+from windstore.methods.sizing.days import Days, dispatch
 from windstore.progress import announce, muted
-from windstore.solvers.days import Days, dispatch
-from windstore.studies.size.methods import Sized, Sizer
+from windstore.studies.size.sizer import Sized, Sizer
 from windstore.studies.size.system import SIZE, System
 
 _BOOTSTRAP_SLACK = 0.02  # each resample is solved to within this share of its saving

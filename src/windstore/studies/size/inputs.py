@@ -1,20 +1,24 @@
 """Sizing data from the user's own load and wind."""
 
+from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from windstore.data.bundled import PAPER_FLEET, PAPER_MEAN_LOAD, PAPER_WIND_SHARE, SIZING_STORE
 from windstore.data.fleet import read_fleet
 from windstore.errors import InputError
-from windstore.series import Alignment, read_aligned
+from windstore.series import Alignment, SeriesInput, read_aligned
 from windstore.series.days import whole_days
+from windstore.studies.facts import named_facts
 from windstore.studies.result import Fact
 from windstore.studies.size.analysis import scaled_wind
 
 
 def from_series(
-    load: Any,
-    wind: Any,
-    fleet: Any,
+    load: SeriesInput,
+    wind: SeriesInput,
+    fleet: str | Path | pd.DataFrame | None,
     wind_share: float | None,
     mean_load: float | None,
     pair_days: bool,
@@ -54,4 +58,4 @@ def from_series(
         {name: PAPER_FLEET[name] for name in PAPER_FLEET.columns} if fleet is None else read_fleet(fleet)
     )
     days = {"step_hours": given.step_hours, "SCENARIOS": dates, "demand": demand, "wind": blown}
-    return days | units | SIZING_STORE, notes, [Fact(role, how) for role, how in described.items()]
+    return days | units | SIZING_STORE, notes, named_facts(described)

@@ -7,14 +7,15 @@ import numpy as np
 
 from windstore.components import as_array
 from windstore.data import load_instance, load_parameters
+from windstore.methods.sizing.cutting_planes import Bounds, tidy_size
+from windstore.methods.sizing.days import DayModel, Days
+from windstore.methods.solving import solve_with
 from windstore.solvers.choice import choose
 from windstore.solvers.compiler import compile_instance
-from windstore.solvers.cutting_planes import Bounds, tidy_size
-from windstore.solvers.days import DayModel, Days
 from windstore.solvers.program import Settings
-from windstore.solvers.solve import MATRIX_SOLVERS, solve_with
+from windstore.solvers.solve import MATRIX_SOLVERS
+from windstore.studies.facts import input_facts
 from windstore.studies.result import Fact
-from windstore.studies.solve import input_facts
 
 SIZE = ("energy_capacity", "power_rating", "initial_energy")
 _BY_DAY = ("SCENARIOS", "probability", "demand", "wind")

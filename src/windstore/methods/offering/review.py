@@ -1,0 +1,16 @@
+"""Tidy a solution of `offering`."""
+
+import pyomo.environ as pyo
+
+
+def review(m: pyo.Block) -> list[str]:
+    """With no weight on CVaR the solver leaves its variables anywhere, so put them where they belong."""
+    reached = 0.0
+    for s in sorted(m.SCENARIOS, key=lambda s: m.profit[s].value):
+        m.value_at_risk.value = m.profit[s].value
+        reached += m.probability[s]
+        if reached >= m.tail_probability.value - 1e-9:
+            break
+    for s in m.SCENARIOS:
+        m.tail_loss[s].value = max(0, m.value_at_risk.value - m.profit[s].value)
+    return ["The objective is not money: `windstore offer` simulates what these rules earn."]

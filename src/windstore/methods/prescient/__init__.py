@@ -1,0 +1,1 @@
+"""For `prescient`: the bound without a solver, and netted flows."""

@@ -1,0 +1,1 @@
+"""For `reserve_bidding`: the calls that a solver leaves undecided."""

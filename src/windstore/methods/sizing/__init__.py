@@ -1,0 +1,1 @@
+"""For `sizing`: days solved one by one, their decomposition, and netted flows."""

@@ -1,0 +1,1 @@
+"""For `unit_commitment`: the reserve that a solver leaves undecided."""

@@ -1,0 +1,1 @@
+"""Policies for a system that schedules generation around a store."""

@@ -1,0 +1,1 @@
+"""Policies for a plant that has offered a day ahead, and settles its deviations."""

@@ -1,0 +1,124 @@
+"""The real-time controller of `offering`: rules, updated forecasts, netting and saturation."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Generic, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windstore.arrays import Amount, Vector
+from windstore.errors import InputError
+from windstore.policies.saving import Saveable, require_shape
+from windstore.store import Store
+
+SERIES = ("day_ahead_price", "balancing_price", "wind")
+RULES = ("wind", "charge", "discharge")
+_ROUNDING_MW = 1e-6
+
+
+class Dispatch(NamedTuple, Generic[Amount]):
+    """Powers in MW, the level after the period in MWh, and whether the saturation block had to act."""
+
+    wind_used: Amount
+    charge: Amount
+    discharge: Amount
+    level: Amount
+    output: Amount
+    saturated: bool | np.ndarray
+
+
+@dataclass(eq=False)
+class OfferController(Saveable):
+    """Runs the rules through one day: `start_day`, then `step` for each period.
+
+    `weights[rule, period, series, period]` is on the errors from `forecast[series, period]`. Rules are wind,
+    charge and discharge; series are the day-ahead price, the balancing price and the wind. `errors`,
+    `period` and `level` are the state of the day so far, and are saved too.
+    """
+
+    kind: ClassVar[str] = "rules"
+
+    store: Store
+    offers: Vector
+    forecast: Vector
+    nominal: Vector
+    weights: Vector = field(repr=False)
+    errors: Vector | None = field(default=None, repr=False)
+    period: int = 0
+    level: float = 0.0
+
+    def __post_init__(self) -> None:
+        periods = len(self.offers)
+        require_shape("weights", self.weights, 3, periods, 3, periods)
+        for name in ("forecast", "nominal", "errors"):
+            if getattr(self, name) is not None:
+                require_shape(name, getattr(self, name), 3, periods)
+
+    def start_day(self, day_ahead_price: ArrayLike) -> None:
+        """Begin the day, whose day-ahead prices have all cleared."""
+        errors = np.zeros_like(self.forecast)
+        errors[0] = _numbers("day_ahead_price", day_ahead_price, len(self.offers)) - self.forecast[0]
+        self.errors, self.period, self.level = errors, 0, self.store.initial_energy
+
+    def step(
+        self,
+        balancing_price: float,
+        wind: float,
+        *,
+        balancing_forecast: ArrayLike | None = None,
+        wind_forecast: ArrayLike | None = None,
+        level: float | None = None,
+    ) -> Dispatch[float]:
+        """Decide for the next period, given its balancing price and wind.
+
+        A forecast has one value for each later period, and stands until a newer one comes. Only rules
+        fitted with `causal` 0 use it. A measured `level` replaces the controller's own count.
+        """
+        now, store = self.period, self.store
+        if self.errors is None or not 0 <= now < len(self.offers):
+            raise InputError("No day is under way. Call start_day with the day-ahead prices.")
+        level = self.level if level is None else level
+        if not store.energy_min <= level <= store.energy_max or not wind >= 0:
+            raise InputError(
+                f"The level must be from {store.energy_min:g} to {store.energy_max:g} MWh, and the wind 0 or more."
+            )
+        errors = self.errors.copy()
+        errors[1:, now] = _numbers("balancing_price and wind", [balancing_price, wind], 2) - self.forecast[1:, now]
+        for series, update in ((1, balancing_forecast), (2, wind_forecast)):
+            if update is not None:
+                later = _numbers(f"The forecast of {SERIES[series]}", update, len(self.offers) - now - 1)
+                errors[series, now + 1 :] = later - self.forecast[series, now + 1 :]
+        wanted = self.nominal[:, now] + np.tensordot(self.weights[:, now], errors)
+        decided = Dispatch(*(np.asarray(value).item() for value in self._net_and_saturate(wanted, wind, level)))
+        self.errors, self.period, self.level = errors, now + 1, decided.level
+        return decided
+
+    def simulate(self, day_ahead_price: ArrayLike, balancing_price: ArrayLike, wind: ArrayLike) -> Dispatch[Vector]:
+        """Many whole days at once, each a row, as `step` would run them with no updated forecasts."""
+        actual = np.array([day_ahead_price, balancing_price, wind], dtype=float)
+        periods = len(self.offers)
+        if actual.ndim != 3 or actual.shape[2] != periods or not np.isfinite(actual).all():
+            raise InputError(f"Each series must be scenarios × {periods} periods of finite numbers.")
+        known = np.ones((periods, 3, periods))
+        known[:, 1:] = np.tri(periods)[:, None]
+        errors = actual - self.forecast[:, None]
+        wanted = self.nominal[..., None] + np.tensordot(self.weights * known, errors, axes=([2, 3], [0, 2]))
+        level, steps = np.full(actual.shape[1], float(self.store.initial_energy)), []
+        for t in range(periods):
+            steps.append(self._net_and_saturate(wanted[:, t], actual[2, :, t], level))
+            level = steps[-1].level
+        return Dispatch(*(np.column_stack(values) for values in zip(*steps, strict=True)))
+
+    def _net_and_saturate(self, wanted: Vector, wind: Vector | float, level: Vector | float) -> Dispatch[Vector]:
+        wanted_wind, wanted_flow = wanted[0], wanted[1] - wanted[2]
+        wind_used = np.clip(wanted_wind, 0, wind)
+        flow, after = self.store.saturate(wanted_flow, level)
+        saturated = np.abs(wind_used - wanted_wind) + np.abs(flow - wanted_flow) > _ROUNDING_MW
+        return Dispatch(wind_used, np.maximum(flow, 0), np.maximum(-flow, 0), after, wind_used - flow, saturated)
+
+
+def _numbers(name: str, values: ArrayLike, count: int) -> Vector:
+    array = np.asarray(values, dtype=float)
+    if array.shape != (count,) or not np.isfinite(array).all():
+        raise InputError(f"{name} must be {count} finite numbers.")
+    return array

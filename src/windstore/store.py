@@ -1,0 +1,84 @@
+"""The physics of a store, written once for every simulation and fast method.
+
+A *flow* is charge less discharge, in MW at the meter. A store never does both at once.
+"""
+
+from dataclasses import MISSING, dataclass, field, fields
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from windstore.arrays import Vector
+from windstore.errors import InputError
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
+
+
+@dataclass(frozen=True)
+class Store:
+    """The limits and losses of a store. The names are the `offering` model's."""
+
+    step_hours: float
+    energy_min: float
+    energy_max: float
+    initial_energy: float
+    charge_limit: float
+    discharge_limit: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    self_discharge: float = field(default=0.0, metadata={"optional": True})
+
+    def __post_init__(self) -> None:
+        positive = min(self.step_hours, self.charge_efficiency, self.discharge_efficiency) > 0
+        if not positive or not self.energy_min <= self.initial_energy <= self.energy_max:
+            raise InputError("The store needs a step and efficiencies above 0, and a starting level within its limits.")
+
+    @classmethod
+    def from_parameters(cls, parameters: "pyo.Block") -> "Store":
+        required = (item.name for item in fields(cls) if item.default is MISSING)
+        return cls(**{name: parameters.component(name).value for name in required})
+
+    @property
+    def retention(self) -> float:
+        """The share of the level that survives one period."""
+        return (1 - self.self_discharge) ** self.step_hours
+
+    def level_change(self, flow: Vector | float) -> Vector:
+        """What a period's flow adds to the level."""
+        return self.step_hours * np.where(flow > 0, flow * self.charge_efficiency, flow / self.discharge_efficiency)
+
+    def flow_for(self, change: Vector) -> Vector:
+        """The inverse of `level_change`."""
+        rate = change / self.step_hours
+        return np.where(rate > 0, rate / self.charge_efficiency, rate * self.discharge_efficiency)
+
+    def flows_along(self, levels: Vector, start: float) -> Vector:
+        """The flows that take the level from `start` through `levels`, one in each period."""
+        return self.flow_for(levels - self.retention * np.r_[start, levels[:-1]])
+
+    def saturate(self, flow: Vector | float, level: Vector | float) -> tuple[Vector, Vector]:
+        """The nearest possible flow in one period, and the level after it."""
+        kept = self.retention * level
+        most = np.minimum(self.charge_limit, (self.energy_max - kept) / (self.step_hours * self.charge_efficiency))
+        least = -np.minimum(
+            self.discharge_limit, (kept - self.energy_min) * self.discharge_efficiency / self.step_hours
+        )
+        possible = np.clip(flow, least, most)
+        return possible, np.clip(kept + self.level_change(possible), self.energy_min, self.energy_max)
+
+    def head_for(self, fill_to: Vector, drain_to: Vector, least: Vector, most: Vector, level: float) -> Vector:
+        """The level after each period of filling up to one target, or draining down to another.
+
+        `least` and `most` limit each period's flow.
+        """
+        columns = np.minimum(fill_to, self.energy_max), drain_to, self.level_change(least), self.level_change(most)
+        kept, levels = self.retention, []
+        for low, high, fall, rise in zip(*(column.tolist() for column in columns), strict=True):
+            level *= kept
+            if level < low:
+                level = min(low, level + rise)
+            elif level > high:
+                level = max(high, level + fall)
+            levels.append(level)
+        return np.array(levels)

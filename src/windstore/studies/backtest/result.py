@@ -1,0 +1,40 @@
+"""The real profit of each strategy, day by day."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from windstore.studies.offer.result import against_best_baseline, for_screen
+from windstore.studies.result import Fact, Result, View
+
+
+@dataclass(frozen=True, kw_only=True)
+class BacktestResult(Result):
+    """`days` has each strategy's real profit on each day, and `comparison` their means with intervals."""
+
+    comparison: pd.DataFrame
+    days: pd.DataFrame = field(repr=False)
+
+    @property
+    def answer(self) -> str:
+        return f"Over {len(self.days):,} real days, {against_best_baseline(self.comparison)}"
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"comparison": self.comparison, "days": self.days}
+
+    def _summary(self) -> dict[str, Any]:
+        realised = dict(zip(self.comparison.strategy, self.comparison["mean"], strict=True))
+        return {"realised": realised, "comparison": self.comparison, "days": self.days}
+
+    def view(self) -> View:
+        return View("What would those offers really have earned?", self._facts(), self._highlights())
+
+    def _facts(self) -> list[Fact]:
+        return [
+            Fact("days", f"{self.days.day.iloc[0]} to {self.days.day.iloc[-1]}"),
+            Fact("saturation", 100 * float(self.days.saturation.mean()), "%", "Of periods"),
+        ]
+
+    def _highlights(self) -> dict[str, pd.DataFrame]:
+        return {"Profit [$ a day], with 95% intervals": for_screen(self.comparison)}

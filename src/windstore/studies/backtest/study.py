@@ -1,0 +1,55 @@
+"""Offer day after day, each time on the past alone, and settle at the real prices."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from windstore.errors import InputError, require_whole
+from windstore.execution import run_all
+from windstore.methods.offering.days import Days
+from windstore.scenario_tools import compare
+from windstore.solvers.program import Settings
+from windstore.studies.backtest.inputs import days_to_test
+from windstore.studies.backtest.result import BacktestResult
+from windstore.studies.facts import named_facts
+from windstore.studies.offer.history import Day, History, Past
+from windstore.studies.offer.strategies import fit, profits_on_day
+from windstore.studies.result import Fact
+
+
+def backtest(
+    history: History,
+    *,
+    first_day: Day | None = None,
+    last_day: Day | None = None,
+    every: int = 1,
+    overrides: Mapping[str, Any] | None = None,
+    solver: str | None = None,
+    time_limit: float | None = None,
+) -> BacktestResult:
+    """Run `offer` for every day, or every `every`-th, that has enough history. Each starts at `initial_energy`."""
+    if not isinstance(history, History):
+        raise InputError("backtest takes a History, as in History(price, wind, rating=100, balancing_price=...).")
+    require_whole(1, every=every)
+    past = Past(history)
+    dates = days_to_test(past, first_day, last_day)[::every]
+    tasks = {str(date): (past.data_for(date) | dict(overrides or {}), past.actual(date)) for date in dates}
+    rows, inputs = zip(*run_all(partial(_one_day, Settings(solver, time_limit)), tasks, "Backtesting"), strict=True)
+    days = pd.DataFrame([{"day": date} | row for date, row in zip(tasks, rows, strict=True)])
+    profits = {name: days[name] for name in days.columns.drop(["day", "objective", "saturation"])}
+    shared = [fact for fact in inputs[0] if all(fact in others for others in inputs)]
+    return BacktestResult(
+        comparison=compare(profits, "rules"),
+        days=days,
+        notes=(*past.notes, "The intervals treat the days as independent, so they are somewhat narrow."),
+        inputs=(*named_facts(past.described), *shared),
+    )
+
+
+def _one_day(settings: Settings, task: tuple[dict[str, Any], Days]) -> tuple[dict[str, float], tuple[Fact, ...]]:
+    data, actual = task
+    fitted = fit(data, settings)
+    profits, saturation = profits_on_day(fitted, actual)
+    return profits | {"objective": fitted.objective, "saturation": saturation}, fitted.inputs

@@ -1,0 +1,43 @@
+"""The market that the bids face, and the capacities to try."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from windstore.arrays import Vector
+from windstore.components import as_array
+from windstore.data import Data, load_parameters, source_name
+from windstore.errors import InputError
+
+PAPER_CAPACITIES = (2, 4.5, 10, 15, 20, 25, 30, 35, 40, 45, 50)
+
+
+class Market(NamedTuple):
+    probability: Vector
+    energy_price: Vector
+    reserve_price: Vector
+    realtime_price: Vector
+    deployment_price: Vector
+    reserve_call: Vector
+
+    @classmethod
+    def of(cls, parameters: pyo.Block) -> "Market":
+        return cls(*(as_array(parameters.component(name)) for name in cls._fields))
+
+
+def read_test_market(test: Data, periods: int) -> Market:
+    market = Market.of(load_parameters("reserve_bidding", test))
+    if len(market.energy_price) != periods:
+        raise InputError(f"{source_name(test)} has {len(market.energy_price)} periods, and the bids {periods}.")
+    return market
+
+
+def swept_capacities(sweep: bool | Sequence[float] | None, own_capacity: float) -> list[float]:
+    if sweep is None or isinstance(sweep, bool):
+        sweep = PAPER_CAPACITIES if sweep else ()
+    capacities = np.atleast_1d(sweep).tolist()
+    if capacities and not (own_capacity > 0 and all(0 <= size < np.inf for size in capacities)):
+        raise InputError("A sweep scales the store, so energy_capacity must be above 0, and each capacity finite.")
+    return list(capacities)

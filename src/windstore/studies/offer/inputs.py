@@ -1,0 +1,64 @@
+"""The day to offer for, and the scenarios on which to test the offers."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windstore.data import Data, load_parameters, read_data, source_name
+from windstore.errors import InputError, require_whole
+from windstore.methods.offering.days import Days
+from windstore.studies.offer.history import Day, History, Past, as_date
+
+_MOST_SCENARIOS = 1_000_000
+
+
+class Problem(NamedTuple):
+    """Checked data for the model. `actual` is the day as it turned out, when a history holds it."""
+
+    values: dict[str, Any]
+    training: Days
+    source: str
+    notes: list[str]
+    actual: Days | None
+
+
+def read_problem(data: Data | History, day: Day | None, overrides: Mapping[str, Any]) -> Problem:
+    if isinstance(data, History) and day is not None:
+        past, date = Past(data), as_date(day, "--day")
+        values = read_data("offering", past.data_for(date), **overrides)
+        actual = past.actual(date) if date in past.dates else None
+        return Problem(values, _scenarios(values), f"the history before {date}", past.notes, actual)
+    if isinstance(data, History) or day is not None:
+        raise InputError("--day says which day of a history to offer for, so give both or neither.")
+    values = read_data("offering", data, **overrides)
+    return Problem(values, _scenarios(values), source_name(data), [], None)
+
+
+def _scenarios(values: dict[str, Any]) -> Days:
+    return Days.from_parameters(load_parameters("offering", values))
+
+
+def check_draws(scenarios: int, seed: int) -> None:
+    require_whole(0, scenarios=scenarios, seed=seed)
+    if not 2 <= scenarios <= _MOST_SCENARIOS:
+        raise InputError(f"--scenarios is {scenarios:,}, and must be from 2 to {_MOST_SCENARIOS:,}.")
+
+
+def days_to_test(problem: Problem, test: Data | None, count: int, seed: int) -> tuple[Days, list[str]]:
+    """The user's test scenarios, or else fresh draws with a note that says so."""
+    if test is not None:
+        return _read_test(test, problem.values, problem.training), []
+    note = "The test scenarios are drawn from distributions fitted to the model's own, and share their errors."
+    return problem.training.draw_like(count, seed), [note]
+
+
+def _read_test(test: Data, values: dict[str, Any], training: Days) -> Days:
+    """A test file needs only its scenarios: the plant is the model's."""
+    plant = {name: value for name, value in values.items() if np.isscalar(value) and name != "periods"}
+    days = Days.from_parameters(load_parameters("offering", test, **plant))
+    if days.wind.shape[1] != training.wind.shape[1]:
+        raise InputError(
+            f"{source_name(test)} has {days.wind.shape[1]} periods, and the offers {training.wind.shape[1]}."
+        )
+    return days

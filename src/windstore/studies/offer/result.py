@@ -1,0 +1,97 @@
+"""The offers for one day, and what they earn on test scenarios."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windstore.data import format_dat
+from windstore.internal import INTERNAL
+from windstore.policies.offering.controller import OfferController
+from windstore.policies.saving import policy_json
+from windstore.studies.facts import solver_facts
+from windstore.studies.offer.strategies import BASELINES
+from windstore.studies.result import Fact, Result, View, number
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfferResult(Result):
+    """`objective` is the model's, and is not money. `simulated` has each strategy's mean profit on the test set.
+
+    `comparison` adds intervals, tails and the rules' gain over each. `saturation` is the share of periods in which
+    the saturation block acted. `realised` is the profit on the real day, when a history holds it.
+    """
+
+    objective: float
+    expected_profit: float
+    cvar: float
+    bandwidth: float
+    saturation: float
+    solver: str
+    realised: dict[str, float] | None
+    controller: OfferController = field(repr=False)
+    offers: pd.DataFrame = field(repr=False)
+    comparison: pd.DataFrame = field(repr=False)
+    profits: pd.DataFrame = field(repr=False)
+    validation: pd.DataFrame | None = field(repr=False)
+    sweep: pd.DataFrame | None = field(repr=False)
+    built_data: dict[str, Any] | None = field(repr=False, metadata=INTERNAL)
+
+    @property
+    def simulated(self) -> dict[str, float]:
+        return dict(zip(self.comparison.strategy, self.comparison["mean"].tolist(), strict=True))
+
+    @property
+    def answer(self) -> str:
+        return f"On {len(self.profits):,} test scenarios, {against_best_baseline(self.comparison)}"
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return self._present("offers", "comparison", "profits", "validation", "sweep")
+
+    def _summary(self) -> dict[str, Any]:
+        keys = "objective", "simulated", "expected_profit", "cvar", "bandwidth", "saturation", "solver", "realised"
+        return {key: getattr(self, key) for key in keys} | {n: t for n, t in self.tables().items() if n != "profits"}
+
+    def view(self) -> View:
+        return View("What should wind and storage offer a day ahead?", self._facts(), self._highlights())
+
+    def _facts(self) -> list[Fact]:
+        return [
+            Fact("objective", self.objective, "$", "The model's, which is not money"),
+            Fact("bandwidth", self.bandwidth),
+            Fact("saturation", 100 * self.saturation, "%", "Of periods, in which the saturation block acted"),
+            *(
+                Fact(f"realised {name}", profit, "$", "On the real day")
+                for name, profit in (self.realised or {}).items()
+            ),
+            *solver_facts(self.solver, 0.0),
+        ]
+
+    def _highlights(self) -> dict[str, pd.DataFrame]:
+        shown = {"Offers [MW]": self.offers, "Profit [$], with 95% intervals": for_screen(self.comparison)}
+        if self.validation is not None:
+            shown["Bandwidths on the validation set [$]"] = self.validation
+        if self.sweep is not None:
+            shown["Sweeps [$]"] = self.sweep[["parameter", "value", "objective", "rules", "rules_cvar", *BASELINES]]
+        return shown
+
+    def attachments(self) -> dict[str, str]:
+        built = {} if self.built_data is None else {"offering.dat": format_dat("offering", self.built_data)}
+        return {"controller.json": policy_json(self.controller)} | built
+
+
+def against_best_baseline(comparison: pd.DataFrame) -> str:
+    rows = comparison.set_index("strategy")
+    best = str(rows["mean"][list(BASELINES)].idxmax())
+    gain, low, high = (rows[f"relative_gain{part}"][best] for part in ("", "_low", "_high"))
+    earned = f"the rules earn {number(float(rows['mean']['rules']))} a day on average"
+    if np.isnan(gain):
+        return f"{earned}."
+    interval = "" if np.isnan(low) else f" (95% interval {low:+.1%} to {high:+.1%})"
+    return f"{earned}: {gain:+.1%} against the best baseline, {best}{interval}."
+
+
+def for_screen(comparison: pd.DataFrame) -> pd.DataFrame:
+    shown = comparison[["strategy", "mean", "low", "high", "value_at_risk", "cvar"]]
+    return shown.assign(**{"rules' gain [%]": 100 * comparison.relative_gain})

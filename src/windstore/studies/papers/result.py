@@ -1,0 +1,36 @@
+"""The results of all the papers' studies."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from windstore.internal import INTERNAL
+from windstore.studies.papers.inputs import Entry
+from windstore.studies.result import Fact, Result, View
+
+
+@dataclass(frozen=True, kw_only=True)
+class PapersResult(Result):
+    """`results` holds each study's own result, by the name of its folder."""
+
+    results: dict[str, Result] = field(repr=False)
+    entries: tuple[Entry, ...] = field(repr=False, metadata=INTERNAL)
+
+    @property
+    def answer(self) -> str:
+        return f"{len(self.results)} studies were run on bundled data."
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "studies": pd.DataFrame([e._asdict() | {"answer": self.results[e.folder].answer} for e in self.entries])
+        }
+
+    def _summary(self) -> dict[str, Any]:
+        return {name: result.to_dict() for name, result in self.results.items()}
+
+    def view(self) -> View:
+        return View("Five papers on storage beside wind", self._facts(), {})
+
+    def _facts(self) -> list[Fact]:
+        return [Fact(name, "", "", result.answer) for name, result in self.results.items()]

@@ -1,0 +1,74 @@
+"""Prices at every bus, and the commitment behind them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from windstore.components import Label
+from windstore.data import format_dat
+from windstore.studies.facts import solver_facts
+from windstore.studies.result import Fact, Result, View, number
+
+
+@dataclass(frozen=True, kw_only=True)
+class PricesResult(Result):
+    """Prices at every bus, in `day_ahead` and `realtime`. `bidding_data` is `reserve_bidding`'s data at `bus`."""
+
+    objective: float
+    gap: float | None
+    solver: str
+    bus: Label
+    day_ahead: pd.DataFrame = field(repr=False)
+    realtime: pd.DataFrame = field(repr=False)
+    commitment: pd.DataFrame = field(repr=False)
+    congestion: pd.DataFrame = field(repr=False)
+    bidding_data: dict[str, Any] = field(repr=False)
+    test_data: dict[str, Any] | None = field(repr=False)
+
+    @property
+    def day_ahead_price(self) -> list[float]:
+        """At `bus`, for each hour."""
+        return list(self.bidding_data["energy_price"].values())
+
+    @property
+    def answer(self) -> str:
+        low, high = min(self.day_ahead_price), max(self.day_ahead_price)
+        proof = "" if self.gap is None else f", within {self.gap:.3%} of the least possible"
+        return (
+            f"The day is expected to cost {number(self.objective)}{proof}. "
+            f"At bus {self.bus}, the day-ahead price runs from {number(low)} to {number(high)} a MWh."
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: getattr(self, name) for name in ("day_ahead", "realtime", "commitment", "congestion")}
+
+    def _summary(self) -> dict[str, Any]:
+        keys = "objective", "gap", "solver", "bus", "day_ahead_price"
+        return {key: getattr(self, key) for key in keys} | {
+            "reserve_price": list(self.bidding_data["reserve_price"].values())
+        }
+
+    def view(self) -> View:
+        return View("What are energy and reserve worth?", self._facts(), self._highlights())
+
+    def _facts(self) -> list[Fact]:
+        return solver_facts(self.solver, self.gap)
+
+    def _highlights(self) -> dict[str, pd.DataFrame]:
+        ahead = self.day_ahead[self.day_ahead.bus == self.bus].set_index("period")
+        later = self.realtime[self.realtime.bus == self.bus]
+        by_hour = {
+            "day-ahead [$/MWh]": ahead.day_ahead_price,
+            "reserve [$/MW]": ahead.reserve_price,
+            "lowest real-time [$/MWh]": later.groupby("period").realtime_price.min(),
+            "highest real-time [$/MWh]": later.groupby("period").realtime_price.max(),
+            "mean call [MW]": (later.probability * later.reserve_call).groupby(later.period).sum(),
+        }
+        shown = {f"Bus {self.bus}": pd.DataFrame(by_hour).reset_index()}
+        return shown | ({"Congested lines": self.congestion} if len(self.congestion) else {})
+
+    def attachments(self) -> dict[str, str]:
+        header = f"Prices at bus {self.bus}, computed by windstore prices. The store is the paper's: edit it to suit."
+        files = {"reserve_bidding.dat": self.bidding_data, "reserve_bidding_test.dat": self.test_data}
+        return {name: format_dat("reserve_bidding", data, header=header) for name, data in files.items() if data}

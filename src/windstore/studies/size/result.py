@@ -1,0 +1,97 @@
+"""The best size, what it saves, and how close to optimal it is proven to be."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from windstore.studies.result import Fact, Result, View, number
+from windstore.studies.size.system import SIZE
+
+_KEYS = (
+    "objective",
+    *SIZE,
+    "gap",
+    "lower_bound",
+    "cost_without_storage",
+    "saving",
+    "method",
+    "information",
+    "interval",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeResult(Result):
+    """`objective` is the true cost of a day over all the days, and `gap` its distance from `lower_bound`.
+
+    `saving` is against building nothing; it is NaN if some day cannot be met without a store.
+    """
+
+    objective: float
+    energy_capacity: float
+    power_rating: float
+    initial_energy: float
+    gap: float
+    lower_bound: float
+    cost_without_storage: float
+    saving: float
+    method: str
+    information: dict[str, float] | None
+    days: pd.DataFrame = field(repr=False)
+    peak_day: pd.DataFrame = field(repr=False)
+    bootstrap: pd.DataFrame | None = field(repr=False)
+    sweep: pd.DataFrame | None = field(repr=False)
+
+    @property
+    def interval(self) -> dict[str, list[float]] | None:
+        """The middle 95% of the bootstrap's sizes and savings."""
+        if self.bootstrap is None:
+            return None
+        return {name: self.bootstrap[name].quantile([0.025, 0.975]).tolist() for name in self.bootstrap.columns}
+
+    @property
+    def answer(self) -> str:
+        build = f"Build {number(self.energy_capacity)} MWh and {number(self.power_rating)} MW."
+        if math.isnan(self.saving):
+            return f"{build} Some day cannot be met without a store."
+        if self.energy_capacity < 1e-3 and self.power_rating < 1e-3:
+            return "Build nothing: no store that was tried saves what it costs."
+        share = abs(self.saving) / (abs(self.cost_without_storage) or math.nan)
+        verb = "saves" if self.saving >= 0 else "loses"
+        return (
+            f"{build} That {verb} {number(abs(self.saving))} a day against building nothing, {share:.3%} of the cost."
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        size = pd.DataFrame([{key: getattr(self, key) for key in _KEYS[:8]} | (self.information or {})])
+        return {"size": size} | self._present("days", "peak_day", "bootstrap", "sweep")
+
+    def _summary(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in (*_KEYS, "sweep")}
+
+    def view(self) -> View:
+        return View("How large should the store be?", self._facts(), self._highlights())
+
+    def _facts(self) -> list[Fact]:
+        facts = [
+            Fact("objective", self.objective, "$/day", "Expected cost over all the days, capital included"),
+            *(Fact(name, getattr(self, name), unit) for name, unit in zip(SIZE, ("MWh", "MW", "MWh"), strict=True)),
+            Fact("saving", self.saving, "$/day", "Against building nothing"),
+            Fact("most saving", self.cost_without_storage - self.lower_bound, "$/day", "No size can save more"),
+            Fact("gap", self.gap, "", "Relative distance to a proven lower bound"),
+            Fact("method", self.method),
+        ]
+        for name, value in (self.information or {}).items():
+            facts.append(
+                Fact(name, value, "$/day" if name.startswith("value") else "MWh" if "capacity" in name else "")
+            )
+        return facts
+
+    def _highlights(self) -> dict[str, pd.DataFrame]:
+        shown = {} if self.sweep is None else {"Sweeps [MWh, MW, $/day]": self.sweep.drop(columns="objective")}
+        if self.interval is not None:
+            rows = [(name, *ends) for name, ends in self.interval.items()]
+            shown["Bootstrap over the days, middle 95%"] = pd.DataFrame(rows, columns=["", "low", "high"])
+        return shown

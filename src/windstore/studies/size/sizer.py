@@ -1,0 +1,145 @@
+"""Size on all the days, or on a few that stand for them."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from windstore.arrays import Vector
+from windstore.errors import InputError, NoOptimumError
+from windstore.methods.sizing.cutting_planes import Bounds, CuttingPlanes, tidy_size
+from windstore.methods.sizing.days import Dispatched, dispatch
+from windstore.progress import announce, muted
+from windstore.scenario_tools import Reduction, reduce_scenarios
+from windstore.studies.size.system import System
+
+REDUCTIONS = ("value", "paper", "paper-raw", "net-load")
+METHODS = ("auto", "single", "decomposition")
+_MOST_VARIABLES_AT_ONCE = 400_000  # about 1 GB
+_PILOT_DAYS = 40
+_PROBES = 2
+NO_STORE = np.zeros(3)
+
+
+class Sized(NamedTuple):
+    bounds: Bounds
+    method: str
+    notes: tuple[str, ...]
+    reduction: Reduction | None = None
+
+
+class Sizer:
+    """Keeps what has been solved, so that a study pays for each pass over the days once."""
+
+    def __init__(self, system: System, method: str, gap: float) -> None:
+        self.system, self.days, self.method, self.gap = system, system.days, method, gap
+        self.planes = CuttingPlanes(system.days, system.settings.time_limit)
+
+    @cached_property
+    def without_store(self) -> Dispatched | None:
+        """None if some day cannot be met without a store."""
+        try:
+            return self.planes.try_size(NO_STORE, "Days without a store")
+        except NoOptimumError as error:
+            if error.status != "infeasible":
+                raise
+            self._cannot_do_without = error
+            return None
+
+    @cached_property
+    def own(self) -> Dispatched:
+        found = dispatch(self.days, None, "Each day's own best store")
+        self.planes.add_own_optima(found)
+        return found
+
+    @property
+    def baseline(self) -> Dispatched:
+        if self.without_store is None:
+            error = self._cannot_do_without
+            raise NoOptimumError(f"{error} This method needs every day to be feasible without a store.", error.status)
+        return self.without_store
+
+    @property
+    def cost_without_store(self) -> float:
+        return np.nan if self.without_store is None else float(self.days.probability @ self.without_store.cost)
+
+    def cost_of(self, size: Vector) -> float:
+        """The true expected cost of a size, over all the days."""
+        return self.planes.total(size, self.planes.try_size(size, "Dispatching all days"), self.days.probability)
+
+    @cached_property
+    def optimum(self) -> Sized:
+        large = self.system.variables > _MOST_VARIABLES_AT_ONCE
+        if self.method == "single" or (self.method == "auto" and not (large and self.without_store is not None)):
+            return Sized(*self.system.solve_at_once())
+        self.cost_of(self._pilot_size)
+        bounds = self.planes.close_gap(self.days.probability, self.gap)
+        if not self.days.model.capital[:2].all():
+            used = self.planes.try_size(bounds.size, "Dispatching all days")
+            size = tidy_size(self.days.model.trim(bounds.size, used.level, used.flow))
+            bounds = Bounds(size, self.cost_of(size), bounds.lower)
+        method = f"decomposition, {len(self.planes.tried)} passes by {self.days.model.settings.solver}"
+        return Sized(bounds, method, self._burning(bounds.size))
+
+    def on_clusters(self, count: int, by: str, keep_peaks: int, tighten: bool = True) -> Sized:
+        """Size on `count` days, then dispatch every day with that size, and bound the optimum from below."""
+        if count >= len(self.days.labels):
+            return self.optimum._replace(reduction=reduce_scenarios(self.days.demand, len(self.days.labels)))
+        if not 0 <= keep_peaks < count:
+            raise InputError(f"--clusters is {count} and --keep-peaks {keep_peaks}. The first must be the larger.")
+        reduction = self._reduce(count, by, keep_peaks)
+        size = self._size_on(reduction)
+        cost, _ = self.cost_of(size), self.own
+        lower = self.planes.close_gap(self.days.probability, self.gap, rounds=_PROBES if tighten else 0).lower
+        return Sized(Bounds(size, cost, lower), f"{count} days chosen by {by}", self._burning(size), reduction)
+
+    def prepare_for_clusters(self, by: str) -> None:
+        """Solve what all numbers of clusters share, before a sweep sends copies of this object to its workers."""
+        _ = self.optimum, self.own, by == "value" and self._marginal_values()
+
+    def _reduce(self, count: int, by: str, keep_peaks: int) -> Reduction:
+        net_load = self.days.demand - self.days.wind
+        shared = {"probability": self.days.probability, "keep": np.argsort(-net_load.max(axis=1))[:keep_peaks].tolist()}
+        if by == "net-load":
+            return reduce_scenarios(net_load, count, method="centroid", **shared)
+        if by == "value":
+            return reduce_scenarios(self._marginal_values(), count, method="medoids", **shared)
+        pairs = np.column_stack([self.baseline.price.var(axis=1), self.own.size[:, 0]])
+        return reduce_scenarios(pairs, count, method="centroid", standardise=by == "paper", **shared)
+
+    def _marginal_values(self) -> Vector:
+        """What each day would pay for more energy and more power than the pilot store has, and what it saves with it.
+
+        The best size is where the mean of those slopes equals the capital cost, so days alike in them can
+        stand for each other.
+        """
+        size = self._pilot_size
+        if not size[:2].all():  # the slopes at nothing are not informative
+            size = np.full(3, 1e-3 * self.days.demand.mean()) * [2, 1, 1]
+        at_pilot = self.planes.try_size(size, "Days with a pilot store")
+        return np.column_stack([at_pilot.slope[:, :2] * size[:2], self.baseline.cost - at_pilot.cost])
+
+    @cached_property
+    def _pilot_size(self) -> Vector:
+        """A first guess, from days chosen by their price spreads without a store."""
+        prices = np.sort(self.baseline.price, axis=1)
+        depths = np.ceil(np.array([0.02, 0.08, 0.2]) * prices.shape[1]).astype(int)
+        spreads = np.column_stack([prices[:, -k:].mean(axis=1) - prices[:, :k].mean(axis=1) for k in depths])
+        count = min(_PILOT_DAYS, len(prices))
+        return self._size_on(reduce_scenarios(spreads, count, probability=self.days.probability))
+
+    def _size_on(self, reduction: Reduction) -> Vector:
+        announce(f"Sizing on {len(reduction.weights)} days")
+        few = self.system.with_days(self.days.subset(reduction.representatives, reduction.weights))
+        with muted():
+            if few.variables > _MOST_VARIABLES_AT_ONCE and len(reduction.weights) > _PILOT_DAYS:
+                return Sizer(few, "auto", self.gap).optimum.bounds.size
+            return few.solve_at_once()[0].size
+
+    def _burning(self, size: Vector) -> tuple[str, ...]:
+        burnt = self.days.probability @ self.planes.try_size(size, "Dispatching all days").burnt
+        return (
+            (f"The store burns {burnt:.4g} MWh on an average day by charging and discharging at once.",)
+            if burnt
+            else ()
+        )

@@ -1,0 +1,71 @@
+"""A model's optimum."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+
+from windstore.components import meaning, unit, with_unit
+from windstore.internal import INTERNAL
+from windstore.studies.facts import solver_facts
+from windstore.studies.result import Fact, Result, View, number
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SCREEN_ROWS = 48
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveResult(Result):
+    """A model's optimum. `variables` and `expressions` hold the scalar ones; `tables()` the indexed ones."""
+
+    model: str
+    status: str
+    objective: float
+    solver: str
+    gap: float | None
+    variables: dict[str, float]
+    expressions: dict[str, float]
+    declarations: pyo.Block = field(repr=False, metadata=INTERNAL)
+    tabulate: Callable[[float], dict[str, pd.DataFrame]] = field(repr=False, metadata=INTERNAL)
+
+    @property
+    def answer(self) -> str:
+        objective = next(self.declarations.component_objects(pyo.Objective, active=True))
+        figure = f"{number(self.objective)} {unit(objective)}".rstrip()
+        return f"{meaning(objective) or 'Objective'}: {figure}."
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return self.tabulate(float("inf"))
+
+    def _summary(self) -> dict[str, Any]:
+        keys = "model", "status", "objective", "solver", "gap", "variables", "expressions"
+        return {key: getattr(self, key) for key in keys}
+
+    def view(self) -> View:
+        return View("The optimum of one model", self._facts(), self._highlights())
+
+    def _facts(self) -> list[Fact]:
+        facts = []
+        for name, value in (self.variables | self.expressions).items():
+            component = self.declarations.component(name)
+            facts.append(Fact(name, _tidy(value), unit(component), meaning(component)))
+        return facts + solver_facts(self.solver, self.gap)
+
+    def _highlights(self) -> dict[str, pd.DataFrame]:
+        shown = {}
+        for name, table in self.tabulate(_SCREEN_ROWS).items():
+            variables = [column for column in table.columns if self.declarations.component(column) is not None]
+            titles = {column: with_unit(column, self.declarations.component(column)) for column in variables}
+            tidied = table.assign(**{column: table[column].map(_tidy) for column in variables})
+            shown[name.replace("_", " ").capitalize()] = tidied.rename(columns=titles)
+        return shown
+
+
+def _tidy(value: float) -> float:
+    """On a screen, an interior-point solver's 3e-9 is 0."""
+    return 0.0 if abs(value) < 1e-6 else value

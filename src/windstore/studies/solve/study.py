@@ -1,0 +1,104 @@
+"""Solve one model on one set of data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from windstore.catalog import Model
+from windstore.components import as_array
+from windstore.data import Data, load_instance, load_parameters, source_name
+from windstore.data.schema import model_name
+from windstore.methods.prescient import merit_order
+from windstore.plant import plant_from, revenue
+from windstore.solvers.program import Settings
+from windstore.studies.facts import input_facts
+from windstore.studies.solve.result import SolveResult
+from windstore.studies.solve.tables import variable_tables
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from windstore.solvers.solve import Solution
+
+
+def solve(
+    model: Model,
+    data: Data,
+    *,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> SolveResult:
+    """Load data into a model and solve it. `overrides` replaces parameters, as `--set` does.
+
+    `prescient` is solved by the merit-order method where that is exact, unless a `solver` is named.
+    """
+    settings = Settings(solver, time_limit, gap)
+    if model == "prescient" and solver is None:
+        with PauseGC():
+            parameters = load_parameters(model, data, **(overrides or {}))
+            if result := _by_merit_order(parameters, source_name(data)):
+                return result
+    # Late, since SciPy takes as long to import as the above to run.
+    from windstore.methods.solving import solve_with
+
+    instance = load_instance(model, data, **(overrides or {}))
+    return summarise(instance, solve_with(instance, settings), source_name(data))
+
+
+def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
+    plant = plant_from(parameters)
+    price, wind = as_array(parameters.price), as_array(parameters.wind)
+    if not merit_order.applies(plant, price, wind):
+        return None
+    final_energy = parameters.final_energy.value if len(parameters.final_energy) else None
+    schedule = merit_order.best_schedule(plant, price, wind, parameters.initial_energy.value, final_energy)
+    earned, sales = revenue(plant, price, schedule), float(plant.step_hours * price @ schedule.export)
+
+    def tabulate(most_rows: float) -> dict[str, pd.DataFrame]:
+        if len(price) > most_rows:
+            return {}
+        import pandas as pd
+
+        return {"by_period": pd.DataFrame({"period": range(1, len(price) + 1)} | schedule._asdict())}
+
+    return SolveResult(
+        model="prescient",
+        status="optimal",
+        objective=earned,
+        solver=merit_order.NAME,
+        gap=0.0,
+        variables={},
+        expressions={
+            "sales": sales,
+            "wear_cost": max(0.0, sales - earned) if plant.degradation_cost else 0.0,
+        },
+        inputs=input_facts(parameters, source),
+        declarations=parameters,
+        tabulate=tabulate,
+    )
+
+
+def summarise(instance: pyo.Block, solution: Solution, source: str) -> SolveResult:
+    def scalars(kind: type) -> dict[str, float]:
+        found = instance.component_objects(kind, descend_into=False)
+        return {item.local_name: float(pyo.value(item)) for item in found if not item.is_indexed()}
+
+    return SolveResult(
+        model=model_name(instance),
+        status=solution.status,
+        objective=solution.objective,
+        solver=solution.solver,
+        gap=solution.gap,
+        variables=scalars(pyo.Var),
+        expressions=scalars(pyo.Expression),
+        notes=solution.notes,
+        inputs=input_facts(instance, source),
+        declarations=instance,
+        tabulate=lambda most_rows: variable_tables(instance, most_rows),
+    )

@@ -1,0 +1,61 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import STORED
+from support.offering import CLASSROOM, random_day, seeds
+
+import windstore
+from windstore import InputError
+from windstore.solvers.program import Settings
+from windstore.studies.offer.strategies import fit, score
+
+
+@given(seeds, st.sampled_from([0, 1]), st.booleans())
+def test_the_controller_keeps_the_physics_ignores_the_future_and_never_beats_the_bound(seed, causal, two_prices):
+    fitted = fit(random_day(seed, periods=4, two_prices=two_prices, causal=causal, bandwidth=0.1), Settings())
+    days = fitted.training.draw_like(200, seed)
+    run = fitted.controller.simulate(*days[:3])
+    assert run.level == pytest.approx(2 + np.cumsum(0.9 * run.charge - run.discharge / 0.8, axis=1))
+    room = [run.wind_used, days.wind - run.wind_used, 2 - run.charge, 3 - run.discharge, run.level - 1, 5 - run.level]
+    assert np.min(room) >= 0
+    assert not (run.charge * run.discharge).any()
+
+    later = np.array([0, 0, 7, 7])
+    other = fitted.controller.simulate(days.day_ahead_price, days.balancing_price - later, days.wind + later)
+    assert np.array_equal(other.output[:, :2], run.output[:, :2])
+    profits, _ = score(fitted, days)
+    assert all((profit <= profits["perfect_foresight"] + 1e-6).all() for profit in profits.values())
+
+
+def test_stepping_through_json_equals_the_simulation(tmp_path):
+    result = windstore.offer(random_day(1, periods=4, causal=0, bandwidth=0.1), scenarios=2)
+    controller, day = result.controller, np.array([[30, 45, 38, 50], [60, 20, 44, 70], [3, 12, 0, 8]])
+    simulated = controller.simulate(*day[:, None])
+    controller.start_day(day[0])
+    for t in range(4):
+        controller.save(tmp_path / "controller.json")
+        controller = windstore.load_policy(tmp_path / "controller.json")
+        assert controller.step(day[1, t], day[2, t]) == pytest.approx([values[0, t] for values in simulated])
+    with pytest.raises(InputError, match="start_day"):
+        controller.step(30, 1)
+
+
+def test_updated_forecasts_move_the_papers_rules():
+    controller = windstore.offer(CLASSROOM, scenarios=2).controller
+    weights = np.zeros_like(controller.weights)
+    weights[1, 0, 1, 1] = 0.1  # charge in hour 1 when hour 2 looks dear
+    controller = replace(controller, weights=weights, nominal=np.array([[10.0, 10], [0, 0], [0, 0]]))
+    charges = []
+    for forecast in (None, [55], [90]):
+        controller.start_day([40, 40])
+        charges.append(controller.step(40, 10, balancing_forecast=forecast)[1::4])
+    assert charges == [(0, False), (1.5, False), (2, True)]
+
+
+def test_format_1_still_opens():
+    controller = windstore.load_policy(STORED / "rules_1.json")  # the classroom instance's
+    controller.start_day([40, 40])
+    assert controller.step(45, 10).output == pytest.approx(11)

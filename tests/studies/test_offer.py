@@ -1,0 +1,119 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from support import CASES, cli, cli_json, refusal
+from support.offering import CLASSROOM, seeds
+
+import windstore
+from windstore import History
+
+
+def test_classroom_instance_and_its_baselines_by_hand():
+    answer = cli_json("offer", CLASSROOM, "--test", CLASSROOM)
+    assert answer["objective"] == pytest.approx(820)
+    expected = {"rules": 820, "forecast": 800, "quantile": 800, "filter": 800, "perfect_foresight": 920}
+    assert answer["simulated"] == pytest.approx(expected)
+    assert answer["notes"] == []
+
+
+def test_two_price_baselines_by_hand():
+    # Hour 1: 6 or 14 MW. A shortfall costs 30 extra and a surplus loses 10, so the quantile is 1/4: offer 6.
+    changes = {"wind": [[6, 10], [14, 10]], "up_price": 70, "down_price": 30}
+    data = windstore.read_data("offering", CLASSROOM, **changes)
+    simulated = windstore.offer(data, test=data).simulated
+    assert simulated["forecast"] == pytest.approx(800 + (-4 * 70 + 4 * 30) / 2)
+    assert simulated["quantile"] == pytest.approx(640 + 8 * 30 / 2)
+    assert simulated["filter"] == pytest.approx(800 + (-2 * 70 + 2 * 30) / 2)
+
+
+def test_a_narrow_box_flatters_and_is_called_out():
+    # In half the box the rule swings 4 MW, of which the saturation block lets 2 through.
+    result = windstore.offer(CLASSROOM, overrides={"bandwidth": 0.125})
+    assert (result.objective, result.simulated["rules"]) == pytest.approx((840, 820))
+    assert result.saturation >= 0.499
+    assert "part ways" in windstore.offer(CLASSROOM, overrides={"bandwidth": 0.025}).notes[-1]
+
+
+def test_the_bandwidth_is_chosen_without_the_test_set():
+    data = windstore.read_data("offering", CASES / "offering_1.dat")
+    first, second = (
+        windstore.offer(data, test=data | change, choose_bandwidth=True, scenarios=500) for change in ({}, {"wind": 1})
+    )
+    assert first.validation.equals(second.validation)
+    assert first.bandwidth == first.validation.bandwidth[first.validation.simulated.idxmax()]
+    assert first.validation.objective.is_monotonic_decreasing
+
+
+def test_sweeps():
+    sweep = windstore.offer(CASES / "offering_1.dat", sweep="all", scenarios=500).sweep.groupby("parameter")
+    assert len(sweep) == 7
+    frontier = sweep.get_group("expectation_weight")
+    assert (np.diff(frontier.expected_profit) > -1e-6).all()
+    assert (np.diff(frontier.cvar) < 1e-6).all()
+    assert (np.diff(sweep.get_group("energy_max").objective) > -1e-6).all()
+    assert sweep.get_group("balancing_sigma").perfect_foresight.is_monotonic_increasing
+    row = cli_json("offer", CLASSROOM, "--sweep", "charge_limit=0")["sweep"][0]
+    assert row["forecast_per_mwh"] == pytest.approx(40)
+
+
+def synthetic_history(seed=0, days=20):
+    random, hours = np.random.default_rng(seed), pd.date_range("2024-01-01", periods=4 * days, freq="6h", tz="UTC")
+    price = random.normal(40, 8, len(hours))
+    series = {
+        "price": price,
+        "balancing": price + random.normal(0, 9, len(hours)),
+        "wind": random.uniform(0, 10, len(hours)),
+    }
+    return pd.DataFrame(series, hours)
+
+
+def history_of(table):
+    return History(table.price, table.wind, balancing_price=table.balancing, rating=10)
+
+
+@settings(max_examples=5)
+@given(seeds)
+def test_a_days_offers_use_only_what_was_known_at_noon_on_its_eve(seed):
+    table = synthetic_history(seed)
+    other = table.copy()
+    other.loc["2024-01-18":, ["wind", "balancing"]] *= 0.5
+    other.loc["2024-01-19":, "price"] += 30
+    first, second = (windstore.offer(history_of(t), day="2024-01-19", scenarios=10) for t in (table, other))
+    assert first.offers.equals(second.offers)
+    assert first.realised != second.realised
+
+
+def test_the_backtest_settles_each_day_at_its_real_prices(tmp_path):
+    table = synthetic_history()
+    table.to_csv(tmp_path / "past.csv")
+    files = [f"--{option}={tmp_path / 'past.csv'}" for option in ("prices", "wind", "balancing-prices")]
+    files += ["--price-column=price", "--wind-column=wind", "--balancing-price-column=balancing", "--rating=10"]
+    days = cli_json("backtest", *files)["days"]
+    assert [day["day"][-2:] for day in days] == ["17", "18", "19", "20"]
+    offered, real = (
+        table.wind["2024-01-02":"2024-01-18"].to_numpy().reshape(-1, 4).mean(axis=0),
+        table.loc["2024-01-20"],
+    )
+    assert days[-1]["forecast"] == pytest.approx(6 * (real.price @ offered + real.balancing @ (real.wind - offered)))
+    assert cli("offer", *files, "--day", "2024-01-20", "--out", tmp_path).exit_code == 0
+    assert windstore.solve("offering", tmp_path / "offering.dat").objective == pytest.approx(days[-1]["objective"])
+    assert "needs 14" in refusal("offer", *files, "--day", "2024-01-05")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ([], "Give DATA"),
+        (["--example"], "--day"),
+        (["--example", "--day", "June"], "Write a date"),
+        ([CLASSROOM, "--set", "bandwidth=0"], "bandwidth = 0, and must be above 0"),
+        ([CLASSROOM, "--set", "initial_energy=11"], "initial_energy = 11 is above energy_max = 10"),
+        ([CLASSROOM, "--set", "up_price=35"], "up_price[low,2] = 35 is below down_price[low,2] = 40"),
+        ([CLASSROOM, "--test", CASES / "offering_1.dat"], "has 4 periods"),
+        ([CLASSROOM, "--sweep", "bandwith"], "Did you mean bandwidth?"),
+        ([CLASSROOM, "--sweep", "bandwidth=2"], "bandwidth = 2"),
+    ],
+)
+def test_refusals(options, message):
+    assert message in refusal("offer", *options)
