@@ -230,6 +230,8 @@ def prepare(m: Any) -> None:
 
 def check_data(m: Any) -> None:
     """Refuse the mistakes that the parameters' domains cannot catch."""
+    if m.periods.value > 1000:  # the rules grow with its square
+        raise ValueError(f"periods = {m.periods.value:,}, and the limit is 1,000")
     for fraction in (m.charge_efficiency, m.discharge_efficiency, m.bandwidth, m.tail_probability):
         if fraction.value == 0:
             raise ValueError(f"{fraction.name} = 0, and must be above 0")

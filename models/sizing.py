@@ -190,6 +190,8 @@ def output_squared(m: Any, s: Any, t: int, g: Any) -> Any:
 
 def check_data(m: Any) -> None:
     """Refuse the mistakes that the parameters' domains cannot catch."""
+    if m.cost_segments.value > 1000:
+        raise ValueError(f"cost_segments = {m.cost_segments.value:,}, and the limit is 1,000")
     total = sum(m.probability[s] for s in m.SCENARIOS)
     if abs(total - 1) > 1e-6:
         raise ValueError(f"probability sums to {total:.8g} over SCENARIOS, and must sum to 1")

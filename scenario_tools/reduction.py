@@ -60,7 +60,8 @@ def reduce_scenarios(
         stand_in[others] = others[_METHODS[method](points[others], weights[others], count - len(kept))]
     chosen, assignment = np.unique(stand_in, return_inverse=True)
     distance = float(weights @ np.linalg.norm(points - points[stand_in], axis=1))
-    return Reduction(chosen, np.bincount(assignment, weights).astype(float), assignment, distance)
+    shares = np.bincount(assignment, weights).astype(float).clip(max=1)  # a sum can round to just above 1
+    return Reduction(chosen, shares, assignment, distance)
 
 
 def _forward(points: Array, weights: Array, count: int) -> Indices:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from ._checks import Array, finite, probabilities
+from ._checks import Array, check_count, finite, probabilities
 
 
 def price_scenarios(price: ArrayLike, sigma: float, count: int, *, seed: int = 0) -> Array:
@@ -12,6 +12,7 @@ def price_scenarios(price: ArrayLike, sigma: float, count: int, *, seed: int = 0
     centre = finite("price", price)
     if not 0 <= sigma < np.inf:
         raise ValueError(f"sigma is {sigma}, and must not be negative")
+    check_count(count, centre.size)
     return np.maximum(0, centre * (1 + sigma * np.random.default_rng(seed).standard_normal((count, *centre.shape))))
 
 
@@ -75,6 +76,7 @@ def _draw(columns: Array, weights: Array, correlation: Array, count: int, seed: 
     strengths, directions = np.linalg.eigh(correlation)
     root = (directions * np.sqrt(strengths.clip(0))) @ directions.T
     root /= np.maximum(np.linalg.norm(root, axis=0), 1e-12)
+    check_count(count, len(root))
     levels = stats.norm.cdf(np.random.default_rng(seed).standard_normal((count, len(root))) @ root)
     return np.column_stack(
         [weighted_quantile(column, weights, level) for column, level in zip(columns.T, levels.T, strict=True)]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from ._checks import Array, finite
+from ._checks import Array, check_count, finite
 
 _FORECAST_CLASSES = 8
 
@@ -55,6 +55,7 @@ def scenarios_from_history(
         raise ValueError("history must be days × periods (× sites), and the forecast one such day")
     if len(forecasts) < 2:
         raise ValueError("the history needs at least two days")
+    check_count(count, max(today.size, len(forecasts)))
     by_site = (len(forecasts), len(today), -1)
     forecasts, errors = forecasts.reshape(by_site), (outcomes - forecasts).reshape(by_site)
     random = np.random.default_rng(seed)

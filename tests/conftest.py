@@ -25,3 +25,16 @@ def glpk():
 @pytest.fixture(params=["highs", "glpk"])
 def linear_solver(request):
     return request.getfixturevalue("glpk") if request.param == "glpk" else "highs"
+
+
+@pytest.fixture
+def cbc():
+    if not shutil.which("cbc") and not os.environ.get("CI"):
+        pytest.skip("CBC is not installed")
+    return "cbc"
+
+
+@pytest.fixture
+def gurobi():
+    pytest.importorskip("gurobipy")
+    return "gurobi"

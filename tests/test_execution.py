@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from importlib.util import find_spec
 
 import psutil
 import pytest
@@ -117,3 +118,42 @@ def test_stopping_leaves_no_worker_behind(stop):
 
 def test_bad_choices():
     assert "--jobs of 1 or more" in refusal("size", "sizing_classroom", "--jobs", 0)
+
+
+def test_a_scheduler_needs_no_windstore_and_threads_take_turns_at_a_named_solver(glpk, tmp_path):
+    from distributed import Client
+
+    def start(script, *arguments):
+        return subprocess.Popen([sys.executable, "-c", script, *arguments], stderr=subprocess.DEVNULL)
+
+    file = str(tmp_path / "scheduler.json")
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file
+    blind = "import sys; sys.modules['windstore'] = None; from distributed.cli.dask_scheduler import main; main()"
+    worker = "from distributed.cli.dask_worker import main; main()"
+    processes = [start(blind, *local, "--port", "0"), start(worker, *local, "--nthreads", "4", "--no-nanny")]
+    try:
+        with Client(scheduler_file=file, set_as_default=False, timeout=60) as client:
+            address = client.scheduler.address
+        for solver in [glpk, *(["gurobi"] if find_spec("gurobipy") else [])]:
+            with windstore.parallel(scheduler=address):
+                sweep = windstore.bid("reserve_bidding_classroom", sweep=range(2, 14), solver=solver).sweep
+            # Each further MWh brings half a MWh to start with, which sells at 60.
+            assert list(sweep.stochastic) == pytest.approx([4.5 + 30 * size for size in range(2, 14)])
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_losing_the_only_worker_ends_the_run(monkeypatch):
+    from distributed import Client, LocalCluster
+
+    monkeypatch.setattr("windstore.cluster._RESTART_SECONDS", 1)
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp://", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        address = cluster.scheduler_address
+        with windstore.parallel(scheduler=address), Client(address, set_as_default=False) as client:
+            client.retire_workers(list(client.nthreads()))
+            with pytest.raises(windstore.WindstoreError, match=r"Every worker.*was lost"):
+                windstore.bid("reserve_bidding_classroom", sweep=[2, 4])

@@ -14,8 +14,8 @@ from windstore.catalog import create_model
 from windstore.components import equation_number
 
 LAYERS = [
-    {"_version", "arrays", "errors", "instances", "internal", "models", "progress", "scenario_tools"},
-    {"catalog", "components", "execution", "files", "plant", "store"},
+    {"_version", "arrays", "errors", "instances", "internal", "limits", "models", "progress", "scenario_tools"},
+    {"catalog", "cluster", "components", "execution", "files", "plant", "store"},
     {"series"},
     {"data"},
     {"solvers"},
@@ -41,7 +41,8 @@ def imports_of(path):
 def test_imports_run_one_way():
     source = ROOT / "src"
     files = {
-        ".".join(p.relative_to(source).with_suffix("").parts).removesuffix(".__init__"): p for p in source.rglob("*.py")
+        ".".join(p.relative_to(source).with_suffix("").parts).removesuffix(".__init__"): p
+        for p in PACKAGE.rglob("*.py")
     }
     layer = {name: height for height, names in enumerate(LAYERS) for name in names}
     graph = nx.DiGraph()

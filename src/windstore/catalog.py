@@ -1,6 +1,7 @@
 """The bundled models and instances, found without importing any of them."""
 
 import re
+import traceback
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -12,6 +13,9 @@ if TYPE_CHECKING:
     import pyomo.environ as pyo
 
 Model: TypeAlias = "str | Path | pyo.AbstractModel"
+
+# The functions of a model file by which `pyomo solve` lets it change what is solved.
+_BUILDING_HOOKS = ("pyomo_preprocess", "pyomo_create_model", "pyomo_create_dataportal", "pyomo_modify_instance")
 
 MODEL_FOLDER = Path(models.__file__).parent
 INSTANCE_FOLDER = Path(instances.__file__).parent
@@ -65,18 +69,38 @@ def bundled_file(name: str) -> Path:
 def create_model(model: Model) -> "pyo.AbstractModel":
     """A fresh AbstractModel from a model's name, the path of its file, or an AbstractModel to copy."""
     if not isinstance(model, str | Path):
+        if model.is_constructed():
+            raise InputError(f"{model.name} is built already. Give an AbstractModel, or solve it with solve_instance.")
         return model.clone()
     path = Path(model)
     if path.suffix == ".py" and path.is_file():
         if not is_our_model(path):
             raise InputError(f"{model} is not a windstore model. Solve it with pyomo solve --solver=NAME.")
-        from pyomo.common.fileutils import import_file
-
-        return import_file(str(path), clear_cache=True).create_model()
+        return _model_in_file(path)
     name = str(model).removesuffix(".py")
     if name not in list_models():
         raise InputError(f"There is no model {model}. {suggest(name, list_models())}")
     return import_module(f"windstore.models.{name}").create_model()
+
+
+def _model_in_file(path: Path) -> "pyo.AbstractModel":
+    """The model that `pyomo solve` would use: the file's `model`, with whatever was added to it after it was made."""
+    from pyomo.common.fileutils import import_file
+
+    try:
+        module = import_file(str(path), clear_cache=True)
+        model = module.model if hasattr(module, "model") else module.create_model()
+    except Exception as error:  # it is the user's own code
+        lines = [
+            frame.lineno
+            for frame in traceback.extract_tb(error.__traceback__)
+            if Path(frame.filename).name == path.name
+        ]
+        place = f"{path}, line {lines[-1]}" if lines else path
+        raise InputError(f"{place}: {error} ({type(error).__name__}).") from error
+    for hook in (name for name in _BUILDING_HOOKS if hasattr(module, name)):
+        raise InputError(f"{path} defines {hook}, which only pyomo solve runs. Solve it with that.")
+    return create_model(model)
 
 
 def is_our_model(path: Path) -> bool:

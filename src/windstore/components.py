@@ -2,6 +2,7 @@
 
 import logging
 import re
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -74,3 +75,9 @@ def quiet_pyomo() -> Iterator[None]:
 
 def with_unit(name: str, component: pyo.Component) -> str:
     return f"{name} [{unit(component)}]" if unit(component) else name
+
+
+def failed_component(error: Exception) -> str:
+    """The component that a model was building when it raised an error, which Pyomo tells only its log."""
+    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
+    return next((str(frame.f_locals["component_name"]) for frame in frames if "component_name" in frame.f_locals), "")

@@ -10,12 +10,12 @@ from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeVar
 
 from windstore.errors import InputError, NoOptimumError, WindstoreError
+from windstore.limits import MOST_JOBS, require_at_most
 from windstore.progress import announce, muted
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
-_CONNECT_SECONDS = 10
 # Workers that each start a thread for every core would only get in each other's way.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
@@ -37,6 +37,7 @@ def parallel(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
     """
     if jobs < 1 or (jobs > 1 and scheduler):
         raise InputError("Give --jobs of 1 or more, or else --scheduler, whose cluster has its own workers.")
+    require_at_most(MOST_JOBS, "--jobs", jobs)
     with _cluster(scheduler) if scheduler else _processes(jobs) as pool:
         token = _POOL.set(pool)
         try:
@@ -54,15 +55,15 @@ def run_all(function: Callable[[Task], Answer], tasks: Mapping[str, Task], stage
             announce(f"{stage}: {len(answers) / len(tasks):.0%}")
             answers.append(_run_one(function, name, task))
         return answers
-    futures = [pool.submit(_run_one, function, name, task) for name, task in tasks.items()]
     try:
+        futures = [pool.submit(_run_one, function, name, task) for name, task in tasks.items()]
         announce(f"{stage}: 0%")
         for done, future in enumerate(pool.as_completed(futures), 1):
             announce(f"{stage}: {done / len(tasks):.0%}")
             if future.exception() is not None:
                 break
         # In order, so that of several failures the first is reported, as it is without a pool.
-        return [future.result() for future in futures]
+        return [next(pool.as_completed([future])).result() for future in futures]
     except pool.lost as error:
         raise WindstoreError(
             f"{stage}: a worker was lost, perhaps for want of memory ({type(error).__name__})."
@@ -77,6 +78,16 @@ def _run_one(function: Callable[[Task], Answer], name: str, task: Task) -> Answe
         raise NoOptimumError(f"{name}: {error}", error.status) from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[_Pool]:
+    try:
+        from windstore.cluster import LOST, connected
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install windstore with its extra: pip install ".[dask]".') from None
+    with connected(address) as cluster:
+        yield _Pool(cluster.submit, cluster.as_completed, LOST)
 
 
 @contextmanager
@@ -106,36 +117,3 @@ def _start_worker(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=follow, daemon=True).start()
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[_Pool]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('--scheduler needs Dask. Install windstore with its extra: pip install ".[dask]".') from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(f"No Dask scheduler answers at {address}.") from None
-    with client:  # closing it cancels whatever is still queued
-        try:
-            client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(f"The Dask scheduler at {address} has no workers.") from None
-        yield _Pool(
-            lambda *call: client.submit(_unpack, _Sealed(call), pure=False),
-            lambda futures: distributed.as_completed(futures, loop=client.loop),
-            (distributed.KilledWorker, distributed.CancelledError, OSError),
-        )
-
-
-class _Sealed:
-    """Dask looks inside tuples and dicts for tasks of its own, and would rebuild ours."""
-
-    def __init__(self, call: tuple[Any, ...]) -> None:
-        self.call = call
-
-
-def _unpack(sealed: _Sealed) -> object:
-    return sealed.call[0](*sealed.call[1:])

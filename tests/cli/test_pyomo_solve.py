@@ -3,7 +3,7 @@ import re
 
 import pytest
 from pyomo.opt import SolverResults
-from support import CASES, ROOT, run_program
+from support import CASES, ROOT, cli, cli_json, refusal, run_program
 
 SIZING = ROOT / "models" / "sizing.py"
 CLASSROOM = ROOT / "instances" / "sizing_classroom.dat"
@@ -114,3 +114,73 @@ def test_the_entry_point_imports_almost_nothing(tmp_path):
         "print(*{name.split('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
     )
     assert run_program("python", "-c", script, folder=tmp_path).stdout.split() == ["windstore"]
+
+
+def test_both_commands_honour_what_is_added_after_the_model_is_made(tmp_path):
+    # With no store the farm sells its wind as it comes, for the 35 of the instance's header.
+    extra = "\nmodel.no_store = pyo.Constraint(model.PERIODS, rule=lambda m, t: m.level[t] == 0)\n"
+    (tmp_path / "mine.py").write_text((ROOT / "models" / "prescient.py").read_text() + extra)
+    assert cli_json("solve", tmp_path / "mine.py", "prescient_classroom")["objective"] == pytest.approx(35)
+    assert "35.00 $" in run_program("pyomo", "solve", "mine.py", "prescient_classroom", folder=tmp_path).stdout
+
+
+@pytest.mark.parametrize(
+    ("extra", "message"),
+    [
+        ("def pyomo_modify_instance(**_): pass", "defines pyomo_modify_instance, which only pyomo solve runs"),
+        ("model.row = nothing", "name 'nothing' is not defined (NameError)"),
+    ],
+)
+def test_windstore_solve_names_what_it_cannot_run(extra, message, tmp_path):
+    (tmp_path / "mine.py").write_text(f"{SIZING.read_text()}\n{extra}\n")
+    assert message in refusal("solve", tmp_path / "mine.py", CLASSROOM)
+
+
+def test_a_users_variables_of_any_shape_are_shown_and_written(tmp_path):
+    extra = """
+model.THINGS = pyo.Set(initialize=["a/b", ("c", 1)], dimen=None)
+model.jagged, model.loose, model.never = pyo.Var(model.THINGS), pyo.Var(["a/b"]), pyo.Var(model.PERIODS, dense=False)
+model.blank = pyo.Expression()
+"""
+    (tmp_path / "mine.py").write_text(SIZING.read_text() + extra)
+    assert cli("solve", tmp_path / "mine.py", CLASSROOM, "--out", tmp_path / "out").exit_code == 0
+    assert {"by_thing.csv", "by_loose_index.csv"} <= {path.name for path in (tmp_path / "out").iterdir()}
+
+
+HOOKS = """
+def pyomo_create_dataportal(options, model):
+    portal = pyo.DataPortal(model=model, filename={data!r})
+    portal["energy_cost"] = {{None: 1e9}}
+    portal["cost_segments"] = {{None: 20}}
+    return portal
+
+def pyomo_print_results(options, instance, results):
+    print("hook prints", round(instance.energy_capacity.value), round(pyo.value(instance.total_cost)))
+
+def pyomo_save_results(options, instance, results):
+    print("hook saves", results.solver.termination_condition)
+"""
+
+
+@pytest.mark.parametrize("files", [[], ["a.dat", "b.dat"]])
+def test_the_data_portal_and_the_results_hooks_run_as_in_stock_pyomo(files, tmp_path, glpk):
+    (tmp_path / "mine.py").write_text(SIZING.read_text() + HOOKS.format(data=str(CLASSROOM)))
+    (tmp_path / "a.dat").write_text("param step_hours := 6;")
+    (tmp_path / "b.dat").write_text("param power_cost := 1;")
+
+    def said_by_hooks(*program):
+        done = run_program(*program, "solve", "mine.py", *files, "--solver=glpk", folder=tmp_path)
+        return re.findall("hook .*", done.stdout)
+
+    ours = said_by_hooks("pyomo")
+    assert ours == said_by_hooks("python", "-c", STOCK_PYOMO)
+    assert ours[0].startswith("hook prints 0 ")
+    assert ours[1] == "hook saves optimal"
+
+
+def test_a_broken_windstore_leaves_pyomo_working(tmp_path, glpk):
+    (tmp_path / "theirs.py").write_text(THEIR_MODEL)
+    script = STOCK_PYOMO.replace("pyomo_main.load_entry_points = lambda: None", "sys.modules['windstore'] = None")
+    done = run_program("python", "-c", script, "solve", "theirs.py", "--solver=glpk", folder=tmp_path)
+    assert (done.returncode, "Function Value: 1.5" in done.stdout) == (0, True)
+    assert "windstore cannot be loaded" in done.stderr

@@ -2,13 +2,11 @@
 
 import json
 
-import pyomo.environ as pyo
 import pytest
 from pyomo.scripting import pyomo_main
 from support import cli, refusal, run_program
 
 import windstore
-from windstore import InputError
 from windstore.catalog import bundled_file
 
 INSTANCES = windstore.list_instances()
@@ -81,16 +79,3 @@ def test_a_project_keeps_its_own_models_package(tmp_path):
     (tmp_path / "models" / "__init__.py").write_text("sizing = 'theirs'")
     script = "import models, windstore.models.sizing as ours; print(models.sizing, ours.model.name)"
     assert run_program("python", "-c", script, folder=tmp_path).stdout.split() == ["theirs", "windstore_sizing"]
-
-
-def test_tidying_never_breaks_a_users_row_unnoticed():
-    def with_minimum_use(**changes):
-        m = windstore.load_instance("prescient", "prescient_classroom", **changes)
-        m.keep_warm = pyo.Constraint(expr=m.charge[3] >= 0.1)
-        return m
-
-    with pytest.raises(InputError, match=r"breaks keep_warm.*switch_everywhere"):
-        windstore.solve_instance(with_minimum_use())
-    exact = with_minimum_use(switch_everywhere=1)
-    windstore.solve_instance(exact)
-    assert (exact.charge[3].value, exact.discharge[3].value) == pytest.approx((0.1, 0))

@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import CASES
+from support.programs import hard_knapsack, small_lp
 
 import windstore
 from windstore import InputError, NoOptimumError, solve_instance
@@ -13,33 +16,6 @@ from windstore.solvers.compiler import compile_instance
 @pytest.fixture(params=["highs", "piqp", "glpk"])
 def solver(request):
     return request.getfixturevalue("glpk") if request.param == "glpk" else request.param
-
-
-def small_lp(sense):
-    """max 3x + 2y - z: x = 3, y = 1, z = 2, worth 9."""
-    m = pyo.ConcreteModel()
-    m.x, m.y, m.z, m.unused = (pyo.Var(bounds=(0, None)) for _ in range(4))
-    m.total = pyo.Constraint(expr=m.x + m.y == 4)
-    m.cap = pyo.Constraint(expr=(1, m.x, 3))
-    m.floor = pyo.Constraint(expr=m.z >= 2)
-    m.slack = pyo.Constraint(expr=m.y <= 50)
-    gain = 3 * m.x + 2 * m.y - m.z
-    m.objective = pyo.Objective(expr=gain if sense == pyo.maximize else -gain, sense=sense)
-    return m
-
-
-def hard_knapsack():
-    """A market-split problem: tiny, and far beyond a second of branch and bound."""
-    weights = np.random.default_rng(0).integers(0, 100, (5, 45)).tolist()
-    m = pyo.ConcreteModel()
-    m.x = pyo.Var(range(45), domain=pyo.Binary)
-    m.miss = pyo.Var(range(5), bounds=(0, None))
-    m.split = pyo.Constraint(
-        range(5),
-        rule=lambda m, i: sum(w * m.x[j] for j, w in enumerate(weights[i])) + m.miss[i] == sum(weights[i]) // 2,
-    )
-    m.objective = pyo.Objective(expr=sum(m.miss.values()))
-    return m
 
 
 @pytest.mark.parametrize(("sense", "sign"), [(pyo.maximize, 1), (pyo.minimize, -1)])
@@ -83,10 +59,19 @@ def test_unbounded_names_the_variable(solver):
     assert caught.value.status == "unbounded"
 
 
-def test_a_time_limit_is_never_an_optimum(linear_solver):
-    with pytest.raises(NoOptimumError, match="time limit") as caught:
-        solve_instance(hard_knapsack(), linear_solver, time_limit=0.2)
+@pytest.mark.parametrize("lazy", [(), ("far",)])
+@pytest.mark.parametrize("name", ["highs", "glpk", "cbc"])
+def test_a_time_limit_is_never_an_optimum_and_gives_the_best_found(name, lazy, request):
+    m = hard_knapsack()
+    m.objective.expr += 1000  # the misses are at least 0, and at most half of each row's weights: 5 × 45 × 100 / 2
+    m.far, m.lazy_constraints = pyo.Constraint(expr=m.miss[0] >= 0.5 * m.x[0] + 0.5 * m.x[1]), lazy
+    with pytest.raises(NoOptimumError, match=r"time limit.*--gap") as caught:
+        solve_instance(m, name if name == "highs" else request.getfixturevalue(name), time_limit=1)
+    best, gap = re.search(r"best found was ([\d,.]+), within ([\d.]+)%", str(caught.value)).groups()
+    best = float(best.replace(",", ""))
     assert caught.value.status == "time_limit"
+    assert 1000 < best < 12_250
+    assert float(gap) == pytest.approx(100 * (best - 1000) / best, abs=0.11)
 
 
 def test_piqp_has_a_time_limit_too():

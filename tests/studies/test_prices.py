@@ -1,8 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import cli_json, refusal
+from support import CASES, cli_json, refusal
 from support.commitment import ONE_BUS, random_system, seeds
 
 import windstore
@@ -107,3 +108,44 @@ def test_twin_units_share_the_call_whether_merged_or_not(merge):
     twins = {"power_min": 10, "power_max": [50, 50], "cost_linear": 10, "reserve_cost": 2, "demand": [[80]]}
     wind = {"SCENARIOS": ["calm", "windy"], "farm_bus": [1], "wind": [[[0]], [[10]]], "merge_identical": merge}
     assert list(windstore.prices(ONE_BUS | twins | wind).realtime.reserve_call) == [5, 0]
+
+
+def test_a_ramp_that_is_exactly_met_prices_each_hour_apart(linear_solver):
+    # One more MW in hour 1 comes from the cheap unit, whose ramp then slackens. In hour 2 only the dear one can.
+    result = windstore.prices(CASES / "study_prices_ramp_tie.dat", solver=linear_solver)
+    assert result.day_ahead_price == pytest.approx([10, 30])
+
+
+@pytest.mark.parametrize(
+    ("name", "price", "note"),
+    [
+        (
+            "fast_minimum",
+            10,
+            "(g1) run at any output without commitment, so these data of theirs are ignored: power_min",
+        ),
+        ("full_unit", 1000, "In hour 1 a price is unserved_cost, 1,000, though no load is shed"),
+    ],
+)
+def test_surprising_prices_are_explained(name, price, note):
+    result = windstore.prices(CASES / f"study_prices_{name}.dat")
+    assert (result.day_ahead_price, len(result.notes)) == ([price], 1)
+    assert note in result.notes[0]
+
+
+@given(seeds)
+def test_with_ties_everywhere_each_price_is_that_of_the_next_mw(seed):
+    random = np.random.default_rng(seed)
+
+    def tens(most, *shape):
+        return 10 * random.integers(0, most + 1, shape)
+
+    network = {"BUSES": [1, 2, 3], "from_bus": [1, 2, 3], "to_bus": [2, 3, 1], "reactance": 1, "line_limit": tens(3, 3)}
+    units = {"generator_bus": [1, 2, 3], "power_max": 10 + tens(4, 3), "ramp_rate": tens(2, 3), "is_fast": 1}
+    system = network | units | {"SCENARIOS": [1], "cost_linear": [10, 20, 45], "demand": tens(3, 3, 2)}
+    result = windstore.prices(system)
+    for row in result.day_ahead.itertuples():
+        demand = system["demand"].astype(float)
+        demand[row.bus - 1, row.period - 1] += 0.01
+        dearer = windstore.solve("unit_commitment", system | {"demand": demand}).objective
+        assert row.day_ahead_price == pytest.approx((dearer - result.objective) / 0.01, abs=1e-4)

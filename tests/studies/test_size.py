@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import cases_of, cli_json, refusal, small_system
+from support import CASES, cases_of, cli_json, refusal, small_system
 from support.sizing import few, seeds
 
 import windstore
@@ -177,3 +177,9 @@ def test_a_size_that_costs_nothing_is_no_larger_than_what_is_used(free, method):
 def test_counts_must_be_whole(argument):
     with pytest.raises(windstore.InputError, match="whole number"):
         windstore.size(CLASSROOM, **argument)
+
+
+def test_one_cluster_whose_weights_round_to_more_than_1():
+    # The day kept has 52 or 53 MW, and then 150. Moving x MW gains 12 × 0.1 × (98 or 97 − 2x) and costs 24 + 12.
+    result = windstore.size(CASES / "study_size_one_cluster.dat", clusters=1)
+    assert 33.5 - 1e-3 < result.power_rating < 34 + 1e-3

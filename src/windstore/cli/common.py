@@ -16,6 +16,7 @@ import windstore
 from windstore.cli.progress import showing_progress
 from windstore.errors import InputError, NoOptimumError, WindstoreError
 from windstore.execution import parallel
+from windstore.limits import MOST_JOBS, MOST_POINTS
 
 Command = Callable[..., Any]
 
@@ -59,7 +60,7 @@ def _parse_sweeps(
 
 
 def sweep_option(names: str) -> Command:
-    about = f"Vary {names}; or all. Values are optional. May be repeated."
+    about = f"Vary {names}; or all. Values are optional, and at most {MOST_POINTS:,}. May be repeated."
     return click.option("--sweep", multiple=True, metavar="NAME[=N,N,...]", callback=_parse_sweeps, help=about)
 
 
@@ -95,7 +96,7 @@ def parallel_options(study: Command) -> Command:
             return study(**arguments)
 
     return options(
-        click.option("--jobs", default=1, help="Run independent solves on this many processes."),
+        click.option("--jobs", default=1, help=f"Run independent solves on this many processes; at most {MOST_JOBS}."),
         click.option("--scheduler", metavar="ADDRESS", help="Run them on this Dask cluster."),
     )(in_parallel)
 

@@ -19,6 +19,7 @@ from windstore.cli.common import (
 )
 from windstore.cli.series import series_options
 from windstore.errors import InputError, require_rating
+from windstore.limits import MOST_SCENARIOS
 
 _FILES = {
     "prices": ("price", "Day-ahead prices."),
@@ -62,7 +63,7 @@ def _history_options(command: Command) -> Command:
 @click.argument("data", required=False)
 @study_command
 @click.option("--test", metavar="DATA", help="Test scenarios; by default drawn like the model's own.")
-@click.option("--scenarios", default=10_000, help="How many test scenarios to draw.")
+@click.option("--scenarios", default=10_000, help=f"How many test scenarios to draw; at most {MOST_SCENARIOS:,}.")
 @click.option("--choose-bandwidth", is_flag=True, help="Choose the bandwidth on a separate validation set.")
 @sweep_option(
     "expectation_weight, bandwidth, day_ahead_sigma, balancing_sigma, wind_correlation, energy_max or initial_energy"

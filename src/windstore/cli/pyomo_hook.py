@@ -1,4 +1,4 @@
-"""The `pyomo.command` entry point. Every `pyomo` command loads it, so it imports almost nothing.
+"""The hook into `pyomo solve`. Every `pyomo` command loads it, so it imports almost nothing.
 
 It sends `pyomo solve` on one of our model files to `pyomo_solve`, and everything else to stock Pyomo
 with its arguments untouched.
@@ -16,7 +16,11 @@ _SCRIPT_OPTIONS = ("--preprocess", "--postprocess")
 
 
 def _names_our_model(args: Namespace, unparsed: list[str]) -> bool:
-    if args.template is not None or args.solver_manager != "serial" or {"-h", "--help"} & set(unparsed):
+    if (
+        getattr(args, "template", None)
+        or getattr(args, "solver_manager", "serial") != "serial"
+        or {"-h", "--help"} & set(unparsed)
+    ):
         return False
     scripts = [
         word
@@ -29,7 +33,10 @@ def _names_our_model(args: Namespace, unparsed: list[str]) -> bool:
 def _dispatch(args: Namespace, unparsed: list[str]) -> object:
     if not _names_our_model(args, unparsed):
         return solve_exec(args, unparsed)
-    from windstore.cli.pyomo_solve import run
+    try:
+        from windstore.cli.pyomo_solve import run
+    except ImportError as error:
+        raise SystemExit(f"Error: windstore cannot be loaded ({error}). Install it again.") from None
 
     return run(args.solver, unparsed)
 

@@ -41,24 +41,28 @@ def run(solver: str | None, arguments: list[str]) -> Bunch:
     config.import_argparse(parsed)
     config.model.filename = parsed.model_or_config_file
     quiet = config.runtime.logging == "quiet"
+    state = Bunch(options=config)
     try:
         with util.PyomoCommandLogContext(config), PauseGC():
-            outcome = _solve(solver, config, parsed.data_files, quiet)
+            outcome = _solve(solver, state, parsed.data_files, quiet)
             gc.freeze()  # Python would spend seconds collecting a large model on its way out
     except WindstoreError as error:
         print(f"Error: {error}", file=sys.stderr)
         return Bunch(retval=None, errorcode=error.exit_status)
+    finally:
+        for plugin in (state.local or {}).get("_usermodel_plugins", ()):  # or they would serve the next model too
+            plugin.deactivate()
     return Bunch(retval=outcome, errorcode=0)
 
 
-def _solve(solver: str | None, config: ConfigDict, files: list[str], quiet: bool) -> Bunch:
+def _solve(solver: str | None, state: Bunch, files: list[str], quiet: bool) -> Bunch:
+    config = state.options
     settings = _settings(solver, config)
     output = config.postsolve
     results_format = _results_format(output)
     _check_options(config)
     # Pyomo's steps would print a line each, between our progress and our result.
     config.runtime.logging, util.start_time = "quiet", time.time()
-    state = Bunch(options=config)
     with nullcontext() if quiet or settings.stream else showing_progress():
         instance = _build(state, files)
         if config.runtime.only_instance:
@@ -77,32 +81,44 @@ def _solve(solver: str | None, config: ConfigDict, files: list[str], quiet: bool
         echo(f"{summary}\n\n{closing}".strip())
     if output.summary:
         instance.display()
-    if len(config.postprocess) or util.ExtensionPoint(util.IPyomoScriptPostprocess)():
-        util.apply_postprocessing(state, instance=instance, results=_results_object(instance, solution))
+    _run_closing_hooks(state, instance, solution)
     return Bunch(instance=instance)
 
 
 def _build(state: Bunch, files: list[str]) -> pyo.ConcreteModel:
     """Load plain `.dat` files ourselves; Pyomo then applies its transformations and hooks as usual."""
     config = state.options
-    if not files:
-        raise InputError(f"{config.model.filename} needs a data file after it; `windstore list` shows some.")
-    paths = [str(instance_path(name)) for name in files]
-    ours = not len(config.data.namespaces) and not any(p.endswith((".py", ".yml", ".yaml")) for p in paths)
-    if not ours:
-        config.data.files = paths
+    config.data.files = [str(instance_path(name)) for name in files]
     util.apply_preprocessing(state)
-    if ours:
-        module, name = state.local.usermodel, config.model.object_name or "model"
-        if not hasattr(module, name):
-            raise InputError(f"{config.model.filename} defines no model called {name}.")
-        setattr(module, name, load_instance(getattr(module, name), files))
+    module, name = state.local.usermodel, config.model.object_name or "model"
+    if _is_plain(config, getattr(module, name, None)):
+        if not len(config.data.files):
+            raise InputError(f"{config.model.filename} needs a data file after it; `windstore list` shows some.")
+        unchanged = [str(instance_path(name)) for name in files] == config.data.files.value()  # a hook may change them
+        setattr(module, name, load_instance(getattr(module, name), files if unchanged else config.data.files.value()))
         config.model.object_name = name
-        return util.create_model(state).instance
     try:
         return util.create_model(state).instance
-    except (OSError, ValueError, RuntimeError) as error:  # how Pyomo's own loader refuses data
-        raise InputError(f"{source_name(files)}: {' '.join(str(error).split())}") from None
+    except (OSError, ValueError, RuntimeError, SystemExit) as error:  # how Pyomo refuses a model or its data
+        raise InputError(f"{source_name(files) or config.model.filename}: {' '.join(str(error).split())}") from None
+
+
+def _is_plain(config: ConfigDict, model: object) -> bool:
+    """Whether this is an abstract model with `.dat` files, and no hook has a part in joining them."""
+    hooks = util.IPyomoScriptCreateModel, util.IPyomoScriptCreateDataPortal, util.IPyomoScriptPrintModel
+    is_abstract = isinstance(model, pyo.AbstractModel) and not model.is_constructed()
+    other_data = len(config.data.namespaces) or any(p.endswith((".py", ".yml", ".yaml")) for p in config.data.files)
+    return is_abstract and not other_data and not any(len(util.ExtensionPoint(hook)) for hook in hooks)
+
+
+def _run_closing_hooks(state: Bunch, instance: pyo.ConcreteModel, solution: Solution) -> None:
+    """The functions that Pyomo calls with the results, in its order."""
+    hooks = [*util.ExtensionPoint(util.IPyomoScriptPrintResults), *util.ExtensionPoint(util.IPyomoScriptSaveResults)]
+    if hooks or len(state.options.postprocess) or len(util.ExtensionPoint(util.IPyomoScriptPostprocess)):
+        results = _results_object(instance, solution, bool(len(state.options.solvers[0].suffixes)))
+        for hook in hooks:
+            hook.apply(options=state.options, instance=instance, results=results)
+        util.apply_postprocessing(state, instance=instance, results=results)
 
 
 def _check_options(config: ConfigDict) -> None:
@@ -143,8 +159,8 @@ def _results_format(output: ConfigDict) -> str:
     return str(by_ending or output.results_format or ("yaml" if yaml_available else "json"))
 
 
-def _results_object(instance: pyo.Block, solution: Solution) -> SolverResults:
-    """The results as the object that `--postprocess` scripts expect."""
+def _results_object(instance: pyo.Block, solution: Solution, with_duals: bool) -> SolverResults:
+    """The results as the object that Pyomo's hooks expect."""
     results = SolverResults()
-    results.read(istream=io.StringIO(format_results(instance, solution, "json", False)), format="json")
+    results.read(istream=io.StringIO(format_results(instance, solution, "json", with_duals)), format="json")
     return results

@@ -15,6 +15,7 @@ from windstore.cli.common import (
     sweep_option,
 )
 from windstore.cli.series import series_options
+from windstore.limits import MOST_RESAMPLES
 
 
 @click.command()
@@ -35,7 +36,12 @@ from windstore.cli.series import series_options
     help="One program, or day by day. auto decomposes large problems.",
 )
 @click.option("--analyse", is_flag=True, help="Add the values of the stochastic solution and of perfect information.")
-@click.option("--bootstrap", default=0, metavar="N", help="An interval for the size, from N resamples of the days.")
+@click.option(
+    "--bootstrap",
+    default=0,
+    metavar="N",
+    help=f"An interval for the size, from N resamples of the days; at most {MOST_RESAMPLES:,}.",
+)
 @sweep_option("clusters or wind_share, or with values energy_cost, power_cost, lifetime_days or unserved_cost")
 @series_options(load=("load", "Load, in place of DATA."), wind=("wind", "Wind to go with it."))
 @click.option("--pair-days", is_flag=True, help="Pair the load's days with the wind's in order, whatever their dates.")

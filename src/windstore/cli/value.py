@@ -31,7 +31,7 @@ from windstore.cli.series import series_options
     type=float,
     help="Days at the start that are only learnt from; by default a quarter. 0 fits on the scored period.",
 )
-@click.option("--refit-days", default=7.0, help="Refit the adaptive policy on the past this often.")
+@click.option("--refit-days", default=7.0, help="Refit the adaptive policy on the past this often, up to 5,000 times.")
 @click.option(
     "--statistics",
     type=click.Choice(["markov", "counts"]),

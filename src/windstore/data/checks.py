@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from windstore.components import as_tuple, index_sets, label, meaning
 from windstore.data.schema import is_required
 from windstore.errors import InputError, suggest
+from windstore.limits import MOST_ENTRIES
 
 _DEMANDS = {
     "NonNegativeReals": "must not be negative",
@@ -24,6 +25,21 @@ _DEMANDS = {
 def missing(component: pyo.Component) -> InputError:
     kind, about = component.ctype.__name__.lower(), meaning(component)
     return InputError(f"{kind} {component.local_name} is missing" + (f" ({about})." if about else "."))
+
+
+def entry_count(component: pyo.Component) -> int:
+    """The size of a component's index, from those of its sets that are built already."""
+    factors = [factor for factor in index_sets(component) if factor.is_constructed() and factor.isfinite()]
+    return math.prod(map(len, factors))
+
+
+def check_size(component: pyo.Param) -> None:
+    if (count := entry_count(component)) > MOST_ENTRIES:
+        sets = " × ".join(factor.local_name for factor in index_sets(component))
+        raise InputError(
+            f"{component.local_name} would have {count:,} entries, one for each of {sets}. "
+            f"The limit is {MOST_ENTRIES:,}."
+        )
 
 
 def check_members(component: pyo.Component, members: list[Any]) -> None:
@@ -44,6 +60,8 @@ def check_entries(component: pyo.Component, entries: dict[Any, Any]) -> None:
         first = next(index for index in indices if index not in entries)
         others = len(indices) - len(entries) - 1
         raise InputError(f"{label(name, first)} is missing" + (f", and so are {others:,} more." if others else "."))
+    if name == "periods" and any(isinstance(count, int | float) and count > MOST_ENTRIES for count in entries.values()):
+        raise InputError(f"periods = {entries[None]:,}, and the limit is {MOST_ENTRIES:,}.")
     domain = component.domain
     if domain.local_name == "Any":
         return

@@ -1,23 +1,25 @@
 """Parse `.dat` text.
 
-Pyomo's own parser names no line, lets a repeated entry overwrite the first, and takes seconds on a
-year of data. So the everyday `set` and `param` statements are read here, and only files that use the
-rest of the language (`table`, `load`, `include`, slices) go to Pyomo.
+Pyomo's own parser names no line, lets a repeated entry overwrite the first, and takes seconds on a year of data.
+So the everyday `set` and `param` statements are read here. Every other statement goes to Pyomo, and so does the whole
+of a file that reaches into others or has namespaces.
 """
 
 import re
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from textwrap import shorten
 from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.components import Label, label
-from windstore.data.schema import declared, unknown_name
+from windstore.components import Index, Label, label, quiet_pyomo
+from windstore.data.schema import settable, unknown_name
 from windstore.errors import InputError
 from windstore.files import read_text
 
@@ -27,7 +29,11 @@ _STATEMENT = re.compile(rf"""((?:[^;"']+|{_QUOTED})*+)(;|["']|\Z)""")
 _TOKEN = re.compile(rf"""[^\s:"'()]+|:=?|{_QUOTED}|\(tr\)|[()]""")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _BOOLEANS = {"true": True, "True": True, "TRUE": True, "false": False, "False": False, "FALSE": False}
-_LEFT_TO_PYOMO = {"table", "load", "include", "namespace"}
+_WHOLE_FILE_WORDS = ("load", "store", "include", "namespace")
+_STATEMENT_START = re.compile(rf"(?:^|;)[ \t]*(?:set|param|table|{'|'.join(_WHOLE_FILE_WORDS)})\b[^;]*(?::=|;)", re.M)
+_PLAIN_TUPLES = re.compile(r"(?:\s*\([^()]+\)\s*,?)+\s*")
+_ONE_AT_A_TIME = threading.Lock()  # Pyomo's parser keeps its state in globals
+_END = re.compile(r"end\s*")
 
 
 @dataclass
@@ -38,23 +44,39 @@ class DatFile:
     defaults: dict[str, Any] = field(default_factory=dict)
     lines: dict[str, int] = field(default_factory=dict)
 
+    def overlay(self, later: "DatFile") -> None:
+        """Let later data replace these, entry by entry."""
+        for name, value in later.values.items():
+            earlier = self.values.get(name)
+            self.values[name] = earlier | value if isinstance(earlier, dict) and isinstance(value, dict) else value
+        self.defaults |= later.defaults
+        self.lines |= later.lines
+
 
 def read_dat(path: Path, model: pyo.AbstractModel) -> DatFile:
     text = _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), read_text(path))
     statements = list(_statements(text, path))
-    if not statements:
+    if all(_END.fullmatch(body) for _, body, _ in statements):
         raise InputError(f"{path}: the file holds no data.")
-    if any(_needs_pyomo(body) for _, body, _ in statements):
-        return _read_with_pyomo(text, path, model)
-    parser = _Parser(model)
+    if any(body.split(maxsplit=1)[0] in _WHOLE_FILE_WORDS for _, body, _ in statements):
+        try:
+            return _read_with_pyomo("".join(body + ";" * closed + "\n" for _, body, closed in statements), model)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    found, parser = DatFile(), _Parser(model)
     for line, body, closed in statements:
         try:
+            if _END.fullmatch(body):  # Pyomo reads on, so what follows counts as a later file would
+                found.overlay(parser.found)
+                parser = _Parser(model)
+                continue
             parser.read(body, line)
             if not closed:
                 raise InputError("the last statement has no closing semicolon. Is the file cut short?")
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
-    return parser.found
+    found.overlay(parser.found)
+    return found
 
 
 def _statements(text: str, path: Path) -> Iterator[tuple[int, str, bool]]:
@@ -65,27 +87,23 @@ def _statements(text: str, path: Path) -> Iterator[tuple[int, str, bool]]:
         last_line = line + whole.count("\n")
         if ending in ("'", '"'):
             raise InputError(f"{path}, line {last_line}: a quotation mark is never closed.")
-        if body.strip() == "end":
-            return
+        if _END.fullmatch(body) and not _STATEMENT_START.search(text[match.end() :]):
+            return  # only remarks follow
         if body.strip() not in ("", "data"):
             yield last_line - body.count("\n"), body, ending == ";"
         line = last_line
 
 
-def _needs_pyomo(body: str) -> bool:
-    return body.split(maxsplit=1)[0] in _LEFT_TO_PYOMO or ("[" in body and "[" in re.sub(_QUOTED, "", body))
-
-
-def _read_with_pyomo(text: str, path: Path, model: pyo.AbstractModel) -> DatFile:
+def _read_with_pyomo(text: str, model: pyo.AbstractModel) -> DatFile:
     portal = pyo.DataPortal(model=model)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, _ONE_AT_A_TIME, quiet_pyomo():
         clean = Path(folder, "data.dat")
         clean.write_text(text, encoding="utf-8")
         try:
             portal.load(filename=str(clean))
-            given = portal.data()
+            given = portal.data() if None in portal.namespaces() else {}
         except Exception as error:  # Pyomo's parser raises many kinds
-            raise InputError(f"{path}: Pyomo cannot read it: {shorten(str(error), 240)}") from None
+            raise InputError(f"Pyomo cannot read it: {shorten(str(error), 240)}") from None
     values = {name: v[None] if isinstance(v, dict) and None in v else v for name, v in given.items()}
     return DatFile(values, dict(portal._default))  # noqa: SLF001  (Pyomo has no other way to them)
 
@@ -113,13 +131,16 @@ def _parse_all(tokens: list[str]) -> list[Label]:
 class _Parser:
     def __init__(self, model: pyo.AbstractModel) -> None:
         self.model = model
-        self.components = declared(model)
+        self.components = settable(model)
         self.found = DatFile()
         self.line = 0
 
     def read(self, body: str, line: int) -> None:
         self.line = line
-        keyword, *tokens = _TOKEN.findall(body)
+        if not self._is_everyday(body):
+            self._leave_to_pyomo(body)
+            return
+        keyword, *tokens = _TOKEN.findall(body) or [body]
         if keyword not in ("set", "param"):
             raise InputError(f"a statement starts with set or param, not with {keyword[:40]!r}.")
         split = tokens.index(":=") if ":=" in tokens else len(tokens)
@@ -137,6 +158,39 @@ class _Parser:
             self._columns(head[1:], items, body)
         else:
             self._parameter(head, items, body)
+
+    def _is_everyday(self, body: str) -> bool:
+        """Whether a statement is free of slices, templates and sets whose dimension only Pyomo can guess."""
+        bare = re.sub(_QUOTED, "text", body) if "'" in body or '"' in body else body
+        head, _, data = bare.replace("(tr)", "", 1).partition(":=")
+        words = re.findall(r"[^\s:]+", head)
+        if words[:1] == ["table"] or any(mark in bare for mark in "[{*"):
+            return False
+        if words[:1] == ["set"]:
+            return ":" not in head and ("(" not in data or bool(_PLAIN_TUPLES.fullmatch(data)))
+        named = [
+            self.components[word]
+            for word in (words[1:] if head.split(":")[0].split() == ["param"] else words[1:2])
+            if word in self.components
+        ]
+        dimensions = {item.dimen if item.ctype is pyo.Set else item.dim() for item in named}
+        return "(" not in data and all(isinstance(dimension, int) for dimension in dimensions)
+
+    def _leave_to_pyomo(self, body: str) -> None:
+        named = re.match(r"(?:set|param)\s+(\w+)", body)
+        if named and named[1] not in self.components:
+            raise InputError(unknown_name(named[1], self.model))
+        found = _read_with_pyomo(body + ";", self.model)
+        self.found.defaults |= found.defaults
+        for name, value in found.values.items():
+            self.found.lines.setdefault(name, self.line)
+            if not isinstance(value, dict):
+                self._store_once(name, value)
+                continue
+            entries = self.found.values.setdefault(name, {})
+            for key in entries.keys() & value.keys():
+                raise InputError(f"{label(name, key)} is given twice: {entries[key]} and {value[key]}.")
+            entries.update(value)
 
     def _component(self, name: str, kind: type) -> pyo.Component:
         if name not in self.components:
@@ -165,15 +219,17 @@ class _Parser:
                 entries[key] = parse_token(token)
 
     def _set(self, head: list[str], items: list[str]) -> None:
-        width = self._component(head[0], pyo.Set).dimen
-        if len(head) > 1:
-            raise InputError(f"write 'set {head[0]} := MEMBERS;'.")
-        pieces = [piece for item in items for piece in ([item] if item[0] in "\"'" else item.split(","))]
-        members = [piece for piece in pieces if piece not in ("", "(", ")")]
-        width = width if isinstance(width, int) else 1
-        if len(members) % width:
+        component = self._component(head[0], pyo.Set)
+        if len(head) > 1 or component.is_indexed():
+            raise InputError(f"write 'set {head[0]}{'[INDEX]' * component.is_indexed()} := MEMBERS;'.")
+        pieces = [piece for item in items for piece in ([item] if item[0] in "\"'" else item.split(",")) if piece]
+        if pieces[:1] == ["("]:
+            self._store_once(head[0], _tuples(pieces))
+            return
+        width = component.dimen if isinstance(component.dimen, int) else 1
+        if len(pieces) % width:
             raise InputError(f"each member of {head[0]} has {width} parts, and the last has fewer.")
-        self._store_once(head[0], _keys(members, width, width))
+        self._store_once(head[0], _keys(pieces, width, width))
 
     def _parameter(self, head: list[str], items: list[str], body: str) -> None:
         name, *rest = head
@@ -220,6 +276,14 @@ class _Parser:
             self._store_once(set_name, keys)
         for offset, name in enumerate(names, depth):
             self._store_entries(name, keys, items[offset::width])
+
+
+def _tuples(pieces: list[str]) -> list[Index]:
+    """The members of `(a, 1) (b, 2)`."""
+    groups = [
+        _parse_all(list(group)) for is_bracket, group in groupby(pieces, ("(", ")").__contains__) if not is_bracket
+    ]
+    return [tuple(group) if len(group) > 1 else group[0] for group in groups]
 
 
 def _keys(items: list[str], depth: int, width: int) -> list[Any]:

@@ -9,8 +9,9 @@ import pyomo.environ as pyo
 
 from windstore.catalog import Model, create_model
 from windstore.components import Index, as_tuple, meaning, unit
-from windstore.data.loader import Data, read_data
-from windstore.data.schema import declared
+from windstore.data.loader import read_data
+from windstore.data.schema import declared, settable
+from windstore.data.sources import Data
 from windstore.errors import InputError
 from windstore.files import write_text
 
@@ -29,16 +30,23 @@ def write_dat(model: Model, data: "Data | pyo.Block", path: str | Path, *, heade
 
 def format_dat(model: Model, data: "Data | pyo.Block", *, header: str = "") -> str:
     abstract = create_model(model)
-    components = declared(abstract)
+    components = settable(abstract)
     if isinstance(data, pyo.Block):
-        data = {name: _given_values(data.component(name)) for name in components}
+        data = {name: _given_values(data.component(name)) for name in declared(abstract)}
     lines = [f"# {line}".rstrip() for line in header.splitlines()]
     for name, value in read_data(abstract, data).items():
         component = components[name]
         remark = meaning(component) + (f" [{unit(component)}]" if unit(component) else "")
         comment = f"  # {remark}" if remark else ""
-        if isinstance(value, list):
-            lines.append(f"set {name} := {' '.join(_words(member) for member in value)};{comment}")
+        if component.ctype is pyo.Set:
+            groups = (
+                {f"[{_words(index, ',')}]": group for index, group in value.items()}
+                if component.is_indexed()
+                else {"": value}
+            )
+            lines += [
+                f"set {name}{index} := {' '.join(map(_member, group))};{comment}" for index, group in groups.items()
+            ]
         elif not isinstance(value, dict):
             lines += [] if value == math.inf else [f"param {name} := {_word(value)};{comment}"]
         elif entries := {index: entry for index, entry in value.items() if entry != math.inf}:
@@ -49,7 +57,7 @@ def format_dat(model: Model, data: "Data | pyo.Block", *, header: str = "") -> s
 
 def _given_values(component: pyo.Component) -> list[Index] | dict[Index, object] | None:
     if component.ctype is pyo.Set:
-        return list(component)
+        return {index: list(group) for index, group in component.items()} if component.is_indexed() else list(component)
     values = {index: pyo.value(item, exception=False) for index, item in component.sparse_items()}
     return {index: value for index, value in values.items() if value is not None} or None
 
@@ -70,8 +78,12 @@ def _pairs(entries: dict[Any, Any]) -> list[str]:
     return ["  ".join(pairs[i : i + _ENTRIES_PER_LINE]) for i in range(0, len(pairs), _ENTRIES_PER_LINE)]
 
 
-def _words(items: Index) -> str:
-    return " ".join(map(_word, as_tuple(items)))
+def _member(member: Index) -> str:
+    return f"({_words(member, ',')})" if isinstance(member, tuple) else _word(member)
+
+
+def _words(items: Index, separator: str = " ") -> str:
+    return separator.join(map(_word, as_tuple(items)))
 
 
 def _word(value: object) -> str:

@@ -1,24 +1,23 @@
 """One loader: a `.dat` file, a dict or pandas objects become checked data, and then an instance."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
-from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from windstore.catalog import Model, create_model, instance_path
-from windstore.components import quiet_pyomo
+from windstore.catalog import Model, create_model
+from windstore.components import Index, failed_component, quiet_pyomo
 from windstore.data import checks, shapes
-from windstore.data.dat_reader import parse_token, read_dat
-from windstore.data.schema import declared, is_required, unknown_name
+from windstore.data.schema import declared, has_initial_values, is_required, own_names, settable, unknown_name
+from windstore.data.sources import Data, Given, gather, source_name
 from windstore.errors import InputError
+from windstore.limits import MOST_VARIABLES
 from windstore.progress import announce
-
-Data = str | Path | Mapping[str, Any] | Sequence[str | Path]
 
 
 def read_data(model: Model, data: Data, /, **overrides: Any) -> dict[str, Any]:
@@ -28,7 +27,15 @@ def read_data(model: Model, data: Data, /, **overrides: Any) -> dict[str, Any]:
     list of those (later files win), or a dict whose values may be lists, arrays or pandas objects.
     Keyword arguments replace single parameters. Defaults are not filled in.
     """
-    return _construct_data(create_model(model), data, overrides)
+    parameters = create_model(model)
+    checked = _construct_data(parameters, data, overrides)
+    return checked.values | {name: _with_default(parameters.component(name)) for name in checked.defaults}
+
+
+def _with_default(parameter: pyo.Param) -> object:
+    if not parameter.is_constructed() or not parameter.index_set().isfinite():
+        raise InputError(f"The default of {parameter.name} cannot be written out. Use load_instance for these data.")
+    return parameter.extract_values()
 
 
 def load_parameters(model: Model, data: Data, /, **overrides: Any) -> pyo.AbstractModel:
@@ -41,83 +48,71 @@ def load_parameters(model: Model, data: Data, /, **overrides: Any) -> pyo.Abstra
 def load_instance(model: Model, data: Data, /, **overrides: Any) -> pyo.ConcreteModel:
     """Build a Pyomo instance from checked data. The arguments are those of `read_data`."""
     abstract = create_model(model)
-    values = read_data(abstract, data, **overrides)
+    parameters = create_model(abstract)
+    checked = _construct_data(parameters, data, overrides)
+    _refuse_too_many_variables(parameters, source_name(data))
     announce("Building the model")
-    pyomo_data = {name: value if isinstance(value, dict) else {None: value} for name, value in values.items()}
+    pyomo_data = {name: value if isinstance(value, dict) else {None: value} for name, value in checked.values.items()}
+    for name, default in checked.defaults.items():
+        abstract.component(name).set_default(default)
     try:
         with quiet_pyomo():
             return abstract.create_instance({None: pyomo_data})
-    except ValueError as error:  # from a check that only building the whole model needs
-        raise InputError(f"{source_name(data)}: {error}.") from None
+    except Exception as error:  # from a check that needs the whole model, or from any rule that a user has added
+        name = failed_component(error)
+        if isinstance(error, ValueError) and name in own_names(abstract):
+            raise InputError(f"{source_name(data)}: {str(error).rstrip('.')}.") from None
+        raise InputError(f"{source_name(data)}: {_pyomos_refusal(name, error)}") from error
 
 
-def source_name(data: Data) -> str:
-    """How messages and reports refer to the data."""
-    if isinstance(data, Mapping):
-        return "the data"
-    return str(data) if isinstance(data, str | Path) else " + ".join(map(str, data))
+def _pyomos_refusal(name: str, error: Exception) -> str:
+    cause = str(error) if isinstance(error, ValueError | RuntimeError) else f"{error} ({type(error).__name__})"
+    return f"Pyomo cannot build {name or 'the model'}: {shorten(cause, 300)}"
+
+
+def _refuse_too_many_variables(parameters: pyo.AbstractModel, source: str) -> None:
+    counts = {
+        variable.local_name: checks.entry_count(variable)
+        for variable in parameters.component_objects(pyo.Var, descend_into=False)
+    }
+    if (total := sum(counts.values())) > MOST_VARIABLES:
+        largest = max(counts, key=counts.__getitem__)
+        raise InputError(
+            f"{source}: the model would have {total:,} variables, most of them in {largest}. "
+            f"The limit is {MOST_VARIABLES:,}, for memory's sake."
+        )
 
 
 @dataclass
-class _Given:
-    """Unchecked data from every source, and where each name came from."""
+class _Checked:
+    """`defaults` are those that a file gives for a user's own parameters. Ours have theirs filled in."""
 
     values: dict[str, Any] = field(default_factory=dict)
-    defaults: dict[str, Any] = field(default_factory=dict)
-    patches: dict[str, dict[Any, Any]] = field(default_factory=dict)
-    places: dict[str, str] = field(default_factory=dict)
+    defaults: dict[str, object] = field(default_factory=dict)
 
 
-def _gather(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, Any]) -> _Given:
-    given = _Given()
-    if isinstance(data, Mapping):
-        # Pyomo's own form wraps the whole dict, and each scalar, in {None: ...}.
-        for name, value in data.get(None, data).items():  # type: ignore[call-overload]
-            given.values[name] = value[None] if isinstance(value, Mapping) and None in value else value
-    elif isinstance(data, str | Path | list | tuple):
-        for source in [data] if isinstance(data, str | Path) else data:
-            found = read_dat(instance_path(source), model)
-            for name, value in found.values.items():
-                earlier = given.values.get(name)
-                given.values[name] = earlier | value if isinstance(earlier, dict) else value
-            given.defaults |= found.defaults
-            given.places |= {name: f"{source}, line {line}" for name, line in found.lines.items()}
-    else:
-        raise InputError(f"Data must be a path or a dict of sets and parameters, not a {type(data).__name__}.")
-    for name, value in overrides.items():
-        if entry := re.fullmatch(r"(\w+)\[(.+)\]", name):
-            name = entry[1]
-            index = tuple(parse_token(part.strip() or '""') for part in entry[2].split(","))
-            given.patches.setdefault(name, {})[index if len(index) > 1 else index[0]] = value
-        else:
-            given.values[name] = value
-        given.places[name] = f"{source_name(data)}, as overridden"
-    given.values = {name: value for name, value in given.values.items() if value is not None}
-    return given
-
-
-def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, Any]) -> dict[str, Any]:
+def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, Any]) -> _Checked:
     """Construct a model's sets and parameters in order, checking each against those before it."""
     with PauseGC():
-        given = _gather(model, data, overrides)
-        components = declared(model)
-        checked: dict[str, Any] = {}
+        given = gather(model, data, overrides)
+        components, ours, checked = settable(model), own_names(model), _Checked()
+        theirs = _UsersComponents(given, checked)
         name = ""
         try:
             for name in [*given.values, *given.defaults, *given.patches]:
                 if name not in components:
                     raise InputError(unknown_name(name, model))
+            for name in [name for name in given.defaults if not components[name].is_indexed()]:
+                given.values.setdefault(name, given.defaults.pop(name))  # a scalar has no other entries to fill
             name = ""
-            shapes.infer_sets(components, given.values)
+            shapes.infer_sets(declared(model), given.values)
             shapes.check_clocks(components, given.values)
             for component in _data_components(model):
                 name = component.local_name
-                value = _checked_value(component, given) if name in components else None
-                if value is not None:
-                    checked[name] = value
-                if name == "data_check":
-                    _run_library_checks(model)
-                _construct(component, value)
+                if name not in ours:
+                    theirs.construct(component)
+                elif (value := _construct_own(component, given)) is not None:
+                    checked.values[name] = value
         except ValueError as error:
             message = str(error)
             # A model's own check starts its message with the name of the parameter at fault.
@@ -125,6 +120,65 @@ def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str
             place = given.places.get(culprit, source_name(data))
             raise InputError(f"{place}: {message}{'' if message[-1:] in '.?' else '.'}") from None
     return checked
+
+
+def _construct_own(component: pyo.Component, given: Given) -> object:
+    """Check and construct one of our own components, and return its data."""
+    model, name = component.parent_block(), component.local_name
+    if name == "data_check":
+        _run_library_checks(model)
+    takes_data = name in declared(model) or name in given.values
+    value = _checked_value(component, given) if takes_data else None
+    try:
+        _construct(component, value)
+    except ValueError:
+        raise
+    except Exception as error:  # from a rule that a user has edited
+        raise InputError(_pyomos_refusal(name, error)) from error
+    return value
+
+
+class _UsersComponents:
+    """A user's own sets and parameters get no checks but Pyomo's: a set may be empty, and a parameter sparse."""
+
+    def __init__(self, given: Given, checked: _Checked) -> None:
+        self.given, self.checked = given, checked
+        self.needs_whole_model = False
+
+    def construct(self, component: pyo.Component) -> None:
+        name, given = component.local_name, self.given
+        if (value := self._value(component)) is not None:
+            self.checked.values[name] = value
+        if name in given.defaults:
+            self.checked.defaults[name] = given.defaults[name]
+        if self.needs_whole_model:
+            return
+        try:
+            with quiet_pyomo():
+                if name in given.defaults:
+                    component.set_default(given.defaults[name])
+                component.construct(value if value is None or isinstance(value, dict) else {None: value})
+        except Exception as error:  # a rule may raise anything
+            if value is not None or (name == "data_check" and isinstance(error, ValueError)):
+                raise InputError(_pyomos_refusal(name, error)) from None
+            self.needs_whole_model = True  # its rule may use a variable or a block, which only an instance has
+
+    def _value(self, component: pyo.Component) -> object:
+        name = component.local_name
+        value, patches = self.given.values.get(name), self.given.patches.get(name, {})
+        if patches and not (component.ctype is pyo.Param and component.is_indexed()):
+            raise InputError(f"{name} has no index.")
+        if value is None:
+            return patches or None
+        if component.ctype is pyo.Set and component.is_indexed():
+            return {shapes.plain(index): shapes.members(members) for index, members in dict(value).items()}
+        if component.ctype is pyo.Set:
+            return shapes.members(value)
+        if not component.is_indexed():
+            return shapes.plain(value)
+        if not isinstance(value, Mapping):
+            component.index_set().construct()
+        return shapes.flatten(component, value) | patches
 
 
 def _run_library_checks(model: pyo.AbstractModel) -> None:
@@ -153,28 +207,40 @@ def _data_components(model: pyo.AbstractModel) -> Iterator[pyo.Component]:
             yield component
 
 
-def _checked_value(component: pyo.Component, given: _Given) -> object:
+def _checked_value(component: pyo.Component, given: Given) -> object:
     name = component.local_name
-    value: Any = given.values.get(name, given.defaults.get(name))
+    value, default = given.values.get(name), given.defaults.get(name)
     if name in given.patches and not (component.ctype is pyo.Param and component.is_indexed()):
         raise InputError(f"{name} has no index.")
-    if value is None and name not in given.patches:
+    if value is None and default is None and name not in given.patches:
         is_empty = component.is_indexed() and any(len(f) == 0 for f in component.index_set().subsets())
         if is_required(component) and not is_empty:
             raise checks.missing(component)
         return None
     if component.ctype is pyo.Set:
-        members = [shapes.plain(member) for member in (value if shapes.is_collection(value) else [value])]
+        members = shapes.members(value)
         checks.check_members(component, members)
         return members
     if not component.is_indexed():
-        if shapes.is_collection(value):
-            raise InputError(f"{name} takes one value, not a {type(value).__name__}.")
-        checks.check_entries(component, {None: shapes.plain(value)})
-        return int(value) if component.domain.isdiscrete() and isinstance(value, float) else shapes.plain(value)
+        return _checked_scalar(component, value)
     component.index_set().construct()
+    checks.check_size(component)
     entries = shapes.flatten(component, {} if value is None else value) | given.patches.get(name, {})
-    if name in given.defaults:
-        entries = shapes.flatten(component, given.defaults[name]) | entries
+    if default is not None:  # as in Pyomo, only for what neither the data nor the model's `initialize` gives
+        entries = shapes.flatten(component, default) | _initial_entries(component) | entries
     checks.check_entries(component, entries)
     return entries
+
+
+def _checked_scalar(component: pyo.Param, value: object) -> object:
+    if shapes.is_collection(value):
+        raise InputError(f"{component.local_name} takes one value, not a {type(value).__name__}.")
+    checks.check_entries(component, {None: shapes.plain(value)})
+    return int(value) if component.domain.isdiscrete() and isinstance(value, float) else shapes.plain(value)
+
+
+def _initial_entries(component: pyo.Param) -> dict[Index, object]:
+    if not has_initial_values(component):
+        return {}
+    _construct(component, None)
+    return {index: pyo.value(entry) for index, entry in component.sparse_items()}

@@ -1,7 +1,11 @@
 """The data that a model asks for."""
 
-import pyomo.environ as pyo
+from functools import cache
 
+import pyomo.environ as pyo
+from pyomo.core.base.set import SetOperator
+
+from windstore.catalog import create_model, list_models
 from windstore.errors import suggest
 
 
@@ -12,6 +16,24 @@ def declared(model: pyo.Block) -> dict[str, pyo.Component]:
         for component in model.component_objects((pyo.Set, pyo.Param), descend_into=False)
         if component.ctype is pyo.Param or (component.ctype is pyo.Set and not _is_computed(component))
     }
+
+
+def settable(model: pyo.Block) -> dict[str, pyo.Component]:
+    """As in Pyomo, data may also replace the members of a set that the model computes."""
+    components = model.component_objects((pyo.Set, pyo.Param), descend_into=False)
+    return {
+        item.local_name: item for item in components if item.ctype is pyo.Param or not isinstance(item, SetOperator)
+    }
+
+
+def own_names(model: pyo.Block) -> frozenset[str]:
+    """The components that came with one of our models. Any others are a user's, and follow Pyomo's rules alone."""
+    return _names_in(model_name(model)) if model_name(model) in list_models() else frozenset()
+
+
+@cache
+def _names_in(bundled: str) -> frozenset[str]:
+    return frozenset(create_model(bundled).component_map())
 
 
 def is_required(component: pyo.Component) -> bool:

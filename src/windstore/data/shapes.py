@@ -29,10 +29,19 @@ def is_collection(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
+def members(given: Any) -> list[Any]:
+    return [plain(member) for member in (given if is_collection(given) else [given])]
+
+
 def infer_sets(components: Mapping[str, Any], values: dict[str, Any]) -> None:
     """Take `periods` and any set that was left out from the axes of the first array or frame that has it."""
     for name, given in list(values.items()):
-        if components[name].ctype is not pyo.Param or isinstance(given, Mapping) or not is_collection(given):
+        if (
+            name not in components
+            or components[name].ctype is not pyo.Param
+            or isinstance(given, Mapping)
+            or not is_collection(given)
+        ):
             continue
         factors, shape = index_sets(components[name]), _grid(name, given).shape
         axes = getattr(given, "axes", None)
@@ -46,13 +55,17 @@ def infer_sets(components: Mapping[str, Any], values: dict[str, Any]) -> None:
 
 
 def check_clocks(components: Mapping[str, Any], values: Mapping[str, Any]) -> None:
-    """Series whose stamps stand for periods are read by position, so they must share an even clock."""
-    timed = {
+    """Series whose stamps or row numbers stand for periods are read by position, so they must share them."""
+    indices = {
         name: given.index
         for name, given in values.items()
-        if [factor.local_name for factor in index_sets(components[name])] == ["PERIODS"]
-        and getattr(getattr(given, "index", None), "inferred_type", "") == "datetime64"
+        if [factor.local_name for factor in index_sets(components[name])] == ["PERIODS"] and hasattr(given, "axes")
     }
+    sliced = {name: index[0] for name, index in indices.items() if _is_slice(index) and index[0] > 1}
+    if len(set(sliced.values())) > 1:
+        starts = " and ".join(f"{name} at row {start}" for name, start in sliced.items())
+        raise InputError(f"the series are cut at different rows: {starts}. If that is meant, reset their indices.")
+    timed = {name: index for name, index in indices.items() if index.inferred_type == "datetime64"}
     first = next(iter(timed), "")
     step = plain(values.get("step_hours", 1))
     for name, stamps in timed.items():
@@ -94,15 +107,24 @@ def _grid(name: str, given: Any) -> np.ndarray:
 
 
 def _axis_labels(axis: Any, factor: pyo.Set) -> list[Any]:
-    """An axis's own labels, unless they are pandas' default numbering or times standing for periods."""
+    """An axis's own labels, unless they are pandas' row numbers or times standing for periods."""
     if axis is None:
         return list(factor)
     labels = [plain(item) for item in axis]
     if set(labels) == set(factor):
         return labels
-    numbered = labels == list(range(len(labels)))
+    could_be_labels = factor.ctype is not pyo.RangeSet and not set(labels).isdisjoint(factor)
+    numbered = _is_slice(axis) and (labels[0] == 0 or not could_be_labels)
     timed = factor.ctype is pyo.RangeSet and axis.inferred_type in ("datetime64", "timedelta64", "time")
     return list(factor) if numbered or (timed and axis.is_monotonic_increasing) else labels
+
+
+def _is_slice(axis: Any) -> bool:
+    """Whether labels rise evenly, as what a slice leaves of pandas' row numbers does."""
+    if axis.inferred_type != "integer" or not len(axis):
+        return False
+    steps = set(np.diff(axis).tolist())
+    return steps <= {1} or (getattr(axis, "step", 0) > 0)
 
 
 def _flatten_mapping(given: Mapping[Any, Any]) -> dict[Any, Any]:

@@ -29,4 +29,5 @@ def solve_instance(
 
 def solve_with(instance: pyo.Block, settings: Settings) -> Solution:
     solution, compiled = optimise(instance, settings)
-    return replace(solution, notes=review_all(instance, compiled))
+    reviewed = review_all(instance, compiled)
+    return replace(solution, objective=solution.objective + reviewed.gain, notes=solution.notes + reviewed.notes)

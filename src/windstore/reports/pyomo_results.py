@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.component_namer import name_repr
 
 from windstore.components import as_tuple
-from windstore.solvers.compiler import active_objective
+from windstore.solvers.contents import active_objective
 from windstore.solvers.solve import Solution
 
 _PLAIN_KEY = re.compile(r"[A-Za-z][\w.,\[\]-]*", re.ASCII)
@@ -27,7 +27,7 @@ def format_results(instance: pyo.Block, solution: Solution, file_format: str, wi
         "Objective": ("Value", {objective.name: solution.objective}),
         "Variable": ("Value", {name: item.value for name, item in _named(instance, pyo.Var)}),
     }
-    if with_duals and not solution.problem_class.startswith("MI"):
+    if with_duals and solution.has_duals:
         rows = _named(instance, pyo.Constraint)
         sections["Constraint"] = ("Dual", {name: solution.dual(row) for name, row in rows if row.active})
 

@@ -6,6 +6,7 @@ model. This one walks sums and scalings itself, and leaves any other node to Pyo
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from textwrap import shorten
 
 import numpy as np
 import pyomo.environ as pyo
@@ -17,7 +18,16 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from windstore.components import quiet_pyomo
 from windstore.errors import InputError
+from windstore.solvers.contents import (
+    active_objective,
+    active_rows,
+    active_variables,
+    are_integers,
+    has_sos,
+    refuse_untransformed,
+)
 from windstore.solvers.program import Program
 
 _NUMBERS = (int, float)
@@ -49,38 +59,30 @@ def _positions(items: Iterable[object], component: pyo.Component) -> np.ndarray:
     return np.array([position[id(item)] for item in component.values()], dtype=int)
 
 
-def active_objective(instance: pyo.Block) -> pyo.Objective:
-    objectives = list(instance.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1:
-        names = "".join(f" {objective.name}" for objective in objectives)
-        raise InputError(f"The model needs one active objective, and has {len(objectives)}:{names or ' none'}.")
-    return objectives[0]
-
-
 def compile_instance(instance: pyo.Block) -> Compiled:
     objective = active_objective(instance)
-    for kind in instance.collect_ctypes(active=True):
-        if kind.__name__ in ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity"):
-            raise BeyondMatricesError(f"it has a {kind.__name__}")
-    with PauseGC():
-        terms = _Terms([v for var in instance.component_objects(pyo.Var) for v in var.values()])
-        constraints = [
-            row
-            for rows in instance.component_objects(pyo.Constraint, active=True)
-            for row in rows.values()
-            if row.active
-        ]
+    refuse_untransformed(instance)
+    if has_sos(instance):
+        raise BeyondMatricesError("it has an SOSConstraint, as Piecewise makes by default")
+    with PauseGC(), quiet_pyomo():
+        terms, constraints = _Terms(active_variables(instance)), active_rows(instance)
         starts, row_lower, row_upper = [0], [], []
         for row in constraints:
-            lower, body, upper = row.to_bounded_expression(True)
-            constant = terms.add(body, 1.0)
+            try:
+                lower, body, upper = row.to_bounded_expression(True)
+                constant = terms.add(body, 1.0)
+            except (ValueError, ArithmeticError) as error:
+                raise _without_value(row, error) from None
             if terms.products:
                 raise BeyondMatricesError(f"the constraint {row.name} is not linear")
             starts.append(len(terms.columns))
             row_lower.append(-np.inf if lower is None else lower - constant)
             row_upper.append(np.inf if upper is None else upper - constant)
         sign = 1 if objective.sense == pyo.minimize else -1
-        offset = terms.add(objective.expr, float(sign))
+        try:
+            offset = terms.add(objective.expr, float(sign))
+        except (ValueError, ArithmeticError) as error:
+            raise _without_value(objective, error) from None
 
         size, split = len(terms.variables), starts[-1]
         columns, weights = np.array(terms.columns, dtype=np.int32), np.array(terms.weights, dtype=float)
@@ -92,19 +94,31 @@ def compile_instance(instance: pyo.Block) -> Compiled:
         hessian = _hessian(terms.products, size)
         rows = np.array(row_lower, dtype=float), np.array(row_upper, dtype=float)
     program = Program(cost, matrix, *rows, lower, upper, integer, hessian, offset, sign)
+    _refuse_non_numbers(program, constraints, objective)
     return Compiled(program, terms.variables, constraints)
+
+
+def _without_value(component: pyo.Component, error: Exception) -> InputError:
+    return InputError(f"{component.name} cannot be evaluated: {shorten(str(error), 200)}")
+
+
+def _refuse_non_numbers(program: Program, constraints: list[ConstraintData], objective: pyo.Objective) -> None:
+    entries = np.flatnonzero(~np.isfinite(program.matrix.data))
+    rows = np.r_[
+        np.searchsorted(program.matrix.indptr, entries, "right") - 1,
+        np.flatnonzero(np.isnan(program.row_lower) | np.isnan(program.row_upper)),
+    ]
+    faulty = [constraints[row] for row in rows[:1]]
+    if not np.isfinite(np.r_[program.cost, program.offset]).all():
+        faulty.append(objective)
+    if faulty:
+        raise InputError(f"{faulty[0].name} holds a number that is infinite or NaN.")
 
 
 def _domains(variables: list[VarData]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], dtype=float)
     lower, upper = bounds.reshape(-1, 2).T
-    whole: dict[int, bool] = {}
-    for v in variables:
-        if v.fixed and v.value is None:
-            raise InputError(f"The variable {v.name} is fixed, but has no value.")
-        if id(v.domain) not in whole:
-            whole[id(v.domain)] = not v.is_continuous()
-    integer = np.array([whole[id(v.domain)] and not v.fixed for v in variables], dtype=bool)
+    integer = np.array(are_integers(variables), dtype=bool)
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper), integer
 
 
@@ -122,14 +136,14 @@ class _Terms:
     """Appends the terms of expressions to flat lists. Repeated variables are summed later, by SciPy."""
 
     def __init__(self, variables: list[VarData]) -> None:
-        self.variables = list({id(v): v for v in variables}.values())
+        self.variables = variables
         self.position = {id(v): i for i, v in enumerate(self.variables)}
         self.columns: list[int] = []
         self.weights: list[float] = []
         self.products: list[tuple[int, int, float]] = []
 
     def column(self, variable: VarData) -> int:
-        if id(variable) not in self.position:  # it lives outside the block being solved
+        if id(variable) not in self.position:  # it lives outside the active blocks
             self.position[id(variable)] = len(self.variables)
             self.variables.append(variable)
         return self.position[id(variable)]

@@ -1,6 +1,7 @@
 """HiGHS, fed with matrices."""
 
 import os
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from pyomo.common.tee import redirect_fd
 from scipy import sparse
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.solvers.program import DEFAULT_GAP, Outcome, Program, Settings
 
@@ -19,6 +21,7 @@ _STATUS = {
     "kUnboundedOrInfeasible": "infeasible",  # the diagnosis tells the two apart
     "kTimeLimit": "time_limit",
 }
+SMALLEST_ENTRY = 1e-12  # HiGHS drops entries up to this size, and takes no lower threshold
 # The default active-set method is exact but needs half a minute for three days of `isone`.
 _ACTIVE_SET_COLUMNS = 300
 _ACTIVE_SET_ITERATIONS = 100_000  # it can cycle for ever on a degenerate problem
@@ -32,7 +35,14 @@ def _swallow_banner() -> None:
 
 
 def solve(program: Program, settings: Settings) -> Outcome:
-    return _run(_load(program, settings), program)
+    outcome = _run(_load(program, settings), program)
+    if outcome.status == "failed" and _suits_active_set(program) and "solver" not in settings.options:
+        return _run(_load(program, replace(settings, options={**settings.options, "solver": "hipo"})), program)
+    return outcome
+
+
+def _suits_active_set(program: Program) -> bool:
+    return program.hessian is not None and len(program.cost) <= _ACTIVE_SET_COLUMNS
 
 
 def _load(program: Program, settings: Settings) -> highspy.Highs:
@@ -40,14 +50,18 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
     highs = highspy.Highs()
     options: dict[str, Any] = {
         "output_flag": settings.stream,
+        "small_matrix_value": SMALLEST_ENTRY,
         "mip_rel_gap": DEFAULT_GAP if settings.gap is None else settings.gap,
     }
     if settings.time_limit is not None:
         options["time_limit"] = float(settings.time_limit)
-    if program.hessian is not None and len(program.cost) > _ACTIVE_SET_COLUMNS:
-        options["solver"] = "hipo"
+    if _suits_active_set(program):
+        # By default it adds a square of every variable to the cost, which moves the optimum of large ones.
+        options |= {"qp_iteration_limit": _ACTIVE_SET_ITERATIONS, "qp_regularization_value": 0.0}
     elif program.hessian is not None:
-        options["qp_iteration_limit"] = _ACTIVE_SET_ITERATIONS
+        options["solver"] = "hipo"
+    if "threads" in settings.options:  # the count is fixed by the process's first solve, until this is called
+        highspy.Highs.resetGlobalScheduler(True)
     for name, value in (options | dict(settings.options)).items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(f"HiGHS does not take the option {name}={value}.")
@@ -88,3 +102,19 @@ def _run(highs: highspy.Highs, program: Program) -> Outcome:
     if program.has_integers:
         return Outcome(status, objective, np.array(solution.col_value), bound=info.mip_dual_bound)
     return Outcome(status, objective, np.array(solution.col_value), np.array(solution.row_dual), objective)
+
+
+class Resolver:
+    """One LP, solved again and again under other bounds, each time from the last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, self.highs = program, _load(program, Settings())
+
+    def set_rows(self, rows: np.ndarray, lower: Vector, upper: Vector) -> None:
+        self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def set_columns(self, columns: np.ndarray, lower: Vector, upper: Vector) -> None:
+        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def solve(self) -> Outcome:
+        return _run(self.highs, self.program)

@@ -3,8 +3,10 @@
 import pickle
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import piqp
@@ -27,19 +29,21 @@ def solve(program: Program, settings: Settings) -> Outcome:
         return _solve_here(program, settings)
     # PIQP has no clock, so a limited solve runs in a process that can be stopped.
     _configured(settings)
-    request = pickle.dumps((program, replace(settings, stream=False)))
-    try:
-        child = subprocess.run(
-            [sys.executable, "-P", "-c", _CHILD],
-            input=request,
-            capture_output=True,
-            timeout=settings.time_limit + _START_SECONDS,
-        )
-    except subprocess.TimeoutExpired:
-        return Outcome("time_limit")
-    if child.returncode:
-        return Outcome("failed", detail=f"its process ended with status {child.returncode}")
-    outcome, seconds = pickle.loads(child.stdout)
+    with tempfile.TemporaryDirectory() as folder:
+        answer = Path(folder, "answer")  # not standard output, where the solver may write its log
+        try:
+            child = subprocess.run(
+                [sys.executable, "-P", "-c", _CHILD, answer],
+                input=pickle.dumps((program, settings)),
+                stdout=None if settings.stream or settings.options.get("verbose") else subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                timeout=settings.time_limit + _START_SECONDS,
+            )
+        except subprocess.TimeoutExpired:
+            return Outcome("time_limit")
+        if child.returncode:
+            return Outcome("failed", detail=f"its process ended with status {child.returncode}")
+        outcome, seconds = pickle.loads(answer.read_bytes())
     return outcome if seconds <= settings.time_limit else Outcome("time_limit")
 
 
@@ -48,7 +52,7 @@ def serve() -> None:
     request = pickle.load(sys.stdin.buffer)
     start = time.perf_counter()
     outcome = _solve_here(*request)
-    pickle.dump((outcome, time.perf_counter() - start), sys.stdout.buffer)
+    Path(sys.argv[1]).write_bytes(pickle.dumps((outcome, time.perf_counter() - start)))
 
 
 def _configured(settings: Settings) -> piqp.SparseSolver:
@@ -100,7 +104,7 @@ def _solve_here(program: Program, settings: Settings) -> Outcome:
         result = solver.result
         x[free] = result.x
         duals[equal], duals[ranged] = -result.y, result.z_l - result.z_u
-    bounds.restore_duals(duals, program.cost + hessian @ x - duals @ rows)
+    bounds.restore_duals(duals, program.reduced_costs(x, duals))
     objective = program.evaluate(x)
     return Outcome("optimal", objective, x, duals, objective)
 

@@ -21,13 +21,13 @@ class Program:
     """
 
     cost: Vector
-    matrix: Any
+    matrix: Any  # sparse or dense
     row_lower: Vector
     row_upper: Vector
     lower: Vector
     upper: Vector
     integer: NDArray[np.bool_] | None = None
-    hessian: Any = None
+    hessian: Any = None  # sparse
     offset: float = 0.0
     sign: int = 1
 
@@ -39,6 +39,15 @@ class Program:
     def kind(self) -> str:
         """LP, MILP, QP or MIQP."""
         return ("MI" if self.has_integers else "") + ("LP" if self.hessian is None else "QP")
+
+    def reduced_costs(self, x: Vector, duals: Vector) -> Vector:
+        gradient = self.cost if self.hessian is None else self.cost + self.hessian @ x
+        return np.asarray(gradient - duals @ self.matrix)
+
+    def violations(self, x: Vector) -> Vector:
+        """How far each row is broken at a point, relative to the size of its terms."""
+        activity, size = self.matrix @ x, 1 + abs(self.matrix) @ np.abs(x)
+        return np.asarray(np.maximum(self.row_lower - activity, activity - self.row_upper).clip(0) / size)
 
     def evaluate(self, x: Vector) -> float:
         curvature = 0.0 if self.hessian is None else x @ (self.hessian @ x) / 2

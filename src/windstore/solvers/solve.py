@@ -12,9 +12,10 @@ from pyomo.common.gc_manager import PauseGC
 from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
 from windstore.progress import announce
-from windstore.solvers import by_name, highs, lazy, piqp
-from windstore.solvers.choice import choose, classify
-from windstore.solvers.compiler import BeyondMatricesError, Compiled, active_objective, compile_instance
+from windstore.solvers import by_name, conditioning, highs, lazy, piqp, suffixes
+from windstore.solvers.choice import choose, classify, classify_beyond_matrices
+from windstore.solvers.compiler import BeyondMatricesError, Compiled, compile_instance
+from windstore.solvers.contents import active_objective, active_rows
 from windstore.solvers.diagnosis import diagnose
 from windstore.solvers.program import Outcome, Settings
 
@@ -36,7 +37,7 @@ class Solution:
     gap: float | None
     seconds: float
     notes: tuple[str, ...] = ()
-    _constraints: list[Any] = field(default_factory=list, repr=False, compare=False)
+    _constraints: list[pyo.Constraint] = field(default_factory=list, repr=False, compare=False)
     _duals: Vector | None = field(default=None, repr=False, compare=False)
 
     def dual(self, constraint: pyo.Constraint) -> Any:  # noqa: ANN401  (a number or a dict, as the constraint is)
@@ -53,6 +54,11 @@ class Solution:
             raise InputError(f"{constraint.name} was not part of this solve.")
         return float(self._duals[self._rows[id(constraint)]])
 
+    @property
+    def has_duals(self) -> bool:
+        """Internal: whether `dual` can answer."""
+        return self._duals is not None
+
     @cached_property
     def _rows(self) -> dict[int, int]:
         return {id(row): position for position, row in enumerate(self._constraints)}
@@ -63,38 +69,54 @@ def optimise(instance: pyo.Block, settings: Settings) -> tuple[Solution, Compile
     start = time.perf_counter()
     if not instance.is_constructed():
         raise InputError("The model has no data yet. Build it with load_instance or create_instance.")
-    compiled, kind = _compile(instance, settings)
-    name = choose(kind, settings.solver, getattr(instance, "linear_hint", ""))
+    compiled, kind, cause = _compile(instance)
+    name = choose(kind, settings.solver, getattr(instance, "linear_hint", ""), cause)
     may_switch = settings.solver is None and name == "piqp" and not settings.options and not settings.time_limit
     default_gap = getattr(instance, "default_gap", None)
     settings = replace(settings, solver=name, gap=default_gap if settings.gap is None else settings.gap)
     sign = 1 if active_objective(instance).sense == pyo.minimize else -1
-    rows = compiled.constraints if compiled else list(instance.component_data_objects(pyo.Constraint, active=True))
+    rows = compiled.constraints if compiled else active_rows(instance)
 
     announce(f"Solving the {kind} with {name}")
+    notes: tuple[str, ...] = ()
     if compiled and name in MATRIX_SOLVERS:
-        run, seldom = MATRIX_SOLVERS[name], _lazy_rows(instance, compiled)
-        outcome = (
-            lazy.solve(run, compiled.program, seldom, settings) if len(seldom) else run(compiled.program, settings)
-        )
+        outcome, notes = _solve_matrices(instance, compiled, settings)
         if outcome.status == "failed" and may_switch:  # as when some costs are a billion times smaller than others
             name, settings = "highs", replace(settings, solver="highs")
             announce(f"Solving the {kind} again, with highs")
-            outcome = highs.solve(compiled.program, settings)
+            outcome, notes = _solve_matrices(instance, compiled, settings)
     else:
-        outcome = by_name.solve(instance, settings, rows, has_integers=kind.startswith("MI"))
+        outcome = by_name.solve(instance, settings, rows, kind)
     if outcome.status != "optimal" or outcome.objective is None:
-        raise no_optimum(outcome, settings, sign, compiled, getattr(instance, "infeasible_hint", ""))
-    if compiled and outcome.x is not None:
-        load_values(compiled, outcome.x)
+        suffixes.forget_last_solve(instance)
+        raise no_optimum(outcome, settings, kind, sign, compiled, getattr(instance, "infeasible_hint", ""))
 
     duals = None if outcome.duals is None else sign * outcome.duals + 0.0
-    suffix = instance.component("dual")
-    if duals is not None and isinstance(suffix, pyo.Suffix):
-        suffix.update(zip(rows, duals.tolist(), strict=True))
-    seconds = time.perf_counter() - start
-    objective = sign * outcome.objective + 0.0
-    return Solution("optimal", objective, name, kind, outcome.gap, seconds, (), rows, duals), compiled
+    if duals is not None:
+        suffixes.fill(instance, "dual", rows, duals)
+    notes += suffixes.remark_on_empty(instance, name, kind)
+    objective, seconds = sign * outcome.objective + 0.0, time.perf_counter() - start
+    return Solution("optimal", objective, name, kind, outcome.gap, seconds, notes, rows, duals), compiled
+
+
+def _solve_matrices(instance: pyo.Block, compiled: Compiled, settings: Settings) -> tuple[Outcome, tuple[str, ...]]:
+    """Solve with HiGHS or PIQP, and load the values into the instance if they are optimal."""
+    run, seldom = MATRIX_SOLVERS[str(settings.solver)], _lazy_rows(instance, compiled)
+    scales = conditioning.row_scales(compiled.program)
+    program = conditioning.with_scaled_rows(compiled.program, scales)
+    outcome = lazy.solve(run, program, seldom, settings) if len(seldom) else run(program, settings)
+    if outcome.status != "optimal" or outcome.x is None:
+        return outcome, ()
+    notes = conditioning.remark_on_dropped_entries(compiled, program, outcome.x) if settings.solver == "highs" else ()
+    load_values(compiled, outcome.x)
+    suffixes.forget_last_solve(instance)
+    if outcome.duals is None:
+        return outcome, notes
+    if instance.component("rc") is not None:
+        suffixes.fill(
+            instance, "rc", compiled.variables, program.sign * program.reduced_costs(outcome.x, outcome.duals)
+        )
+    return replace(outcome, duals=scales * outcome.duals), notes
 
 
 def _lazy_rows(instance: pyo.Block, compiled: Compiled) -> np.ndarray:
@@ -116,15 +138,11 @@ def load_values(compiled: Compiled, x: Vector) -> None:
 
 
 def no_optimum(
-    outcome: Outcome, settings: Settings, sign: int, compiled: Compiled | None = None, hint: str = ""
+    outcome: Outcome, settings: Settings, kind: str, sign: int, compiled: Compiled | None, hint: str
 ) -> NoOptimumError:
     status, place = outcome.status, ""
     if status == "time_limit":
-        limit = f" of {settings.time_limit:g} s" if settings.time_limit else ""
-        message = f"{settings.solver} reached the time limit{limit} with no proven optimum."
-        if outcome.objective is not None and outcome.gap is not None:
-            message += f" The best found was {sign * outcome.objective:,.2f}, within {outcome.gap:.2%}."
-        return NoOptimumError(message, status)
+        return NoOptimumError(_out_of_time(outcome, settings, kind, sign), status)
     if compiled:
         announce("No optimum: looking for the cause")
         status, place = diagnose(compiled, status)
@@ -134,13 +152,23 @@ def no_optimum(
     return NoOptimumError(" ".join(filter(None, [f"The model is {status}.", cause, place])), status)
 
 
-def _compile(instance: pyo.Block, settings: Settings) -> tuple[Compiled | None, str]:
+def _out_of_time(outcome: Outcome, settings: Settings, kind: str, sign: int) -> str:
+    limit = f" of {settings.time_limit:g} s" if settings.time_limit else ""
+    said = f"{settings.solver} reached the time limit{limit} with no proven optimum."
+    if outcome.objective is None:
+        found = " It had found no solution yet." if kind.startswith("MI") else ""
+    elif outcome.gap is None:
+        found = f" The best found was {sign * outcome.objective:,.2f}, with no bound yet."
+    else:
+        found = f" The best found was {sign * outcome.objective:,.2f}, within {outcome.gap:.2%}."
+    return said + found + (" Allow more time, or accept a larger --gap." if kind.startswith("MI") else "")
+
+
+def _compile(instance: pyo.Block) -> tuple[Compiled | None, str, str]:
+    """The matrices, the problem's class and, if it has no matrices, why not."""
     announce("Compiling the model")
     try:
-        compiled = compile_instance(instance)
+        compiled = conditioning.without_unused(compile_instance(instance))
     except BeyondMatricesError as error:
-        if settings.solver is None or by_name.family(settings.solver) in MATRIX_SOLVERS:
-            raise InputError(f"No bundled solver takes this model: {error}. Use one such as ipopt or gurobi.") from None
-        whole = any(not v.is_continuous() and not v.fixed for v in instance.component_data_objects(pyo.Var))
-        return None, "MINLP" if whole else "NLP"
-    return compiled, classify(compiled.program)
+        return None, classify_beyond_matrices(instance), str(error)
+    return compiled, classify(compiled.program), ""

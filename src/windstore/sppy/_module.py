@@ -1,18 +1,21 @@
 """Those functions, for any of our two-stage models."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.config import ConfigDict
+from pyomo.core.base.var import VarData
+from pyomo.repn import generate_standard_repn
 
 from windstore.components import as_tuple, index_sets
 from windstore.data import Data, load_instance, load_parameters, read_data
 from windstore.data.schema import declared
 from windstore.errors import InputError
-from windstore.methods.review import review_block
+from windstore.methods.review import review_all
+from windstore.solvers.contents import active_objective
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class TwoStageModule:
     example: str
     first_stage_cost: str
     first_stage: tuple[str, ...]
+    # Limits on the first stage alone, which some optimum keeps. It takes a scenario, and every scenario's data.
+    limit_first_stage: Callable[[pyo.ConcreteModel, list[dict[str, Any]]], None]
 
     def scenario_creator(
         self, scenario_name: str, data: Data | None = None, num_scens: int | None = None
@@ -40,7 +45,10 @@ class TwoStageModule:
         probability, values = scenarios[number]
         instance = load_instance(self.model, values)
         variables = [instance.component(name) for name in self.first_stage]
-        sputils.attach_root_node(instance, instance.component(self.first_stage_cost), variables)
+        first_stage_cost = instance.component(self.first_stage_cost)
+        self.limit_first_stage(instance, [part for _, part in scenarios])
+        _separate_stages(instance, first_stage_cost, [item for variable in variables for item in variable.values()])
+        sputils.attach_root_node(instance, first_stage_cost, variables)
         instance._mpisppy_probability = probability / sum(weight for weight, _ in scenarios)  # noqa: SLF001
         return instance
 
@@ -56,8 +64,29 @@ class TwoStageModule:
 
     def scenario_denouement(self, rank: int, scenario_name: str, scenario: pyo.ConcreteModel) -> None:
         """Net the flows of a solved scenario, as `solve_instance` does."""
-        if all(variable.value is not None for variable in scenario.level.values()):
-            review_block(scenario)
+        if all(variable.value is not None for variable in scenario.component_data_objects(pyo.Var)):
+            review_all(scenario, None)
+
+
+def _separate_stages(m: pyo.ConcreteModel, first_stage_cost: pyo.Expression, first_stage: list[VarData]) -> None:
+    """Put all of the objective but the first stage's own cost on second-stage variables.
+
+    The L-shaped method takes the first-stage variables' coefficients from one scenario alone, and counts a constant
+    once for every scenario and once more. So the rest of the objective gets copies of those variables, and of 1.
+    """
+    objective = active_objective(m)
+    rest = generate_standard_repn(objective.expr - first_stage_cost, quadratic=True)
+    in_first_stage = {id(variable) for variable in first_stage}
+    terms = list(zip(rest.linear_coefs, rest.linear_vars, strict=True))
+    to_copy = [(rest.constant, 1), *(term for term in terms if id(term[1]) in in_first_stage)]
+    m.second_stage_copy = pyo.Var(range(len(to_copy)))
+    m.copy_equals_original = pyo.Constraint(
+        range(len(to_copy)), rule=lambda m, k: m.second_stage_copy[k] == to_copy[k][1]
+    )
+    linear = sum(weight * variable for weight, variable in terms if id(variable) not in in_first_stage)
+    copied = sum(weight * m.second_stage_copy[k] for k, (weight, _) in enumerate(to_copy))
+    squares = sum(weight * x * y for weight, (x, y) in zip(rest.quadratic_coefs, rest.quadratic_vars, strict=True))
+    objective.expr = first_stage_cost + linear + copied + squares
 
 
 def _split(model: str, data: Data) -> list[tuple[float, dict[str, Any]]]:

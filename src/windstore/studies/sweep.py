@@ -9,6 +9,7 @@ import pandas as pd
 
 from windstore.errors import InputError, suggest
 from windstore.execution import run_all
+from windstore.limits import require_few_points
 
 Sweeps = str | Iterable[str] | Mapping[str, Sequence[float] | None]
 Point = Callable[[str, float], list[dict[str, Any]]]
@@ -29,6 +30,7 @@ def sweep_axes(
             raise InputError(f"There is no sweep of {name}. {suggest(name, ['all', *known], most=30)}")
         if values is None and name not in usual:
             raise InputError(f"Give the values to try, as in --sweep {name}=1,2,3.")
+        require_few_points(f"--sweep {name}", values)
         axes[name] = list(usual[name]) if values is None else np.atleast_1d(values).tolist()
     return axes
 

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 
 
-def review(m: pyo.Block) -> list[str]:
+def tidy(m: pyo.Block) -> None:
     """With no weight on CVaR the solver leaves its variables anywhere, so put them where they belong."""
     reached = 0.0
     for s in sorted(m.SCENARIOS, key=lambda s: m.profit[s].value):
@@ -13,4 +13,7 @@ def review(m: pyo.Block) -> list[str]:
             break
     for s in m.SCENARIOS:
         m.tail_loss[s].value = max(0, m.value_at_risk.value - m.profit[s].value)
+
+
+def remarks(m: pyo.Block) -> list[str]:
     return ["The objective is not money: `windstore offer` simulates what these rules earn."]

@@ -2,10 +2,11 @@
 
 import pyomo.environ as pyo
 
+from windstore.errors import listing
 from windstore.models.prescient import energy_can_be_unwanted, must_use, periods_to_switch, retention
 
 
-def review(m: pyo.Block) -> list[str]:
+def tidy(m: pyo.Block) -> None:
     """Cancel charging against discharging, which an LP may do at once where that costs it nothing.
 
     Cancelling saves the losses. They stay in the store, until it is full, and so the export does not change.
@@ -30,4 +31,14 @@ def review(m: pyo.Block) -> list[str]:
         values = charge, discharge, level, wind_used, wind_used + discharge - charge
         for variable, value in zip((m.charge, m.discharge, m.level, m.wind_used, m.export), values, strict=True):
             variable[t].set_value(value, skip_validation=True)
-    return []
+
+
+def remarks(m: pyo.Block) -> list[str]:
+    noise = 1e-6 * (1 + m.power_rating.value)
+    overlaps = [t for t in m.PERIODS if min(m.charge[t].value, m.discharge[t].value) > noise]
+    if not overlaps:
+        return []
+    return [
+        f"The store charges and discharges at once in period {listing(overlaps, 4)}, which a real one cannot. "
+        "Set switch_everywhere to 1 to forbid that."
+    ]

@@ -10,6 +10,7 @@ from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import Data, load_parameters, source_name
 from windstore.errors import InputError
+from windstore.limits import require_few_points
 
 PAPER_CAPACITIES = (2, 4.5, 10, 15, 20, 25, 30, 35, 40, 45, 50)
 
@@ -37,6 +38,7 @@ def read_test_market(test: Data, periods: int) -> Market:
 def swept_capacities(sweep: bool | Sequence[float] | None, own_capacity: float) -> list[float]:
     if sweep is None or isinstance(sweep, bool):
         sweep = PAPER_CAPACITIES if sweep else ()
+    require_few_points("--capacity", sweep)
     capacities = np.atleast_1d(sweep).tolist()
     if capacities and not (own_capacity > 0 and all(0 <= size < np.inf for size in capacities)):
         raise InputError("A sweep scales the store, so energy_capacity must be above 0, and each capacity finite.")

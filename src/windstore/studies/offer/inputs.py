@@ -7,10 +7,9 @@ import numpy as np
 
 from windstore.data import Data, load_parameters, read_data, source_name
 from windstore.errors import InputError, require_whole
+from windstore.limits import MOST_DRAWN_PERIODS, MOST_SCENARIOS
 from windstore.methods.offering.days import Days
 from windstore.studies.offer.history import Day, History, Past, as_date
-
-_MOST_SCENARIOS = 1_000_000
 
 
 class Problem(NamedTuple):
@@ -41,14 +40,19 @@ def _scenarios(values: dict[str, Any]) -> Days:
 
 def check_draws(scenarios: int, seed: int) -> None:
     require_whole(0, scenarios=scenarios, seed=seed)
-    if not 2 <= scenarios <= _MOST_SCENARIOS:
-        raise InputError(f"--scenarios is {scenarios:,}, and must be from 2 to {_MOST_SCENARIOS:,}.")
+    if not 2 <= scenarios <= MOST_SCENARIOS:
+        raise InputError(f"--scenarios is {scenarios:,}, and must be from 2 to {MOST_SCENARIOS:,}.")
 
 
 def days_to_test(problem: Problem, test: Data | None, count: int, seed: int) -> tuple[Days, list[str]]:
     """The user's test scenarios, or else fresh draws with a note that says so."""
     if test is not None:
         return _read_test(test, problem.values, problem.training), []
+    periods = problem.training.wind.shape[1]
+    if count * periods > MOST_DRAWN_PERIODS:
+        raise InputError(
+            f"--scenarios is {count:,}, and for {periods} periods the limit is {MOST_DRAWN_PERIODS // periods:,}."
+        )
     note = "The test scenarios are drawn from distributions fitted to the model's own, and share their errors."
     return problem.training.draw_like(count, seed), [note]
 

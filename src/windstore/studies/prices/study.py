@@ -1,23 +1,24 @@
 """Commit the units, then price energy and reserve at every bus."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
-
-import pyomo.environ as pyo
 
 from windstore.components import Label
 from windstore.data import Data, source_name
 from windstore.methods.solving import solve_with
+from windstore.methods.unit_commitment.pricing import Priced, price_commitment
 from windstore.solvers.program import Settings, relative_gap
 from windstore.solvers.solve import Solution
 from windstore.studies.facts import input_facts
 from windstore.studies.prices.inputs import read_system
 from windstore.studies.prices.result import PricesResult
-from windstore.studies.prices.tables import bidding_data, commitment_table, congestion_table, price_tables
-
-_NUDGE_MW = 1e-5
+from windstore.studies.prices.tables import (
+    bidding_data,
+    commitment_table,
+    congestion_table,
+    price_tables,
+    remark_on_scarcity,
+)
 
 
 def prices(
@@ -38,14 +39,14 @@ def prices(
     settings = Settings(solver, time_limit, gap)
     m, bus, fresh = read_system(data, bus, test, overrides or {})
     committed = solve_with(m, settings)
-    dispatch = _with_commitment(m, m, settings)
+    dispatch = price_commitment(m, m, settings)
     day_ahead, realtime = price_tables(m, dispatch)
-    test_data, notes = None, dispatch.notes
+    test_data, notes = None, (*dispatch.notes, *remark_on_scarcity(m, realtime))
     if fresh is not None:
         # The day-ahead market has cleared by then, so only the real-time prices and calls are new.
-        retried = _with_commitment(fresh, m, settings)
+        retried = price_commitment(fresh, m, settings)
         test_data = bidding_data(day_ahead, price_tables(fresh, retried)[1], bus)
-        notes += tuple(f"Test scenarios: {note}" for note in retried.notes)
+        notes += tuple(f"Test scenarios: {note}" for note in retried.notes if note not in notes)
     return PricesResult(
         objective=dispatch.objective,
         gap=_proven_gap(committed, dispatch),
@@ -62,33 +63,8 @@ def prices(
     )
 
 
-def _proven_gap(committed: Solution, dispatch: Solution) -> float | None:
+def _proven_gap(committed: Solution, dispatch: Priced) -> float | None:
     """Solving again can only improve the dispatch, so the commitment's bound still holds."""
     if committed.gap is None:
         return None
     return relative_gap(dispatch.objective, committed.objective - committed.gap * abs(committed.objective))
-
-
-def _with_commitment(m: pyo.ConcreteModel, committed: pyo.ConcreteModel, settings: Settings) -> Solution:
-    """The dispatch under a commitment, with the duals of slightly more load.
-
-    Where a unit is exactly full, the duals may be the cost of one MW more, of one less, or anything between.
-    """
-    for index, units_on in committed.units_on.items():
-        m.units_on[index].fix(round(units_on.value))
-    with _nudged(m):
-        priced = solve_with(m, settings)
-    exact = solve_with(m, settings)
-    return replace(priced, objective=exact.objective, notes=exact.notes)
-
-
-@contextmanager
-def _nudged(m: pyo.ConcreteModel) -> Iterator[None]:
-    original = {index: (row.expr, m.unserved[index].ub) for index, row in m.balance.items()}
-    for index, row in m.balance.items():
-        row.set_value(row.body == row.ub + _NUDGE_MW)
-        m.unserved[index].setub(original[index][1] + _NUDGE_MW)
-    yield
-    for index, (equation, most_shed) in original.items():
-        m.balance[index].set_value(equation)
-        m.unserved[index].setub(most_shed)

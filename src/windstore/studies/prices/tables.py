@@ -9,18 +9,18 @@ import pyomo.environ as pyo
 from windstore.components import Label, as_array
 from windstore.data import read_data
 from windstore.data.network import radial_lines
-from windstore.solvers.solve import Solution
+from windstore.errors import listing
+from windstore.methods.unit_commitment.pricing import Priced
 
 PAPER_STORE = {"energy_capacity": 4.5, "initial_energy": 1.5, "charge_limit": 1, "discharge_limit": 2}
 _HOLDS_RESERVE_MW = 1e-6
 
 
-def price_tables(m: pyo.ConcreteModel, dispatch: Solution) -> tuple[pd.DataFrame, pd.DataFrame]:
+def price_tables(m: pyo.ConcreteModel, dispatch: Priced) -> tuple[pd.DataFrame, pd.DataFrame]:
     probability = as_array(m.probability)
     shape = len(m.SCENARIOS), len(m.PERIODS), len(m.BUSES)
-    duals = np.reshape([dispatch.dual(m.balance[index]) for index in m.balance.index_set()], shape)
     # One more MW of load could always be shed, which the dual alone does not see.
-    realtime = np.minimum(duals / probability[:, None, None], m.unserved_cost.value).round(9) + 0.0
+    realtime = np.minimum(dispatch.balance / probability[:, None, None], m.unserved_cost.value).round(9) + 0.0
     day_ahead = np.tensordot(probability, realtime, axes=1).round(9)
 
     position = {name: number for number, name in enumerate(m.BUSES)}
@@ -76,15 +76,28 @@ def commitment_table(m: pyo.ConcreteModel) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["period", "generator", "identical_units", "units_on", "energy", "reserve"])
 
 
-def congestion_table(m: pyo.ConcreteModel, dispatch: Solution) -> pd.DataFrame:
+def congestion_table(m: pyo.ConcreteModel, dispatch: Priced) -> pd.DataFrame:
     """For each line that binds: its expected hours at the limit, and what one more MW of limit would save."""
     radial, rows = radial_lines(m), []
-    for line in m.LIMITED_LINES:
-        duals = {(s, t): abs(dispatch.dual(m.line_flow[s, t, line])) for s, t in m.SCENARIOS * m.PERIODS}
-        if hours := sum(m.probability[s] for (s, _), dual in duals.items() if dual > 1e-7):
+    for line, duals in zip(m.LIMITED_LINES, np.abs(dispatch.line_flow).transpose(2, 0, 1), strict=True):
+        if hours := float(as_array(m.probability) @ (duals > 1e-7).sum(axis=1)):
             rows.append(
-                (line, m.from_bus[line], m.to_bus[line], m.line_limit[line], hours, sum(duals.values()), line in radial)
+                (line, m.from_bus[line], m.to_bus[line], m.line_limit[line], hours, duals.sum(), line in radial)
             )
     return pd.DataFrame(
         rows, columns=["line", "from_bus", "to_bus", "limit", "hours_bound", "worth_per_mw", "is_only_path"]
     )
+
+
+def remark_on_scarcity(m: pyo.ConcreteModel, realtime: pd.DataFrame) -> list[str]:
+    """Explain a price of `unserved_cost` in a scenario and hour in which no load is shed."""
+    scarce = realtime[realtime.realtime_price >= m.unserved_cost.value * (1 - 1e-9)]
+    cases = set(zip(scarce.scenario, scarce.period, strict=True))
+    hours = sorted({t for s, t in cases if sum(m.unserved[s, t, b].value for b in m.BUSES) <= 1e-6})
+    if not hours:
+        return []
+    return [
+        f"In hour {listing(hours, 6)} a price is unserved_cost, {m.unserved_cost.value:,g}, though no load is shed. "
+        "The committed units are full or cannot get more to that bus, and pricing commits no others, "
+        "so the next MW would be shed."
+    ]

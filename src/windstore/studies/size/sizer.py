@@ -9,6 +9,7 @@ from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
 from windstore.methods.sizing.cutting_planes import Bounds, CuttingPlanes, tidy_size
 from windstore.methods.sizing.days import Dispatched, dispatch
+from windstore.methods.sizing.review import remark_on_burning
 from windstore.progress import announce, muted
 from windstore.scenario_tools import Reduction, reduce_scenarios
 from windstore.studies.size.system import System
@@ -138,8 +139,4 @@ class Sizer:
 
     def _burning(self, size: Vector) -> tuple[str, ...]:
         burnt = self.days.probability @ self.planes.try_size(size, "Dispatching all days").burnt
-        return (
-            (f"The store burns {burnt:.4g} MWh on an average day by charging and discharging at once.",)
-            if burnt
-            else ()
-        )
+        return tuple(remark_on_burning(float(burnt)))

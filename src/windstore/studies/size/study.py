@@ -9,6 +9,7 @@ import pandas as pd
 
 from windstore.data import Data, read_data, source_name
 from windstore.errors import InputError, listing, require_whole
+from windstore.limits import MOST_RESAMPLES, require_at_most
 from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings
 from windstore.studies.result import Fact
@@ -53,6 +54,7 @@ def size(
         raise InputError(f"reduce_by must be one of {listing(REDUCTIONS)}, and method one of {listing(METHODS)}.")
     require_whole(1, clusters=1 if clusters is None else clusters)
     require_whole(0, keep_peaks=keep_peaks, bootstrap=bootstrap, seed=seed)
+    require_at_most(MOST_RESAMPLES, "--bootstrap", bootstrap)
     if data is None and load is not None and wind is not None:
         data, notes, sources = from_series(
             load, wind, fleet, wind_share, mean_load, pair_days, alignment or Alignment()

@@ -87,7 +87,8 @@ def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
 def summarise(instance: pyo.Block, solution: Solution, source: str) -> SolveResult:
     def scalars(kind: type) -> dict[str, float]:
         found = instance.component_objects(kind, descend_into=False)
-        return {item.local_name: float(pyo.value(item)) for item in found if not item.is_indexed()}
+        values = {item.local_name: pyo.value(item, exception=False) for item in found if not item.is_indexed()}
+        return {name: float(value) for name, value in values.items() if value is not None}
 
     return SolveResult(
         model=model_name(instance),

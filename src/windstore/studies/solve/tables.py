@@ -18,7 +18,11 @@ def variable_tables(instance: pyo.Block, most_rows: float) -> dict[str, pd.DataF
     groups = defaultdict(list)
     for variable in instance.component_objects(pyo.Var, descend_into=False):
         if variable.is_indexed() and 0 < len(variable) <= most_rows:
-            groups[tuple(factor.local_name for factor in index_sets(variable))].append(variable)
+            factors = index_sets(variable)
+            has_named_sets = all(instance.component(factor.local_name) is factor for factor in factors)
+            is_regular = has_named_sets and len(variable) == len(variable.index_set())
+            names = tuple(factor.local_name for factor in factors) if is_regular else (f"{variable.local_name}_index",)
+            groups[names].append(variable)
     return {"by_" + "_".join(map(_singular, names)): _table(names, group) for names, group in groups.items()}
 
 
@@ -27,9 +31,12 @@ def _table(set_names: tuple[str, ...], variables: list[pyo.Var]) -> pd.DataFrame
 
     indices = list(variables[0])
     keys = [_singular(name) for name in set_names]
-    if len(keys) != variables[0].dim() or len(set(keys)) != len(keys):
-        keys = [f"index_{position + 1}" for position in range(variables[0].dim())]
-    table = pd.DataFrame([as_tuple(index) for index in indices], columns=keys)
+    width = max(len(as_tuple(index)) for index in indices)
+    if len(keys) != width or len(set(keys)) != len(keys):
+        keys = [f"index_{position + 1}" for position in range(width)]
+    table = pd.DataFrame(
+        [as_tuple(index) + (None,) * (width - len(as_tuple(index))) for index in indices], columns=keys
+    )
     return table.assign(**{v.local_name: [v[index].value for index in indices] for v in variables})
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from windstore.data.bundled import DANISH_NOTE, danish_year
 from windstore.errors import InputError, require_rating
+from windstore.limits import require_few_points
 from windstore.plant import Plant
 from windstore.policies.store_or_sell.operation import Observed, observe
 from windstore.series import Aligned, Alignment, SeriesInput, read_aligned
@@ -50,6 +51,7 @@ def checked_rating(rating: float | None, example: bool) -> float:
 
 
 def plants_by_capacity(base: Plant, capacity: float | Sequence[float] | None) -> list[Plant]:
+    require_few_points("--capacity", capacity)
     usual = base.export_limit * np.array(_DEFAULT_HOURS, float)
     capacities = usual if capacity is None else np.array(capacity, float, ndmin=1)
     if not len(capacities):

@@ -11,6 +11,7 @@ import pandas as pd
 from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.execution import run_all
+from windstore.limits import MOST_REFITS
 from windstore.methods.prescient.bound import best_levels
 from windstore.plant import Plant, Schedule, revenue, settle
 from windstore.policies.saving import policy_json
@@ -44,7 +45,12 @@ class Fitting(NamedTuple):
         if not self.refit_days > 0:
             raise InputError("Give --refit-days above 0.")
         step = record.given.step_hours
-        return fit_spells(record.series, record.start, periods_in(24 * min(self.refit_days, 1e6), step), step)
+        stride = periods_in(24 * min(self.refit_days, 1e6), step)
+        if record.start and (refits := math.ceil(len(record.scored.price) / stride)) > MOST_REFITS:
+            raise InputError(
+                f"--refit-days {self.refit_days:g} makes {refits:,} refits, and the limit is {MOST_REFITS:,}."
+            )
+        return fit_spells(record.series, record.start, stride, step)
 
 
 class Run(NamedTuple):
