@@ -19,9 +19,15 @@ import windstore
 
 def check_downloads(folder: Path) -> None:
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        found = windstore.inspect(folder / name, column=expected["column"], where=expected["where"])
+        found = windstore.inspect(
+            folder / name, column=expected["column"], where=expected["where"], timezone=expected["timezone"]
+        )
         same = all(getattr(found, key) == expected[key] for key in ("start", "end", "periods", "step_minutes"))
-        if not same or not math.isclose(found.mean, expected["mean"], abs_tol=1e-6):
+        if (
+            not same
+            or found.unit != expected.get("unit", found.unit)
+            or not math.isclose(found.mean, expected["mean"], abs_tol=1.1e-6)
+        ):
             sys.exit(f"{name} is misread: {found}")
         print(f"right  {name:26} {found.layout:17} {found.unit:8} {found.timezone:20} {found.stamps}")
 

@@ -31,27 +31,36 @@ def read_text(path: Path) -> str:
 
 def decode(raw: bytes, source: str) -> str:
     """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    for encoding in _likely_encodings(raw):
-        try:
-            text = raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            if "\r" in text:
-                text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-            # Old Windows tools end a file with Ctrl-Z, and joined files keep their marks.
-            return text.replace("\ufeff", "").removesuffix("\x1a")
+    unicode = unicode_encoding(raw)
+    for encoding in ["utf-8", "cp1252"] if unicode == "utf-8" else [unicode]:
+        if (text := decode_as(raw, encoding)) is not None:
+            return text
     raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
-def _likely_encodings(raw: bytes) -> list[str]:
+def decode_as(raw: bytes, encoding: str) -> str | None:
+    """None if the bytes are not text in that encoding."""
+    try:
+        text = raw.decode(encoding)
+    except UnicodeError:
+        return None
+    if "\0" in text:
+        return None
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Old Windows tools end a file with Ctrl-Z, and joined files keep their marks.
+    return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def unicode_encoding(raw: bytes) -> str:
+    """Which encoding of Unicode the bytes are in, if they are in any."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return [encoding]
+            return encoding
     head = raw[:1000]
     if head.count(0) > len(head) / 3:
-        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    return ["utf-8", "cp1252"]
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"
 
 
 def write_text(path: str | Path, text: str) -> None:

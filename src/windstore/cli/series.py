@@ -36,6 +36,13 @@ _READING: dict[str, dict[str, Any]] = {
     "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
     "unit": {"metavar": "UNIT", "help": "The unit, as in kW, MWh, pu or EUR/MWh."},
     "member": {"metavar": "PATTERN", "help": "Which files of a zip or folder, or which sheets, as in '*zone*'."},
+    "encoding": {"metavar": "NAME", "help": "The text's encoding, as in cp1252, mac-roman or shift-jis."},
+    "hub_height": {"type": float, "metavar": "METRES", "help": "Turn a wind speed into power, for turbines this high."},
+    "speed_height": {
+        "type": float,
+        "metavar": "METRES",
+        "help": "Where the speed was measured, if its name does not say.",
+    },
 }
 _ALIGNMENT: dict[str, dict[str, Any]] = {
     "fill": {"type": click.Choice(["interpolate", "previous", "zero"]), "help": "Fill gaps by this rule."},
@@ -91,8 +98,8 @@ def series_options(**files: tuple[str, str]) -> Command:
 def inspect(file: str, **choices: Any) -> "windstore.Result":
     """Read a series from a market download, and say how it was read.
 
-    FILE is a CSV or other text file, a workbook, JSON, a zip or a folder. Options are needed only where
-    the file leaves a choice, and the message then names them.
+    FILE is a CSV or other text file, a workbook, JSON, Parquet, ENTSO-E's XML, a zip or a folder. Options are
+    needed only where the file leaves a choice, and the message then names them.
 
     \b
     windstore inspect 20240101damlbmp_zone.csv --where Name=NORTH

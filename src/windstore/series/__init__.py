@@ -1,8 +1,16 @@
 """Time series from market files.
 
-One reader, in steps: `containers`, `headers` and `tables` (bytes to cells), `columns` (which cells
-matter), `stamps` and `numbers` (cells to values), `clock` and `zones` (local stamps to UTC), and `grid`
-(intervals to even periods). `publishers` tells those steps each publisher's conventions.
+One reader, whose steps `reader` lists in order. Each step has a module or two:
+
+1. bytes to text: `containers` (folders and archives), `formats` and `entsoe_xml` (other than CSV), `encodings`
+2. text to a table of cells: `headers`, `tables`, and `wide`, which gives each period a row
+3. which cells matter: `time_columns`, `value_columns`
+4. cells to instants: `stamps` (text), `periods` (numbers within a day), `zones` (local time to UTC), all in `clock`
+5. cells to values: `numbers`, `units`, `speeds`
+6. one value for each instant: `rows`
+7. even periods: `spans`, with the arithmetic in `grid`
+
+`publishers` tells those steps each publisher's conventions. `align` puts several series on one clock.
 """
 
 from windstore.series.align import Aligned, Alignment, read_aligned

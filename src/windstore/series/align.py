@@ -10,11 +10,14 @@ import pandas as pd
 from windstore.arrays import Vector
 from windstore.errors import InputError, listing
 from windstore.series import grid, units
-from windstore.series.reader import Reading, iso, read_series, utc_index
+from windstore.series.grid import iso, utc_index
+from windstore.series.reader import Reading, read_many
 from windstore.series.source import Request, SeriesInput
 
 FILL_RULES = ("interpolate", "previous", "zero")
 _DAY = 86400
+_KINDS = {"price": ("price",), "power": ("power", "energy", "share")}
+_RATED = ("wind", "forecast")  # the roles that a farm's rating bounds and scales
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,10 @@ class Alignment:
 
 @dataclass(frozen=True)
 class Aligned:
-    """One column for each series, indexed by the start of each period in the first series' time zone."""
+    """One column for each series, indexed by the start of each period in the first series' time zone.
+
+    `currency` is that of the prices, if they state one. `per_unit` lists the roles that no rating has turned into MW.
+    """
 
     frame: pd.DataFrame
     step_hours: float
@@ -49,6 +55,12 @@ class Aligned:
     notes: list[str]
     described: dict[str, str]
     own_step_hours: dict[str, float]
+    currency: str = ""
+    per_unit: frozenset[str] = frozenset()
+
+    def require_megawatts(self, role: str, remedy: str) -> None:
+        if role in self.per_unit:
+            raise InputError(f"The {role} is per unit, and here it must be in MW. {remedy}")
 
 
 def read_aligned(
@@ -60,7 +72,11 @@ def read_aligned(
     """
     how = alignment or Alignment()
     specs = {role: Request.of(source, role) for role, source in sources.items()}
-    readings = {role: read_series(spec, _kind(role)) for role, spec in specs.items()}
+    readings = {
+        role: found.on_even_periods() for role, found in zip(specs, read_many(list(specs.values())), strict=True)
+    }
+    for role, reading in readings.items():
+        _require_kind(reading, specs[role])
     lead = next(iter(readings.values()))
     step = lead.step if how.step_minutes is None else round(60 * how.step_minutes)
     edges = _shared_edges(list(readings.values()), step, how)
@@ -82,17 +98,39 @@ def read_aligned(
         for role, r in readings.items()
     }
     own_steps = {role: reading.step / 3600 for role, reading in readings.items()}
-    return Aligned(frame, step / 3600, filled, list(dict.fromkeys(notes)), described, own_steps)
+    shares = (role for role, reading in readings.items() if units.kind_of(reading.unit) == "share")
+    per_unit = frozenset(role for role in shares if rating is None or role not in _RATED)
+    currency = _shared_currency(list(readings.values()))
+    return Aligned(frame, step / 3600, filled, list(dict.fromkeys(notes)), described, own_steps, currency, per_unit)
 
 
-def gaps(starts: np.ndarray, values: Vector, step: int) -> list[tuple[int, int]]:
-    """The start and the end of each run of missing periods."""
+def _require_kind(reading: Reading, spec: Request) -> None:
+    """A unit that is stated must be one that the role can take."""
+    kind = units.kind_of(reading.unit) or ("speed" if units.names_a_speed(reading.column) else "")
+    if not kind or kind in _KINDS[spec.wanted_kind]:
+        return
+    stated = f"is in {reading.unit}" if reading.unit else "is named as a speed"
+    advice = f"Pick another with {spec.option('column')}, or correct it with {spec.option('unit')}."
+    if kind == "speed" and spec.role in _RATED:
+        advice = f"To turn it into power by a turbine's curve, give {spec.option('hub-height')} in metres. {advice}"
+    raise spec.error(f"the column {reading.column} {stated}, which is not a {spec.wanted_kind}. {advice}")
+
+
+def _shared_currency(readings: list[Reading]) -> str:
+    sources = {units.currency_of(reading.unit): reading.source for reading in readings}
+    sources.pop("", None)
+    if len(sources) > 1 and set(sources) - {"$"} in ({"USD"}, {"AUD"}, {"CAD"}, {"NZD"}):
+        del sources["$"]
+    if len(sources) > 1:
+        each = " and ".join(f"{currency} in {source}" for currency, source in sources.items())
+        raise InputError(f"The prices are in different currencies: {each}. Convert one, or pick another column.")
+    return next(iter(sources), "")
+
+
+def gaps(edges: np.ndarray, values: Vector) -> list[tuple[int, int, int]]:
+    """The start, the end and the number of periods of each run of missing ones."""
     changes = np.flatnonzero(np.diff(np.r_[False, np.isnan(values), False]))
-    return [(int(starts[first]), int(starts[after - 1]) + step) for first, after in changes.reshape(-1, 2)]
-
-
-def _kind(role: str) -> str:
-    return "price" if role.endswith("price") else "power"
+    return [(int(edges[first]), int(edges[after]), int(after - first)) for first, after in changes.reshape(-1, 2)]
 
 
 def _instant(when: str | datetime.date, zone: datetime.tzinfo, option: str) -> int:
@@ -147,20 +185,13 @@ def _in_standard_unit(
     clip: bool,
     notes: list[str],
 ) -> Vector:
-    role, unit = spec.role, reading.unit
-    if unit and units.is_price(unit) != (_kind(role) == "price"):
-        raise spec.error(
-            f"the column {reading.column} is in {unit}, which is not a {_kind(role)}. "
-            f"Pick another with {spec.option('column')}, or correct it with {spec.option('unit')}."
-        )
-    if units.to_standard(unit) != 1 or units.is_energy(unit):
-        notes.append(
-            f"{reading.source} was converted from {unit} to {'a price per MWh' if units.is_price(unit) else 'MW'}."
-        )
-    if _kind(role) == "price":
+    role, unit, kind = spec.role, reading.unit, units.kind_of(reading.unit)
+    if kind != "share" and (units.to_standard(unit) != 1 or kind == "energy"):
+        notes.append(f"{reading.source} was converted from {unit} to {'a price per MWh' if kind == 'price' else 'MW'}.")
+    if spec.wanted_kind == "price":
         return values
-    top = rating if rating is not None and role in ("wind", "forecast") else np.inf
-    if unit == "pu" and np.isfinite(top):
+    top = rating if rating is not None and role in _RATED else np.inf
+    if kind == "share" and np.isfinite(top):
         values = values * top
         notes.append(f"{reading.source} is per unit, and was multiplied by the rating.")
     outside = np.flatnonzero((values < 0) | (values > top * (1 + 1e-9)))
@@ -179,8 +210,9 @@ def _in_standard_unit(
 def _fill(values: Vector, starts: np.ndarray, reading: Reading, rule: str | None) -> Vector:
     missing = np.isnan(values)
     if rule is None or missing.all():
+        edges = np.r_[starts, starts[-1] + reading.step]
         runs = [
-            iso(a) if b - a == reading.step else f"{iso(a)} to {iso(b)}" for a, b in gaps(starts, values, reading.step)
+            iso(first) if count == 1 else f"{iso(first)} to {iso(end)}" for first, end, count in gaps(edges, values)
         ]
         raise InputError(
             f"{reading.source} has no value for {listing(runs, 4)} ({missing.sum():,} periods). "

@@ -3,17 +3,26 @@
 import datetime
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from windstore.series import zones
-from windstore.series.columns import HOUR_LABEL, TimeColumns, mostly, sample, says_end, says_start, says_utc
+from windstore.series import periods, zones
 from windstore.series.publishers import PLAIN, Publisher, matches
 from windstore.series.source import Request, key
-from windstore.series.stamps import StampError, Stamps, named_offset, parse_stamps, split_range, tidy, time_of_day
-from windstore.series.tables import Table
+from windstore.series.stamps import (
+    StampError,
+    Stamps,
+    convert_distinct,
+    named_offset,
+    parse_stamps,
+    split_range,
+    tidy,
+    time_of_day,
+)
+from windstore.series.tables import Table, mostly, sample
+from windstore.series.time_columns import TimeColumns, says_end, says_start, says_utc
 
 _TRAILING_ZONE = re.compile(r" *\((CET/CEST|EET/EEST|WET/WEST|CET|EET|WET|UTC)\)$")
 _TIGHT_RANGE = re.compile(r"(?<= )(\d\d):(\d\d)-(\d\d):(\d\d)$")
@@ -23,15 +32,19 @@ _EXCEL_EPOCH_DAYS = 25569
 
 @dataclass
 class Clock:
-    """For each row, a stamp in seconds since 1970 UTC, and its period's length if the file gives one.
+    """For each row, a stamp in seconds since 1970, on the wall and in UTC, and its period's length if that is given.
 
-    Where lengths are given, the stamps are starts whatever the file's own convention, `stamps`, was.
+    Where lengths are given, the stamps are starts whatever the file's own convention, `stamps`, was. A row's `utc` is
+    SKIPPED if its time never happened, or if it is `past_end` of its day.
     """
 
+    wall: np.ndarray
     utc: np.ndarray
     lengths: np.ndarray | None
     stamps: str
     zone: datetime.tzinfo
+    undecided: np.ndarray
+    past_end: np.ndarray
 
 
 class ClockReader:
@@ -43,12 +56,38 @@ class ClockReader:
         try:
             return self._read()
         except StampError as error:
-            named = [self.columns.stamp, self.columns.clock, self.columns.hour]
+            named = [self.columns.stamp, self.columns.clock, self.columns.hour, self.columns.period]
             cell = " ".join(tidy(self.table.cells[name].iloc[error.row]) for name in named if name)
             advice = f" Choose with {self.spec.option('date-order')} dmy, mdy or ymd." if error.needs_order else ""
             raise self.table.error(error.row, f"{cell!r} {error.cause}.{advice}") from None
 
     def _read(self) -> Clock:
+        start, end = self._stamps()
+        zone, shown = self._zones(start)
+        numbered = self._numbered(start, zone)
+        if numbered is not None:
+            start, convention = numbered[0].starts, numbered[1]
+        elif end is not None:
+            convention = "start and end"
+        else:
+            convention = "end" if self._stamps_end(start, self.columns.clock or self.columns.stamp) else "start"
+        are_ends = convention == "end" and numbered is None
+        utc, by_order, undecided = zones.to_utc(start, zone, self.table.part_of_row, are_ends)
+        if are_ends and by_order.any():
+            self.table.notes.append(
+                f"{self.table.place(int(by_order.argmax()))}: the clocks went back here, "
+                "and the order of the rows tells the two passes of the hour apart."
+            )
+        if numbered is None:
+            lengths = None if end is None else self._lengths(start, utc, end, zone)
+            return Clock(start.wall, utc, lengths, convention, shown, undecided, np.zeros_like(undecided))
+        _, lengths, past_end = numbered[0]
+        return Clock(
+            start.wall, np.where(past_end, zones.SKIPPED, utc), lengths, convention, shown, undecided, past_end
+        )
+
+    def _stamps(self) -> tuple[Stamps, Stamps | None]:
+        """What the date and time columns say on the wall clock, with the ends if the file has those too."""
         columns = self.columns
         start, end = self._dates(columns.stamp)
         if columns.end:
@@ -58,38 +97,58 @@ class ClockReader:
             start, end = self._times_of_day(day, columns.clock)
             if columns.clock_end:
                 end = self._times_of_day(day, columns.clock_end)[0]
-        minutes = next((name for name in columns.spare if key(name) == "minute"), None)
-        by_the_minute = bool(columns.hour and minutes and not says_end(columns.hour))
-        if by_the_minute:  # an hour and a minute are a time of day like any other
-            hour, minute = (self._counts(str(name)) for name in (columns.hour, minutes))
+        if self._is_by_the_minute:
+            hour, minute = (self._counts(str(name)) for name in (columns.hour, self._minute_column))
             start.wall, start.has_hour_24 = start.wall + 3600 * hour + 60 * minute, bool(hour.max() == 24)
             for row in np.flatnonzero(60 * hour + minute > 1440)[:1]:
                 raise StampError(int(row), "has minutes past hour 24. If hours end, name the column 'hour ending'")
-        if columns.hour:  # the offset of a midnight may not be that of the day's later hours
+        if columns.hour or columns.period:  # the offset of a midnight may not be that of the day's later hours
             start.offset = np.full(len(start.wall), np.nan)
-        if columns.zone:
+        if columns.zone and not columns.period:
             start.offset = self._distinct(columns.zone, named_offset).astype(float)
         if columns.flag:
             start.repeated = self._distinct(columns.flag, lambda flag: flag.lower() in ("y", "yes", "true", "1"))
-        zone, shown = self._zones(start)
-        part = self.table.part_of_row
+        return start, end
 
-        if columns.hour and not by_the_minute:
-            return self._by_hour_label(start, minutes, zone, shown)
-        if end is not None:
-            utc = zones.to_utc(start, zone, part)
-            return Clock(utc, self._lengths(start, utc, end, zone), "start and end", shown)
-        if self._stamps_end(start, columns.clock or columns.stamp):
-            return Clock(self._ends_to_utc(start, zone, part), None, "end", shown)
-        return Clock(zones.to_utc(start, zone, part), None, "start", shown)
+    @property
+    def _minute_column(self) -> str | None:
+        return next((name for name in self.columns.spare if key(name) == "minute"), None)
+
+    @property
+    def _is_by_the_minute(self) -> bool:
+        """An hour and a minute are a time of day like any other."""
+        return bool(self.columns.hour and self._minute_column and not says_end(self.columns.hour))
+
+    def _numbered(self, day: Stamps, zone: datetime.tzinfo | None) -> tuple[periods.Numbered, str] | None:
+        """The periods that numbers give, if the file has those, and what the numbers mark."""
+        columns, cells = self.columns, self.table.cells
+        if columns.period:
+            minutes = self.publisher.period_minutes
+            numbers = periods.read_numbers(cells[columns.period])
+            return periods.by_period(day, numbers, zone, minutes and 60 * minutes), "period number"
+        if not columns.hour or self._is_by_the_minute:
+            return None
+        hours = periods.read_hours(cells[columns.hour])
+        ending = self._labels_end(columns.hour, hours)
+        if matches(self.publisher.hour_25_is_repeated, columns.hour):
+            hours = hours._replace(number=np.where(hours.number == 25, 2, hours.number), marked=hours.number == 25)
+        return periods.by_hour(day, hours, ending, *self._within_hours(hours), zone), "end" if ending else "start"
+
+    def _within_hours(self, hours: periods.Hours) -> tuple[np.ndarray, np.ndarray]:
+        """Where in its hour each period starts, and its length, in seconds."""
+        rows = len(hours.number)
+        if self.columns.interval and (count := self._counts(self.columns.interval)).min() > 0:
+            per_hour = max(count.max(), self.publisher.intervals_per_hour)
+            if per_hour not in (1, 2, 4, 6, 12):
+                raise StampError(int(count.argmax()), f"has interval {per_hour}, and an hour has 1, 2, 4, 6 or 12")
+            return 3600 // per_hour * (count - 1), np.full(rows, 3600 // per_hour)
+        if self._minute_column:
+            count = self._counts(self._minute_column)
+            return 60 * count, np.full(rows, 60 * int(np.gcd.reduce(np.r_[count, 60])))
+        return 900 * (hours.quarter - 1).clip(0), np.where(hours.quarter > 0, 900, 3600)
 
     def _distinct(self, column: str, convert: Callable[[str], object]) -> np.ndarray:
-        """Convert each distinct cell once. A converter returns None for a cell that it cannot read."""
-        codes, unique = pd.factorize(self.table.cells[column], use_na_sentinel=False)
-        converted = [convert(tidy(cell)) for cell in unique]
-        if None in converted:
-            raise StampError(int(np.argmax(codes == converted.index(None))), f"cannot be read in the column {column}")
-        return np.array(converted)[codes]
+        return convert_distinct(self.table.cells[column], convert)
 
     def _counts(self, column: str) -> np.ndarray:
         return self._distinct(column, lambda cell: int(float(cell)) if _COUNT.fullmatch(cell) else None)
@@ -121,7 +180,6 @@ class ClockReader:
         if len(pairs[0][1]) <= 8:  # the end is only a time, on the start's date
             pairs = [[first, _with_date_of(first, second)] for first, second in pairs]
         start, end = (self._parse(pd.Series(texts, dtype=object)) for texts in zip(*pairs, strict=True))
-        end.wall = np.where(end.wall - start.wall < -7200, end.wall + 86400, end.wall)
         return start, end
 
     def _counted(self, cells: pd.Series) -> Stamps:
@@ -143,12 +201,16 @@ class ClockReader:
         start = _on_days(day, times)
         if not mostly(lambda cell: len(split_range(cell)) == 2, seen):
             return start, None
-        return start, _on_days(day, self._distinct(column, lambda cell: time_of_day(split_range(cell)[-1])), start.wall)
+        return start, _on_days(day, self._distinct(column, lambda cell: time_of_day(split_range(cell)[-1])))
 
     def _zones(self, stamps: Stamps) -> tuple[datetime.tzinfo | None, datetime.tzinfo]:
         """The zone in which to read stamps that have no offset, and the zone in which the user thinks."""
         column, spec, publisher = self.columns.stamp, self.spec, self.publisher
-        header = " ".join(name for name in (column, self.columns.clock, self.columns.hour, self.zone_in_cells) if name)
+        header = " ".join(
+            name
+            for name in (column, self.columns.clock, self.columns.hour, self.columns.period, self.zone_in_cells)
+            if name
+        )
         stated = zones.zone_in_header(header, follows_summer_time=publisher is not PLAIN) or publisher.timezone
         name = spec.timezone or stated
         local = zones.find_zone(name) if name else getattr(self.table.cells[column].dtype, "tz", None)
@@ -179,65 +241,31 @@ class ClockReader:
             return True
         return self.publisher.dispatch_ends_period and bool((stamps.wall % 3600).any())
 
-    def _ends_to_utc(self, stamps: Stamps, zone: datetime.tzinfo | None, part: np.ndarray) -> np.ndarray:
-        """At a change, some write an end on the new clock and some on the clock of the period that it closes."""
-        utc = zones.to_utc(stamps, zone, part)
-        if (utc != zones.SKIPPED).all() and len(np.unique(utc)) == len(utc) and not stamps.repeated.any():
-            return utc
-        just_before = zones.to_utc(replace(stamps, wall=stamps.wall - 1), zone, part)
-        other = np.where(just_before == zones.SKIPPED, zones.SKIPPED, just_before + 1)
-        return other if stamps.repeated.any() or _flaws(other) < _flaws(utc) else utc
-
-    def _by_hour_label(
-        self, day: Stamps, minutes: str | None, zone: datetime.tzinfo | None, shown: datetime.tzinfo
-    ) -> Clock:
-        column = str(self.columns.hour)
-
-        def label(cell: str) -> tuple[int, bool] | None:
-            match = HOUR_LABEL.fullmatch(cell)
-            return (int(match[1]), bool(match[2])) if match else None
-
-        hour, marked = self._distinct(column, label).T
-        ending = self._labels_end(column, hour)
-        # A spreadsheet shows 24:00 as 00:00. That closes its date if it stands beside that date's 23:00.
-        beside_23 = np.zeros(len(hour), dtype=bool)
-        for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])):
-            beside_23[here] |= (hour[there] == 23) & (day.wall[here] == day.wall[there])
-        hour = np.where(ending & (hour == 0) & beside_23, 24, hour)
-        for row in np.flatnonzero(hour - ending > 23)[:1]:
-            raise StampError(int(row), f"is not an hour from {int(ending)} to {23 + ending}. Mark a repeated hour 02X")
-        wall, length = day.wall + 3600 * (hour - ending), 3600
-        if self.columns.interval and (count := self._counts(self.columns.interval)).min() > 0:
-            per_hour = max(count.max(), self.publisher.intervals_per_hour)
-            if per_hour not in (1, 2, 4, 6, 12):
-                raise StampError(int(count.argmax()), f"has interval {per_hour}, and an hour has 1, 2, 4, 6 or 12")
-            length = 3600 // per_hour
-            wall = wall + length * (count - 1)
-        elif minutes:
-            count = self._counts(minutes)
-            wall, length = wall + 60 * count, 60 * int(np.gcd.reduce(np.r_[count, 60]))
-        if zone is not None and ending:
-            # In spring, some call the hour that ends when the clock jumps "02" and some "03".
-            skipped = zones.both_readings(wall, zone)[0] == zones.SKIPPED
-            wall = np.where(skipped & ~np.isin(wall - 3600, wall), wall - 3600, wall)
-        stamps = Stamps(wall, day.offset, day.repeated | marked.astype(bool))
-        utc = zones.to_utc(stamps, zone, self.table.part_of_row)
-        return Clock(utc, np.full(len(utc), length), "end" if ending else "start", shown)
-
-    def _labels_end(self, column: str, hour: np.ndarray) -> bool:
+    def _labels_end(self, column: str, hours: periods.Hours) -> bool:
+        hour = hours.number
         if self.spec.stamps:
             return self.spec.stamps == "end"
-        if says_end(column) or matches(self.publisher.ends_period, column):
+        if says_end(column) or matches(self.publisher.ends_period, column) or hours.quarter.any():
             return True
         if says_start(column) or hour.min() == 0 or hour.max() >= 24:
             return not says_start(column) and hour.min() > 0
         option = self.spec.option("stamps")
         raise self.spec.error(f"the hours in {column} could start or end their period. Say {option} start or end.")
 
+    def _span_on_wall(self, start: Stamps, end: Stamps) -> np.ndarray:
+        """An end that comes long before its start is a day later: it has no date, or SMARD gave it the wrong one."""
+        span = end.wall - start.wall
+        is_early = span < -7200
+        misdated = is_early & (end.wall // 86400 < start.wall // 86400)
+        for row in np.flatnonzero(misdated)[:1]:
+            self.table.notes.append(
+                f"{self.table.place(int(row))}: the end has the date of the day before, and was corrected."
+            )
+        return np.where(is_early, span + 86400, span)
+
     def _lengths(self, start: Stamps, utc: np.ndarray, end: Stamps, zone: datetime.tzinfo | None) -> np.ndarray:
         """The shortest positive length that the end can mean, since ends next to a change are written every way."""
-        on_wall = end.wall - start.wall
-        on_wall = np.where((on_wall < -7200) & (self.columns.clock_end is not None), on_wall + 86400, on_wall)
+        on_wall = self._span_on_wall(start, end)
         begun = np.where(utc == zones.SKIPPED, start.wall, utc)
         readings = [np.where(on_wall <= 3600, on_wall, 0)]
         if zone is not None:
@@ -254,12 +282,9 @@ class ClockReader:
         return lengths
 
 
-def _on_days(day: np.ndarray, times: np.ndarray, after: np.ndarray | None = None) -> Stamps:
-    """Times of day put on their days. An end that comes long before its start is on the next day."""
+def _on_days(day: np.ndarray, times: np.ndarray) -> Stamps:
     seconds, offset, repeated = times.T
     wall = day + seconds.astype(np.int64)
-    if after is not None:
-        wall = np.where(wall - after < -7200, wall + 86400, wall)
     return Stamps(wall, offset, repeated.astype(bool), bool((seconds == 86400).any()))
 
 
@@ -278,7 +303,3 @@ def _with_date_of(stamp: str, time: str) -> str:
 def _fraction_of_day(cell: str) -> tuple[float, float, bool] | None:
     is_fraction = re.fullmatch(r"[01]([.,]\d*)?", cell)
     return (round(86400 * float(cell.replace(",", "."))), np.nan, False) if is_fraction else None
-
-
-def _flaws(utc: np.ndarray) -> int:
-    return int((utc == zones.SKIPPED).sum() + len(utc) - len(np.unique(utc)))

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from windstore.arrays import Vector
 
@@ -119,3 +120,40 @@ def average(start: np.ndarray, end: np.ndarray, values: Vector, edges: np.ndarra
     shares = np.diff(cuts) / np.diff(edges)[target]
     means = np.bincount(target, pieces * shares, len(edges) - 1)
     return np.where(np.diff(edges) > 0, means, np.nan)
+
+
+def iso(seconds: float) -> str:
+    return f"{np.datetime64(int(seconds), 's')}Z"
+
+
+def utc_index(seconds: np.ndarray) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz="UTC", name="time")
+
+
+def without_empty_rows(intervals: Intervals, values: Vector, on_last_row: bool) -> tuple[Intervals, np.ndarray]:
+    """Hourly or half-hourly values may stand on shorter rows, with the others empty. Give them their real length.
+
+    Returns the new intervals, and which of the old ones each has its value from.
+    """
+    start, end, given = intervals.start, intervals.end, ~np.isnan(values)
+    kept = np.arange(len(start))
+    for length in (3600, 1800):
+        if min(intervals.steps) >= length or given.all() or not given.any():
+            continue
+        edge = end if on_last_row else start
+        origin = origin_of(edge[given], length)
+        group = np.unique((start - origin) // length, return_inverse=True)[1]
+        in_place = (edge - origin) % length == 0
+        is_whole = (np.bincount(group, end - start) == length) & (np.bincount(group) > 1)
+        is_sparse = is_whole & (np.bincount(group, given & ~in_place) == 0)
+        # A few gaps can look like this by chance, so it must last for 12 values, or for the whole series.
+        run = np.cumsum(~is_sparse)
+        lasting = np.bincount(run, is_sparse * np.bincount(group, given)) >= (12 if (given & ~in_place).any() else 2)
+        merged = (is_sparse & lasting[run])[group]
+        if merged.any():
+            kept = np.flatnonzero(~merged | in_place)
+            start = np.where(merged, end - length if on_last_row else start, start)[kept]
+            end = np.where(merged[kept], start + length, end[kept])
+            steps = (length,) if merged.all() else tuple(sorted({*intervals.steps, length}))
+            return Intervals(start, end, steps), kept
+    return intervals, kept

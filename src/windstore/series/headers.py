@@ -1,16 +1,19 @@
 """Find the table in a text: its separator, its title lines, its header and its first row."""
 
 import csv
+import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from windstore.errors import InputError
 from windstore.series.containers import Part
 from windstore.series.numbers import is_missing, is_number
+from windstore.series.publishers import UNNAMED_COLUMNS
 from windstore.series.source import Request, key
 from windstore.series.stamps import is_stamp, tidy
 from windstore.series.units import find_unit
+from windstore.series.wide import find_periods
 
 _SAMPLE_LINES = 200
 _BLANK_LINE = rb'[,;\t\r "]*\n'
@@ -32,6 +35,7 @@ class Shape:
     units: dict[str, str]
     first_line: int  # of the data, from 0
     row_count: int | None = None
+    aliases: dict[str, list[str]] = field(default_factory=dict)  # other names by which a column may be picked
 
 
 def find_shape(part: Part, spec: Request) -> Shape | None:
@@ -42,6 +46,8 @@ def find_shape(part: Part, spec: Request) -> Shape | None:
     for separator in ",;\t|":
         if any(separator in line for line in lines):
             rows = [split_line(line, separator) for line in lines]
+            if shape := _by_telltale_header(rows, lines, separator):
+                return shape
             data = [number for number, row in enumerate(rows[:60]) if is_data(row)] or _numbered_rows(rows)
             if len(data) > best[0]:
                 best = len(data), separator, rows, data
@@ -51,9 +57,27 @@ def find_shape(part: Part, spec: Request) -> Shape | None:
     start, above = _first_data_row(rows, data)
     if not above:
         return Shape(separator, [], [f"column {i + 1}" for i in range(len(rows[start]))], {}, start)
-    second = rows[above.pop()] if len(above) > 1 and _is_second_header(rows[above[-1]]) else []
-    names, units = _names_and_units(rows[above[-1]], second)
-    return Shape(separator, lines[: above[-1]], names, units, start)
+    below = rows[above.pop()] if len(above) > 1 and _is_second_header(rows[above[-1]]) else []
+    header = [rows[above.pop()]]
+    while above and len(header) < 3 and _completes(rows[above[-1]], header, rows[start]):
+        header.insert(0, rows[above.pop()])
+    return _shape(separator, lines[: above[-1] + 1 if above else 0] + _comments(lines[:start]), header, below, start)
+
+
+def _comments(lines: list[str]) -> list[str]:
+    return [line for line in lines[:-1] if line.lstrip('"').startswith("#")]
+
+
+def _by_telltale_header(rows: list[list[str]], lines: list[str], separator: str) -> Shape | None:
+    """Tables whose rows may hold no date: those with a column for each period, and those that a title names."""
+    if columns := UNNAMED_COLUMNS.get(key(lines[0])):
+        return Shape(separator, lines[:1], list(columns), {}, 1)
+    for number, row in enumerate(rows[:30]):
+        if find_periods(row) and not any(map(is_stamp, row[:5])):
+            return Shape(separator, lines[:number], distinct_names(row), {}, number + 1)
+        if is_data(row) and sum(map(is_number, row)) > 2:
+            break
+    return None
 
 
 def _first_data_row(rows: list[list[str]], data: list[int]) -> tuple[int, list[int]]:
@@ -96,9 +120,8 @@ def _record_shape(part: Part, spec: Request) -> Shape | None:
         separator, before, head = block[2].decode(), part.text[: block.start()], block[1].decode().splitlines()
         header, *second = (row for line in head if any(row := split_line(line, separator)))
         titles = before[:2000].decode(errors="replace").splitlines() if not shapes else []
-        names, units = _names_and_units(header, second[0] if second else [])
-        first_line = before.count(b"\n") + len(head)
-        shapes.append(Shape(separator, titles, names, units, first_line, len(block[3].splitlines())))
+        shapes.append(_shape(separator, titles, [header], second[0] if second else [], before.count(b"\n") + len(head)))
+        shapes[-1].row_count = len(block[3].splitlines())
     wanted = key(spec.column or "rrp")
     chosen = [shape for shape in shapes if wanted in map(key, shape.columns)] or shapes
     if len(chosen) > 1:
@@ -135,18 +158,54 @@ def _is_header(row: list[str], data: list[str]) -> bool:
 
 def _is_second_header(row: list[str]) -> bool:
     """A row of units or of types under the names."""
-    is_unit = [bool(find_unit(cell)) and len(key(cell)) <= 7 and "_" not in cell for cell in row]
+    is_unit = [bool(find_unit(f"[{cell}]")) and len(key(cell)) <= 7 and "_" not in cell for cell in row]
     known = all(unit or _SECOND_HEADER.fullmatch(key(cell)) for unit, cell in zip(is_unit, row, strict=True))
     return known and (not row[0] or not TIME_NAME.fullmatch(key(row[0])))
 
 
-def _names_and_units(header: list[str], second: list[str]) -> tuple[list[str], dict[str, str]]:
-    below = (second + [""] * len(header))[: len(header)]
-    joined = [
-        f"{name} {more}" if key(more).startswith("actual") else name for name, more in zip(header, below, strict=True)
-    ]
-    names = distinct_names(joined)
-    return names, {name: find_unit(cell) for name, cell in zip(names, below, strict=True)}
+def _completes(upper: list[str], header: list[list[str]], data: list[str]) -> bool:
+    """Whether a row is the upper part of a header, which without it would leave columns with no name of their own."""
+    names = [name for name, cell in zip(_joined(header), data, strict=False) if cell or name]
+    lacks_names = "" in names[1:] or len(set(names)) < len(names) or (names[:1] == [""] and bool(upper[0]))
+    spans_columns = any(upper[1:]) and len(upper) >= len(data) - 1 and not any(map(is_stamp, upper))
+    return spans_columns and (lacks_names)
+
+
+def _says_little(name: str) -> bool:
+    return bool(re.fullmatch(r"actual(aggregated|consumption)", key(name)))
+
+
+def _parts(header: list[list[str]]) -> list[list[str]]:
+    """Each column's words in the rows of a header. A merged cell reaches to the right, over names below it."""
+    width = len(header[-1]) if len(header) == 1 else max(map(len, header))
+    rows = [(row + [""] * width)[:width] for row in header]
+    for upper, lower in reversed(list(itertools.pairwise(rows))):
+        for at in range(2, width):
+            if not upper[at] and lower[at] and lower[at - 1]:
+                upper[at] = upper[at - 1]
+    return [[cell for cell in dict.fromkeys(column) if cell] for column in zip(*rows, strict=True)]
+
+
+def _joined(header: list[list[str]]) -> list[str]:
+    return [" ".join(parts) for parts in _parts(header)]
+
+
+def _shape(separator: str, titles: list[str], header: list[list[str]], below: list[str], first_line: int) -> Shape:
+    """`below` is a row of units or types. It joins the names only where it tells columns apart."""
+    parts, joined = _parts(header), _joined(header)
+    below = (below + [""] * len(joined))[: len(joined)]
+    if any(map(_says_little, below)):
+        return _shape(separator, titles, [*header, below], [], first_line)
+    units = [find_unit(f"[{cell}]") for cell in below]
+    names = distinct_names(
+        [
+            f"{name} ({unit})" if unit and joined.count(name) > 1 else name
+            for name, unit in zip(joined, units, strict=True)
+        ]
+    )
+    by_position = distinct_names((header[-1] + [""] * len(names))[: len(names)])
+    aliases = {name: [*words, other] for name, words, other in zip(names, parts, by_position, strict=True)}
+    return Shape(separator, titles, names, dict(zip(names, units, strict=True)), first_line, aliases=aliases)
 
 
 def distinct_names(header: list[str]) -> list[str]:

@@ -31,6 +31,10 @@ class Publisher:
     misnamed: tuple[str, str, str] = ("", "", "")  # a column, another that gives it away, and the first one's true unit
     intervals_per_hour: int = 0  # where intervals within an hour are numbered
     superseded: str = ""  # a column that is False in rows replaced by a later version
+    numbered_date: str = ""  # of several dates, the one whose periods are numbered
+    period_minutes: int | None = None  # where periods within a day are numbered
+    hour_25_is_repeated: str = ""  # a column whose 25 is the second hour ending 02, and not the day's last
+    always_24_hours: bool = False  # every day has 24 rows, even when the clocks change
 
 
 PLAIN = Publisher("plain")
@@ -57,6 +61,9 @@ _ISONE = Publisher(
     price="locationalmarginalprice|(da|rt)?lmp",
     price_unit="$/MWh",
 )
+_ISONE_WORKBOOK = replace(
+    _ISONE, always_24_hours=True, ends_period="hour", power="(da|rt)?dema?n?d|sys(tem)?load", power_unit="MW"
+)
 _SMARD = Publisher("SMARD", (), "Europe/Berlin")
 _NORD_POOL = Publisher("Nord Pool", (), "Europe/Oslo", "dmy")
 
@@ -77,11 +84,13 @@ PUBLISHERS = (
     replace(_NYISO, signature=(r"\|timestamp\|", r"\|ptid\||\|capitl\|"), power="(integrated)?load"),
     replace(_ISONE, signature=(r"#\|h\|",)),
     replace(_ISONE, signature=(r"\|hourending\|", r"\|locationid\|")),
-    replace(_ISONE, signature=(r"\|hrend\|", r"\|(da|rt)(lmp|demand)\|")),
+    replace(_ISONE_WORKBOOK, signature=(r"\|hrend\|", r"\|((da|rt)(lmp|demand)|systemload)\|")),
+    replace(_ISONE_WORKBOOK, signature=(r"\|date\|hour\|", r"\|(dademd|drybulb|sysload)\|")),
     replace(_ERCOT, signature=(r"\|scedtimestamp\|",), dispatch_minutes=5),
     replace(_ERCOT, signature=(r"\|(deliverydate|operday|operatingday)\|", r"\|(dstflag|repeat(ed)?hourflag)\|")),
     replace(_ERCOT, signature=(r"\|deliverydate\|", r"\|settlementpoint")),
-    replace(_ERCOT, signature=(r"\|(hour|interval)ending\|", r"\|(ercot|systemwide|gensystemwide)\|")),
+    replace(_ERCOT, signature=(r"\|(hour|interval)end(ing)?\|", r"\|(ercot|systemwide|gensystemwide)\|")),
+    replace(_ERCOT, signature=(r"\|date\|", r"\|fuel\|", r"\|timeending\|"), power=".*", power_unit="MWh"),
     Publisher(
         "PJM",
         (r"\|datetime(beginning|ending)(utc|ept)\|",),
@@ -100,6 +109,14 @@ PUBLISHERS = (
         main="mw|prc|value",
         misnamed=("mw|prc|value", "lmptype|anctype", "$/MWh"),
         power_unit="MW",
+    ),
+    Publisher(
+        "CAISO",
+        (r"\|oprdt\|", r"\|oprhr\|"),
+        "America/Los_Angeles",
+        "mdy",
+        ends_period="oprhr",
+        hour_25_is_repeated="oprhr",
     ),
     Publisher(
         "AEMO",
@@ -134,7 +151,39 @@ PUBLISHERS = (
         main="electricity",
         power_unit="kW",
     ),
+    Publisher("ENTSO-E", (r"#\|start\|end\|", r"\|businesstype\|"), main="quantity|.*priceamount"),
+    Publisher(
+        "Great Britain",
+        (r"\|settlementdate\|", r"\|settlementperiod\|"),
+        "Europe/London",
+        "dmy",
+        numbered_date="settlementdate",
+        period_minutes=30,
+        price=".*price",
+        power="nd|tsd|.*(demand|generation|capacity|flow)",
+        price_unit="GBP/MWh",
+        power_unit="MW",
+    ),
+    Publisher(
+        "OMIE",
+        (r"^(om(ie|el)mercado|marginalpdbc)",),
+        "Europe/Madrid",
+        "dmy",
+        ends_period="hora|periodo",
+        price="spain|portugal",
+        price_unit="EUR/MWh",
+    ),
+    Publisher("JEPX", (r"\|時刻コード\|",), "Asia/Tokyo", period_minutes=30, price="システムプライス.*"),
+    Publisher(
+        "RTS-GMLC", (r"\|year\|month\|day\|period\|(\d+[a-z]+\d+\||1\|2\|3\|$)",), "UTC", power=".*", power_unit="MW"
+    ),
     Publisher("gridstatus", (r"\|intervalstart(utc|local)?\|", r"\|intervalend"), main="lmp|spp", price="lmp|spp"),
+)
+
+
+# Files with no header, by their first line.
+UNNAMED_COLUMNS = dict.fromkeys(
+    ["marginalpdbc", "marginalpdbcpt"], ("Year", "Month", "Day", "Period", "Portugal", "Spain")
 )
 
 

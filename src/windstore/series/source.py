@@ -17,7 +17,8 @@ CHOICES = {"stamps": ("start", "end"), "date_order": ("dmy", "mdy", "ymd"), "dec
 class SeriesFile:
     """A file, folder, DataFrame or Series, with the options of `windstore inspect`. Each is needed only if asked for.
 
-    `where` maps a column to the value, or the list of values, of the rows to keep.
+    `where` maps a column to the value, or the list of values, of the rows to keep. A `hub_height` in metres turns a
+    wind speed into power by a turbine's curve, and `speed_height` is the height at which the speed was measured.
     """
 
     source: str | Path | pd.Series | pd.DataFrame
@@ -31,11 +32,17 @@ class SeriesFile:
     decimal: str | None = None
     unit: str | None = None
     member: str | None = None
+    encoding: str | None = None
+    hub_height: float | None = None
+    speed_height: float | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if getattr(self, name) not in (None, *allowed):
                 raise InputError(f"{name} is {getattr(self, name)!r}. Choose {' or '.join(map(repr, allowed))}.")
+        for name in ("hub_height", "speed_height"):
+            if getattr(self, name) is not None and not 1 <= getattr(self, name) <= 500:
+                raise InputError(f"{name} is {getattr(self, name)}, and must be from 1 to 500 metres.")
 
 
 SeriesInput = str | Path | pd.Series | pd.DataFrame | SeriesFile
@@ -55,6 +62,11 @@ class Request(SeriesFile):
     @property
     def name(self) -> str:
         return str(self.source) if isinstance(self.source, str | Path) else f"the {self.role or 'given'} series"
+
+    @property
+    def wanted_kind(self) -> str:
+        """A role that ends in "price" needs a price, and any other a power. With no role, either will do."""
+        return "price" if self.role.endswith("price") else "power" if self.role else ""
 
     def option(self, name: str) -> str:
         """The command-line option that settles a choice for this file."""

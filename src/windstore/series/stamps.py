@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from unicodedata import normalize
 
@@ -37,7 +38,7 @@ _OFFSET_HOURS = {
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
-    r"(?:(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})"
+    r"(?:(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})"
     rf"|(\d{{1,2}})(?:st|nd|rd|th|\.)?[- ]?({_MONTH})[-, ]*(\d{{4}}|\d\d)"
     rf"|({_MONTH}) +(\d{{1,2}})(?:st|nd|rd|th)?,? +(\d{{4}})"
     r"|((?:19|20)\d\d)(0\d|1[0-2])([0-3]\d)(?=T|[ _:]\d|(?:\d\d){0,3}$))",
@@ -51,6 +52,7 @@ _TIME = re.compile(
 _RANGE = re.compile(
     r"\s+[-–]\s+|(?<=\d:\d\d)[-–](?=\d\d?:\d\d$)(?<![T ]\d\d:\d\d.)(?<!\d:\d\d:\d\d.)|(?<=^\d\d)[-–](?=\d\d$)"
 )
+_PAST_MIDNIGHT = re.compile(r"(?<![-+\d])(?:\d?[1-9]|[12]0):\d\d|:[1-5]\d|:0[1-9]")
 _CLOCK = re.compile(r"\d{1,2}[:.]\d\d(?::\d\d(?:\.\d+)?)?(?: *[ap]\.?m\.?)?", re.I)
 
 
@@ -97,6 +99,27 @@ def is_clock(cell: str) -> bool:
     return ":" in cell and bool(_CLOCK.fullmatch(parts[0]))
 
 
+def has_time_of_day(stamps: list[str]) -> bool:
+    """Whether any stamp is past midnight."""
+    return any(_PAST_MIDNIGHT.search(stamp) for stamp in stamps)
+
+
+def dates_in(text: str) -> list[str]:
+    """The dates in a line of prose, but for those with a time, which say when a file was made."""
+    text = tidy(text)
+    found = (match for match in _DATE.finditer(text) if match[2] != " ")
+    return [match[0] for match in found if not re.match(r"[-\u2013T ,]*\d\d?:\d\d", text[match.end() :])]
+
+
+def convert_distinct(cells: pd.Series, convert: Callable[[str], object]) -> np.ndarray:
+    """Convert each distinct cell once. A converter returns None for a cell that it cannot read."""
+    codes, unique = pd.factorize(cells, use_na_sentinel=False)
+    converted = [convert(tidy(cell)) for cell in unique]
+    if None in converted:
+        raise StampError(int(np.argmax(codes == converted.index(None))), f"cannot be read in the column {cells.name}")
+    return np.array(converted)[codes]
+
+
 def named_offset(name: str) -> float:
     """The offset in seconds of a zone's abbreviation, or NaN."""
     return 3600 * _OFFSET_HOURS.get(name.strip().upper(), np.nan)
@@ -134,11 +157,16 @@ def parse_stamps(cells: pd.Series, chosen_order: str | None, usual_order: str | 
 def _from_datetimes(cells: pd.Series) -> Stamps:
     for row in np.flatnonzero(cells.isna())[:1]:
         raise StampError(int(row), "is not a time stamp")
-    wall = cells.dt.tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+    wall = _nearest_second(cells.dt.tz_localize(None))
     offset = np.full(len(wall), np.nan)
     if cells.dt.tz is not None:
-        offset = (wall - cells.to_numpy("datetime64[s]").astype(np.int64)).astype(float)
+        offset = (wall - _nearest_second(cells)).astype(float)
     return Stamps(wall, offset, np.zeros(len(wall), dtype=bool))
+
+
+def _nearest_second(cells: pd.Series) -> np.ndarray:
+    """A spreadsheet's times can be a few milliseconds off."""
+    return (cells.to_numpy("datetime64[ms]").astype(np.int64) + 500) // 1000
 
 
 def _parse_distinct(cells: list[str], chosen_order: str | None, usual_order: str | None) -> Stamps:
@@ -171,7 +199,8 @@ def _parse_distinct(cells: list[str], chosen_order: str | None, usual_order: str
     days = np.array([_day_number(row, match, order) for row, match in parsed_dates])
     seconds, offset, repeated = np.array(parsed_times, dtype=float)[time_codes].T
     wall = 86400 * days[date_codes] + seconds.astype(np.int64)
-    return Stamps(wall, offset, repeated.astype(bool), bool((seconds == 86400).any()))
+    has_hour_24 = any(time[0] == 86400 and ":59" not in text for text, time in zip(times, parsed_times, strict=True))
+    return Stamps(wall, offset, repeated.astype(bool), has_hour_24)
 
 
 def _date_order(dates: list[tuple[int, re.Match[str]]], usual: str | None) -> str:

@@ -2,16 +2,19 @@
 
 import datetime
 import re
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError, suggest
-from windstore.series.stamps import StampError, Stamps
+from windstore.series.stamps import Stamps
 
 SKIPPED = np.iinfo(np.int64).min  # a wall-clock time that never happened
 
+# Between them, these change their clocks on the nights that most markets do.
+_USUAL_ZONES = ("Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York", "Australia/Sydney")
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+])(\d\d?):?(\d\d)?", re.I)
 _IN_HEADERS = {
     "cetcest": "Europe/Brussels",
@@ -62,35 +65,87 @@ def both_readings(wall: np.ndarray, zone: datetime.tzinfo) -> tuple[np.ndarray, 
     return np.minimum(first, second), np.maximum(first, second)
 
 
-def to_utc(stamps: Stamps, zone: datetime.tzinfo | None, part: np.ndarray) -> np.ndarray:
+def day_starts(days: np.ndarray, zone: datetime.tzinfo) -> np.ndarray:
+    """The instant at which each local day begins. Where the clocks skip midnight, that is 01:00."""
+    midnight = both_readings(days, zone)[0]
+    return np.where(midnight == SKIPPED, both_readings(days + 3600, zone)[0], midnight)
+
+
+def could_be_a_change(wall: np.ndarray, zone: datetime.tzinfo) -> bool:
+    """Whether clocks go back or forward at all these wall-clock times, in the zone given or in a usual one."""
+    near = np.zeros(len(wall), dtype=bool)
+    for candidate in (zone, *map(ZoneInfo, _USUAL_ZONES)):
+        for moment in (wall, wall - 1):
+            early, late = both_readings(moment, candidate)
+            near |= (early != late) | (early == SKIPPED)
+    return bool(near.all())
+
+
+class Instants(NamedTuple):
+    """`by_order` marks the rows of a repeated hour that only their order placed, and `undecided` those it could not."""
+
+    utc: np.ndarray
+    by_order: np.ndarray
+    undecided: np.ndarray
+
+
+def to_utc(stamps: Stamps, zone: datetime.tzinfo | None, part: np.ndarray, are_ends: bool = False) -> Instants:
     """Written offsets decide first, then flags, then the order of the rows."""
     written = ~np.isnan(stamps.offset)
     utc = stamps.wall - np.where(written, stamps.offset, 0).astype(np.int64)
+    by_order, undecided = np.zeros((2, len(utc)), dtype=bool)
     if zone is None or written.all():
-        return utc
-    early, late = both_readings(stamps.wall, zone)
+        return Instants(utc, by_order, undecided)
+    if len(utc) and not written.any() and not (stamps.wall % 86400).any():  # bare dates
+        return Instants(day_starts(stamps.wall, zone), by_order, undecided)
+    early, late = _readings_of_ends(stamps.wall, zone) if are_ends else both_readings(stamps.wall, zone)
     # A flag that is also set outside the repeated hour means summer time, and says nothing that the order does not.
-    flagged = stamps.repeated & (not (stamps.repeated & (early == late)).any())
-    second_pass = flagged.copy()
+    is_late = stamps.repeated & (not (stamps.repeated & (early == late)).any())
+    for rows in _nights(early, late, part):
+        if written[rows].all():
+            continue
+        flags, second_pass = is_late[rows], _second_pass(stamps.wall, rows)
+        flags_suffice = _are_distinct(np.where(flags, late[rows], early[rows]))
+        # ERCOT flags a period and not its stamp, so the first end after the change, 01:00, has no flag.
+        order_adds = second_pass is not None and flags.any() and (second_pass >= flags).all()
+        if second_pass is not None and (order_adds or not flags_suffice):
+            is_late[rows], by_order[rows] = second_pass, (second_pass != flags).any()
+        elif not flags_suffice:
+            undecided[rows] = not flags.any()
+        elif are_ends and len(rows) == 1:  # alone, a stamp is what the clock then showed
+            early[rows] = both_readings(stamps.wall[rows], zone)[0]
+    return Instants(np.where(written, utc, np.where(is_late, late, early)), by_order, undecided)
+
+
+def _readings_of_ends(wall: np.ndarray, zone: datetime.tzinfo) -> tuple[np.ndarray, np.ndarray]:
+    """At a change, some write an end on the new clock, and some on the clock of the period that it closes."""
+    on_new_clock = both_readings(wall, zone)
+    on_old_clock = [np.where(reading == SKIPPED, SKIPPED, reading + 1) for reading in both_readings(wall - 1, zone)]
+    readings = np.array([*on_new_clock, *on_old_clock])
+    late = readings.max(axis=0)
+    return np.where(readings == SKIPPED, late, readings).min(axis=0), late
+
+
+def _nights(early: np.ndarray, late: np.ndarray, part: np.ndarray) -> list[np.ndarray]:
+    """For each file and each night on which the clocks go back, the rows that have two readings."""
     unsure = np.flatnonzero(early != late)
-    night = part[unsure] * 10**6 + stamps.wall[unsure] // 86400
-    for rows in (unsure[night == which] for which in np.unique(night)):
-        if not flagged[rows].any() and not written[rows].all():
-            second_pass[rows] = _second_pass(stamps.wall, rows)
-    return np.where(written, utc, np.where(second_pass, late, early))
+    instants = np.unique(early[unsure])
+    firsts = instants[np.diff(instants, prepend=SKIPPED // 2) > 86400]
+    night = part[unsure] * (len(firsts) + 1) + np.searchsorted(firsts, early[unsure], side="right")
+    return [unsure[night == which] for which in np.unique(night)]
 
 
-def _second_pass(wall: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def _are_distinct(utc: np.ndarray) -> bool:
+    return len(np.unique(utc)) == len(utc)
+
+
+def _second_pass(wall: np.ndarray, rows: np.ndarray) -> np.ndarray | None:
     """In rows that run forwards or backwards in time, the repeat begins where the clock steps back."""
-    if len(np.unique(wall[rows])) == len(rows):
-        return np.zeros(len(rows), dtype=bool)
     around = np.sign(np.diff(wall[max(0, rows[0] - 4) : rows[-1] + 5]))
     direction = 1 if around.sum() >= 0 else -1
     steps_back = direction * np.diff(wall[rows]) <= 0
     in_order = (around != direction).sum() <= 2 and rows[-1] - rows[0] == len(rows) - 1
     if steps_back.sum() > 1 or not in_order:
-        raise StampError(
-            int(rows[0]), "happened twice that night, and the order of the rows does not tell which is which"
-        )
+        return None
     after = np.r_[False, np.cumsum(steps_back) > 0]
     return after if direction == 1 else ~after

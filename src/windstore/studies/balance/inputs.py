@@ -58,6 +58,9 @@ def read_setting(data: Data, overrides: Mapping[str, Any], history: WindHistory)
         )
     values = read_data("balancing", data, **({"laplace_rate": 1} | dict(overrides)))  # the rate is fitted below
     given = _read_history(history.wind, history.forecast, history.alignment, values["step_hours"])
+    if history.in_mw or given.per_unit != set(given.frame):
+        for role in given.frame:
+            given.require_megawatts(str(role), "Give every series in MW, or every one per unit and without --in-mw.")
     measured = Measured.of(given, history.train_days, history.in_mw)
     errors, notes = measured.law(history.empirical), [*given.notes, *_remarks(measured, history)]
     sources = [source, *named_facts(given.described)]

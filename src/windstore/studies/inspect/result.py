@@ -7,7 +7,20 @@ import pandas as pd
 
 from windstore.studies.result import Fact, Result, View, number
 
-_KEYS = ("start", "end", "step_minutes", "periods", "missing", "mean", "layout", "column", "unit", "timezone", "stamps")
+_KEYS = (
+    "start",
+    "end",
+    "step_minutes",
+    "periods",
+    "missing",
+    "mean",
+    "layout",
+    "column",
+    "unit",
+    "currency",
+    "timezone",
+    "stamps",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +37,7 @@ class InspectResult(Result):
     layout: str
     column: str
     unit: str
+    currency: str = ""
     timezone: str
     stamps: str
     gaps: pd.DataFrame = field(repr=False)

@@ -8,7 +8,8 @@ import pandas as pd
 
 from windstore.series import Request, SeriesInput, read_series
 from windstore.series.align import gaps
-from windstore.series.reader import iso
+from windstore.series.grid import iso, utc_index
+from windstore.series.units import currency_of
 from windstore.studies.inspect.result import InspectResult
 from windstore.studies.result import Fact
 
@@ -16,10 +17,10 @@ from windstore.studies.result import Fact
 def inspect(source: SeriesInput, **options: Any) -> InspectResult:
     """Read a series from a file, folder, DataFrame or Series, and say how. The options are `SeriesFile`'s."""
     reading = read_series(replace(Request.of(source), **options))
-    values, minutes = reading.values.to_numpy(), reading.step / 60
-    runs = gaps(reading.start + reading.step * np.arange(len(values)), values, reading.step)
+    values, minutes = reading.values, reading.step / 60
+    runs = [(iso(first), iso(end), count) for first, end, count in gaps(reading.edges, values)]
     return InspectResult(
-        values=reading.values,
+        values=pd.Series(values, utc_index(reading.edges[:-1]), name=reading.column),
         start=iso(reading.start),
         end=iso(reading.end),
         step_minutes=int(minutes) if minutes.is_integer() else minutes,
@@ -29,11 +30,10 @@ def inspect(source: SeriesInput, **options: Any) -> InspectResult:
         layout=reading.layout,
         column=reading.column,
         unit=reading.unit,
+        currency=currency_of(reading.unit),
         timezone=str(reading.zone),
         stamps=reading.stamps,
-        gaps=pd.DataFrame(
-            [(iso(a), iso(b), (b - a) // reading.step) for a, b in runs], columns=["start", "end", "periods"]
-        ),
+        gaps=pd.DataFrame(runs, columns=["start", "end", "periods"]),
         notes=reading.notes,
         inputs=(Fact("data", reading.source),),
     )

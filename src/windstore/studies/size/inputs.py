@@ -27,11 +27,12 @@ def from_series(
     """The data, the notes on what was assumed, and how the files were read."""
     given = read_aligned({"load": load} if pair_days else {"load": load, "wind": wind}, alignment)
     dates, series, notes = whole_days(given)
-    notes, described = [*given.notes, *notes], given.described
+    notes, described, wind_as_read = [*given.notes, *notes], given.described, given
     if pair_days:
         apart = read_aligned(
             {"wind": wind}, Alignment(alignment.fill, step_minutes=60 * given.step_hours, clip=alignment.clip)
         )
+        wind_as_read = apart
         wind_dates, winds, _ = whole_days(apart)
         if len(wind_dates) < len(dates):
             raise InputError(
@@ -45,12 +46,16 @@ def from_series(
         notes.append("The fleet is the paper's, of 2,530 MW.")
         mean_load = PAPER_MEAN_LOAD if mean_load is None else mean_load
         wind_share = PAPER_WIND_SHARE if wind_share is None else wind_share
-    if mean_load is not None:
+    if mean_load is None:
+        given.require_megawatts("load", "Scale it with --mean-load.")
+    else:
         if not (0 < mean_load < float("inf") and demand.any()):
             raise InputError(f"--mean-load is {mean_load:g}. It must be above 0, and so must the load.")
         notes.append(f"The load is scaled from a mean of {demand.mean():,.0f} MW to {mean_load:,g} MW (--mean-load).")
         demand = demand * mean_load / demand.mean()
-    if wind_share is not None:
+    if wind_share is None:
+        wind_as_read.require_megawatts("wind", "Scale it with --wind-share.")
+    else:
         blown = scaled_wind(demand, blown, wind_share)
         notes.append(f"The wind is scaled to {100 * wind_share:g}% of the load's energy (--wind-share).")
     notes.append("Unless --set says otherwise, the store costs $250/kWh and $300/kW, returns 95%, and lasts 20 years.")
