@@ -1,6 +1,6 @@
 """A year of 5-minute data: speed beside PyPSA, the policies' shares, and the tables of Dar, Kar and Chow.
 
-    python benchmarks/value.py NYISO_2016_5MIN.csv [speed] [shares] [tables]
+    python benchmarks/value.py NYISO_2016_5MIN.csv [speed] [paid] [lookahead] [shares] [tables]
 
 The file has a time stamp, a price and a wind column, in that order. Gaps are interpolated, and the wind
 is scaled to a peak of 1 MW.
@@ -10,11 +10,14 @@ import json
 import sys
 import tempfile
 from pathlib import Path
+from timeit import timeit
 
 import pandas as pd
 from measure import BIN, describe_machine, measure, require_agreement
 
 import windstore
+from windstore.policies.store_or_sell.refitting import adaptive_levels, fit_months, fit_spells, lookahead_levels
+from windstore.studies.history import Record, Sources
 
 PAPER_CAPACITIES = [0, 5, 10, 15, 20, 25, 30, 35, 40, 45, float("inf")]
 
@@ -37,13 +40,36 @@ def speed(price: pd.Series, wind: pd.Series) -> None:
     require_agreement(json.loads(ours.output)["objective"], peer.last_number, 1e-6)
 
 
+def paid(price: pd.Series, wind: pd.Series) -> None:
+    """The bound with imports and losses beside that without imports, with a fifth of the prices made negative."""
+    for step, rule in ((1, "1h"), (1 / 12, "5min")):
+        prices = price.resample(rule).mean()
+        data = {"step_hours": step, "export_limit": 1, "energy_capacity": 4, "discharge_efficiency": 0.85}
+        data |= {"price": prices - prices.quantile(0.2), "wind": wind.resample(rule).mean()}
+        with tempfile.TemporaryDirectory() as folder:
+            windstore.write_dat("prescient", data, Path(folder, "year.dat"))
+            command = BIN / "windstore", "solve", "prescient", "year.dat", "--json", "--set"
+            plain, buying = (measure(*command, f"import_limit={limit}", folder=folder) for limit in (0, 1))
+        print(f"{rule}: no imports {plain}, imports {buying}, {buying.seconds / plain.seconds:.1f} times as long")
+
+
+def lookahead(price: pd.Series, wind: pd.Series) -> None:
+    """Both policies, fitted and run inside one process. Yesterday's prices stand in for day-ahead ones."""
+    guide = price.resample("1h").mean().shift(24).bfill()
+    record = Record.of(Sources(price, wind, guide, None, None, False).read(1, None), "13:00", 84)
+    plant, data = windstore.Plant(1, 1 / 12, 4, discharge_efficiency=0.9), (record.series, record.start)
+    adaptive = timeit(lambda: adaptive_levels(plant, fit_spells(*data, 7 * 288, 1 / 12)), number=1)
+    ours = timeit(lambda: lookahead_levels(plant, fit_months(*data, 1 / 12, record.published)), number=1)
+    print(f"adaptive {adaptive:.2f} s, lookahead {ours:.2f} s, {ours / adaptive:.2f} times as long")
+
+
 def shares(price: pd.Series, wind: pd.Series) -> None:
     settings = {"rating": 1, "capacity": [2, 4, 10], "efficiency": 0.9, "train_days": 84}
     for name, result in (
         ("NYISO 2016", windstore.value(price, wind, **settings)),
         ("Denmark 2021", windstore.value(example=True, **settings)),
     ):
-        print(name, result.rows.set_index("capacity").filter(like="share").round(3).to_string(), sep="\n")
+        print(name, result.rows.set_index("capacity").filter(like="share_of_gain").round(3).to_string(), sep="\n")
 
 
 def tables(price: pd.Series, wind: pd.Series) -> None:
@@ -71,5 +97,5 @@ def tables(price: pd.Series, wind: pd.Series) -> None:
 if __name__ == "__main__":
     table = pd.read_csv(sys.argv[1], index_col=0).interpolate(limit_direction="both")
     table.index = pd.to_datetime(table.index, utc=True).tz_convert("America/New_York")
-    for part in sys.argv[2:] or ["speed", "shares", "tables"]:
+    for part in sys.argv[2:] or ["speed", "paid", "lookahead", "shares", "tables"]:
         globals()[part](table.iloc[:, 0], table.iloc[:, 1] / table.iloc[:, 1].max())

@@ -32,6 +32,7 @@ def create_model() -> pyo.AbstractModel:
     m.export_limit = pyo.Param(domain=pyo.NonNegativeReals, doc="Most that the grid takes [MW]")
     m.import_limit = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Most that the grid gives [MW]")
     m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
+    m.production_credit = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Paid on the wind used [$/MWh]")
 
     # Data: the store
     m.energy_capacity = pyo.Param(domain=pyo.NonNegativeReals, default=math.inf, doc="Capacity [MWh]")
@@ -44,7 +45,11 @@ def create_model() -> pyo.AbstractModel:
     m.discharge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a withdrawal delivered")
     m.self_discharge = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Share of the level lost [1/h]")
     m.degradation_cost = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Wear from discharging [$/MWh]")
-    m.initial_energy = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Level at the start [MWh]")
+    m.cycles_per_year = pyo.Param(domain=pyo.NonNegativeReals, default=math.inf, doc="Most full cycles in a year")
+    m.energy_min = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Floor on the level [MWh]")
+    m.initial_energy = pyo.Param(
+        domain=pyo.NonNegativeReals, initialize=lambda m: m.energy_min.value, doc="Level at the start [MWh]"
+    )
     m.final_energy = pyo.Param(domain=pyo.NonNegativeReals, doc="Optional level at the end; free if left out [MWh]")
 
     m.switch_everywhere = pyo.Param(
@@ -58,7 +63,7 @@ def create_model() -> pyo.AbstractModel:
     m.wind_used = pyo.Var(m.PERIODS, bounds=lambda m, t: (must_use(m, t), m.wind[t]), doc="Wind not spilt [MW]")
     m.charge = pyo.Var(m.PERIODS, bounds=(0, m.power_rating), doc="Charging power [MW]")
     m.discharge = pyo.Var(m.PERIODS, bounds=lambda m, t: (0, most_discharge(m, t)), doc="Discharging power [MW]")
-    m.level = pyo.Var(m.PERIODS, bounds=(0, m.energy_capacity), doc="Level after a period [MWh]")
+    m.level = pyo.Var(m.PERIODS, bounds=(m.energy_min, m.energy_capacity), doc="Level after a period [MWh]")
     m.export = pyo.Var(m.PERIODS, bounds=(-m.import_limit, m.export_limit), doc="Power sold; negative when bought [MW]")
     m.charging = pyo.Var(m.SWITCHED, domain=pyo.Binary, doc="1 if the store may charge, 0 if it may discharge")
 
@@ -71,9 +76,13 @@ def create_model() -> pyo.AbstractModel:
     def wear_cost(m: Any) -> Any:
         return m.step_hours * m.degradation_cost * sum(m.discharge[t] for t in m.PERIODS)
 
+    @m.Expression(doc="Production credit [$]")
+    def credit(m: Any) -> Any:
+        return m.step_hours * m.production_credit * sum(m.wind_used[t] for t in m.PERIODS)
+
     @m.Objective(sense=pyo.maximize, doc="(1) Revenue with perfect foresight [$]")
     def revenue(m: Any) -> Any:
-        return m.sales - m.wear_cost
+        return m.sales + m.credit - m.wear_cost
 
     # Constraints
     @m.Constraint(m.PERIODS, doc="(2) What is sold comes from the wind or the store")
@@ -98,9 +107,18 @@ def create_model() -> pyo.AbstractModel:
     def discharge_switch(m: Any, t: int) -> Any:
         return m.discharge[t] <= most_discharge(m, t) * (1 - m.charging[t])
 
+    @m.Constraint(doc="(7) What leaves the store stays within the horizon's share of a year's cycles")
+    def cycle_budget(m: Any) -> Any:
+        cycles = m.cycles_per_year.value * m.periods.value * m.step_hours.value / 8760
+        budget = cycles * (m.energy_capacity.value - m.energy_min.value) if cycles else 0
+        withdrawn = m.step_hours * sum(m.discharge[t] for t in m.PERIODS) / m.discharge_efficiency
+        return withdrawn <= budget if math.isfinite(budget) else pyo.Constraint.Skip
+
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "prescient"
-    m.infeasible_hint = "final_energy is out of reach, or curtailment is 0 and some wind has nowhere to go"
+    m.infeasible_hint = (
+        "final_energy or energy_min is out of reach, or curtailment is 0 and some wind has nowhere to go"
+    )
     return m
 
 
@@ -123,16 +141,25 @@ def periods_to_switch(m: Any) -> list[int]:
     """Where an LP could gain by charging and discharging at once, to waste energy in the losses.
 
     That takes losses, and energy that is worth being rid of. At a price of 0 or more, selling does as
-    well as wasting, and the bound `most_discharge` keeps that sale within the grid's limit.
+    well as wasting, and the bound `most_discharge` keeps that sale within the grid's limit. Only where
+    that sale would push out wind that earns a credit can waste pay at any price.
     """
     if m.switch_everywhere.value:
         return list(m.PERIODS)
     has_losses = m.charge_efficiency.value * m.discharge_efficiency.value < 1
-    return [t for t in m.PERIODS if m.price[t].value < 0] if has_losses and energy_can_be_unwanted(m) else []
+    if not has_losses or not energy_can_be_unwanted(m):
+        return []
+    return [t for t in m.PERIODS if m.price[t].value < 0 or selling_can_cost_credit(m, t)]
+
+
+def selling_can_cost_credit(m: Any, t: int) -> bool:
+    return bool(m.production_credit.value > 0 and m.wind[t] + most_discharge(m, t) > m.export_limit.value)
 
 
 def energy_can_be_unwanted(m: Any) -> bool:
-    return bool(m.curtailment.value == 0 or m.import_limit.value > 0 or len(m.final_energy))
+    return bool(
+        m.curtailment.value == 0 or m.import_limit.value > 0 or m.production_credit.value > 0 or len(m.final_energy)
+    )
 
 
 def check_data(m: Any) -> None:
@@ -142,9 +169,11 @@ def check_data(m: Any) -> None:
             raise ValueError(f"{efficiency.name} = 0, and must be above 0")
     if m.self_discharge.value == 1:
         raise ValueError("self_discharge = 1, and must be below 1 (for 1% an hour, write 0.01)")
-    for level in (m.initial_energy, m.final_energy):
+    for level in (m.energy_min, m.initial_energy, m.final_energy):
         if len(level) and level.value > m.energy_capacity.value:
             raise ValueError(f"{level.name} = {level.value} is above energy_capacity = {m.energy_capacity.value}")
+        if len(level) and level.value < m.energy_min.value:
+            raise ValueError(f"{level.name} = {level.value} is below energy_min = {m.energy_min.value}")
 
 
 model = create_model()

@@ -16,6 +16,7 @@ from windstore.policies.balancing.offsets import OffsetPolicy as OffsetPolicy
 from windstore.policies.offering.controller import OfferController as OfferController
 from windstore.policies.saving import load_policy as load_policy
 from windstore.policies.store_or_sell.adaptive import AdaptivePolicy as AdaptivePolicy
+from windstore.policies.store_or_sell.lookahead import LookaheadPolicy as LookaheadPolicy
 from windstore.policies.store_or_sell.threshold import ThresholdPolicy as ThresholdPolicy
 from windstore.reports.figures import figures as figures
 from windstore.reports.folder import write_report as write_report

@@ -1,7 +1,7 @@
 """A wind farm with a store, behind one meter."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Generic, NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ from windstore.store import Store
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
+
+HOURS_PER_YEAR = 8760
 
 
 class Schedule(NamedTuple, Generic[Amount]):
@@ -38,6 +40,9 @@ class Plant:
     curtailment: bool = True
     degradation_cost: float = 0.0
     self_discharge: float = 0.0
+    energy_min: float = field(default=0.0, metadata={"optional": True})
+    production_credit: float = field(default=0.0, metadata={"optional": True})
+    cycles_per_year: float = field(default=math.inf, metadata={"optional": True})
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -45,19 +50,46 @@ class Plant:
                 continue
             if not isinstance(value, int | float | np.number) or not value >= 0:
                 raise InputError(f"{name} = {value}, and must be a number, 0 or more.")
-            if value == math.inf and name != "energy_capacity":
+            if value == math.inf and name not in ("energy_capacity", "cycles_per_year"):
                 raise InputError(f"{name} = inf is not a finite number.")
             if name.endswith("efficiency") and not 0 < value <= 1:
                 raise InputError(f"{name} = {value:g}, and must be a fraction above 0, up to 1.")
         if self.step_hours == 0 or self.self_discharge >= 1:
             raise InputError("step_hours must be above 0, and self_discharge below 1.")
+        if self.energy_min > self.energy_capacity:
+            raise InputError(f"energy_min = {self.energy_min:g} is above the capacity of {self.energy_capacity:g} MWh.")
 
     @property
     def store(self) -> Store:
-        """Internal: the plant's store, which starts empty."""
+        """Internal: the plant's store, which starts at its floor."""
         power = self.export_limit if self.power_rating is None else self.power_rating
         losses = self.charge_efficiency, self.discharge_efficiency, self.self_discharge
-        return Store(self.step_hours, 0.0, self.energy_capacity, 0.0, power, power, *losses)
+        return Store(self.step_hours, self.energy_min, self.energy_capacity, self.energy_min, power, power, *losses)
+
+
+def usable_energy(plant: Plant) -> float:
+    return plant.energy_capacity - plant.energy_min
+
+
+def without_store(plant: Plant) -> Plant:
+    return replace(plant, energy_capacity=0.0, energy_min=0.0)
+
+
+def with_extra_wear(plant: Plant, cost: float) -> Plant:
+    """The plant with a price on each MWh discharged in place of its cycle budget."""
+    return replace(plant, degradation_cost=plant.degradation_cost + cost, cycles_per_year=math.inf)
+
+
+def discharge_budget(plant: Plant, periods: int) -> float:
+    """The MWh that the store may deliver in so many periods."""
+    if plant.cycles_per_year in (0, math.inf):
+        return plant.cycles_per_year
+    cycles = plant.cycles_per_year * periods * plant.step_hours / HOURS_PER_YEAR
+    return cycles * usable_energy(plant) * plant.discharge_efficiency
+
+
+def spilling_pays(plant: Plant, price: Vector) -> np.ndarray:
+    return price + plant.production_credit < 0
 
 
 def must_use(plant: Plant, wind: Vector) -> Vector:
@@ -71,16 +103,23 @@ def flow_limits(plant: Plant, wind: Vector) -> tuple[Vector, Vector]:
 
 
 def settle(plant: Plant, price: Vector, wind: Vector, level: Vector, initial_energy: float) -> Schedule[Vector]:
-    """The best schedule that follows given levels: sell all that is left, or at a negative price spill it."""
+    """The best schedule that follows given levels: sell all that is left, or spill it if selling loses money."""
     flow = plant.store.flows_along(level, initial_energy)
     flow = np.clip(np.where(np.abs(flow) < 1e-12 * plant.store.charge_limit, 0, flow), *flow_limits(plant, wind))
     least_wind = np.maximum(must_use(plant, wind), flow - plant.import_limit)
-    wind_used = np.clip(np.where(price < 0, least_wind, plant.export_limit + flow), must_use(plant, wind), wind)
+    wanted = np.where(spilling_pays(plant, price), least_wind, plant.export_limit + flow)
+    wind_used = np.clip(wanted, must_use(plant, wind), wind)
     return Schedule(wind_used, np.maximum(flow, 0) + 0.0, np.maximum(-flow, 0) + 0.0, level, wind_used - flow)
 
 
+def earnings(plant: Plant, price: Vector, schedule: Schedule[Vector]) -> Vector:
+    """What each period earns."""
+    credit, wear = plant.production_credit * schedule.wind_used, plant.degradation_cost * schedule.discharge
+    return plant.step_hours * (price * schedule.export + credit - wear)
+
+
 def revenue(plant: Plant, price: Vector, schedule: Schedule[Vector]) -> float:
-    return float(plant.step_hours * (price @ schedule.export - plant.degradation_cost * schedule.discharge.sum()))
+    return float(earnings(plant, price, schedule).sum())
 
 
 def plant_from(parameters: "pyo.Block") -> Plant:

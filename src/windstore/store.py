@@ -3,6 +3,7 @@
 A *flow* is charge less discharge, in MW at the meter. A store never does both at once.
 """
 
+import math
 from dataclasses import MISSING, dataclass, field, fields
 from typing import TYPE_CHECKING
 
@@ -58,27 +59,41 @@ class Store:
         return self.flow_for(levels - self.retention * np.r_[start, levels[:-1]])
 
     def saturate(self, flow: Vector | float, level: Vector | float) -> tuple[Vector, Vector]:
-        """The nearest possible flow in one period, and the level after it."""
+        """The nearest possible flow in one period, and the level after it. A level out of range is steered back."""
         kept = self.retention * level
-        most = np.minimum(self.charge_limit, (self.energy_max - kept) / (self.step_hours * self.charge_efficiency))
-        least = -np.minimum(
-            self.discharge_limit, (kept - self.energy_min) * self.discharge_efficiency / self.step_hours
-        )
-        possible = np.clip(flow, least, most)
-        return possible, np.clip(kept + self.level_change(possible), self.energy_min, self.energy_max)
+        to_empty, to_full = (self.flow_for(np.asarray(end - kept)) for end in (self.energy_min, self.energy_max))
+        possible = np.clip(np.clip(flow, to_empty, to_full), -self.discharge_limit, self.charge_limit)
+        after = kept + self.level_change(possible)
+        inside = np.clip(after, self.energy_min, self.energy_max)
+        return possible, np.where(np.abs(after - inside) < 1e-9, inside, after)
 
-    def head_for(self, fill_to: Vector, drain_to: Vector, least: Vector, most: Vector, level: float) -> Vector:
+    def head_for(
+        self,
+        fill_to: Vector,
+        drain_to: Vector,
+        least: Vector,
+        most: Vector,
+        level: float,
+        allowance: float = math.inf,
+        accrual: float = 0.0,
+    ) -> Vector:
         """The level after each period of filling up to one target, or draining down to another.
 
-        `least` and `most` limit each period's flow.
+        `least` and `most` limit each period's flow, and a `least` above 0 holds while there is room. Withdrawals
+        draw on an `allowance` of MWh, which grows by `accrual` in each period.
         """
-        columns = np.minimum(fill_to, self.energy_max), drain_to, self.level_change(least), self.level_change(most)
-        kept, levels = self.retention, []
+        targets = np.clip([fill_to, drain_to], self.energy_min, self.energy_max)
+        columns = *targets, self.level_change(least), self.level_change(most)
+        kept, capacity, levels = self.retention, self.energy_max, []
         for low, high, fall, rise in zip(*(column.tolist() for column in columns), strict=True):
-            level *= kept
+            before = level = level * kept
+            allowance += accrual
             if level < low:
                 level = min(low, level + rise)
-            elif level > high:
-                level = max(high, level + fall)
+            elif level > high and fall < 0:
+                level = max(high, level + fall, min(capacity, level - allowance))
+                allowance = max(0.0, allowance - (before - level))
+            if fall > 0:
+                level = max(level, min(capacity, before + fall))
             levels.append(level)
         return np.array(levels)

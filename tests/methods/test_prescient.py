@@ -20,7 +20,9 @@ def test_cases_by_the_default_method(path, optimum):
 def test_the_method_that_ran_is_named():
     classroom = cli_json("solve", "prescient", "prescient_classroom")
     assert (classroom["objective"], classroom["solver"]) == (pytest.approx(120), FAST)
-    assert cli_json("solve", "prescient", CASES / "prescient_no_burning.dat")["solver"] == "highs"
+    for case in ("no_burning", "behind_a_line", "floor", "credit", "cycle_budget"):
+        assert cli_json("solve", "prescient", CASES / f"prescient_{case}.dat")["solver"] == FAST
+    assert cli_json("solve", "prescient", "prescient_classroom", "--solver", "highs")["solver"] == "highs"
 
 
 @st.composite
@@ -37,18 +39,21 @@ def problems(draw):
         "power_rating": pick(0.7, 2, 5),
         "charge_efficiency": pick(1, 0.8),
         "discharge_efficiency": pick(1, 0.7),
-        "import_limit": pick(0, 0, 1),
+        "import_limit": pick(0, 1, 2),
         "curtailment": pick(1, 1, 0),
         "degradation_cost": pick(0, 4),
         "self_discharge": pick(0, 0.2),
+        "production_credit": pick(0, 0, 15),
+        "cycles_per_year": pick(math.inf, math.inf, math.inf, 0, 600),
     }
     size = pick(1, 5, 14)
     room = min(plant["energy_capacity"], 2)
+    floor = plant["energy_min"] = pick(0, 0, room / 4)
     return plant, {
         "price": random.normal(pick(0, 30), 20, size).round(pick(-1, 2)),
         "wind": random.uniform(-1, pick(2, 2.5), size).clip(0),
-        "initial_energy": pick(0, room / 2, room),
-        "final_energy": pick(None, None, 0, room / 2),
+        "initial_energy": pick(floor, room / 2, room),
+        "final_energy": pick(None, None, floor, room / 2),
     }
 
 
@@ -60,6 +65,7 @@ def solved(plant, series, **options):
     schedule = result.tables()["by_period"]
     assert_physical(Plant(**plant), series["wind"], schedule, series["initial_energy"])
     earned = series["price"] @ schedule.export - plant["degradation_cost"] * schedule.discharge.sum()
+    earned += plant["production_credit"] * schedule.wind_used.sum()
     assert plant["step_hours"] * earned == pytest.approx(result.objective, abs=1e-5)
     if series["final_energy"] is not None:
         assert schedule.level.iloc[-1] == pytest.approx(series["final_energy"], abs=1e-6)
@@ -78,7 +84,8 @@ def test_fast_method_and_model_equal_a_binary_in_every_period(problem):
 @given(problems())
 def test_an_interior_point_is_netted_too(problem):
     plant, series = problem
-    plant, series = plant | {"curtailment": 1, "import_limit": 0}, series | {"final_energy": None}
+    plant = plant | {"curtailment": 1, "import_limit": 0, "production_credit": 0, "energy_min": 0}
+    series = series | {"final_energy": None}
     assert solved(plant, series, solver="piqp") == solved(plant, series).expected
 
 
@@ -93,3 +100,15 @@ def test_a_price_turned_negative_cannot_burn_unnoticed():
     instance.price[1] = -10
     with pytest.raises(windstore.InputError, match="switch_everywhere"):
         windstore.solve_instance(instance)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.02]))
+def test_long_spells_of_negative_prices_equal_the_milp(seed, self_discharge):
+    random = np.random.default_rng(seed)
+    price = (25 * np.sin(np.arange(90) / 7) + random.normal(0, 6, 90)).round(random.integers(-1, 2))
+    plant = {"step_hours": 0.25, "export_limit": 1, "import_limit": 1, "energy_capacity": 1.3, "production_credit": 0}
+    plant |= {"charge_efficiency": 0.9, "discharge_efficiency": 0.85, "degradation_cost": 0}
+    plant["self_discharge"] = self_discharge
+    series = {"price": price, "wind": np.zeros(90), "initial_energy": 0.4, "final_energy": None}
+    assert solved(plant, series) == solved(plant, series, solver="highs", gap=0).expected

@@ -59,3 +59,14 @@ def test_format_1_still_opens():
     controller = windstore.load_policy(STORED / "rules_1.json")  # the classroom instance's
     controller.start_day([40, 40])
     assert controller.step(45, 10).output == pytest.approx(11)
+
+
+def test_the_controller_steers_back_from_meter_noise():
+    controller = windstore.offer(CLASSROOM, scenarios=2).controller
+    top = controller.store.energy_max
+    controller.start_day([40, 40])
+    with pytest.raises(windstore.InputError, match="level"):
+        controller.step(40, 5, level=1.5 * top)
+    step = controller.step(40, -0.002, level=1.01 * top)
+    assert (step.wind_used, step.charge, len(step.notes)) == (0, 0, 2)
+    assert step.level <= top and step.discharge >= 0.01 * top * controller.store.discharge_efficiency - 1e-9

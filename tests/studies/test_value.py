@@ -99,3 +99,74 @@ def test_out_writes_schedules_and_policies(files, tmp_path):
 )
 def test_value_refusals(files, options, message):
     assert message in refusal(*files, *options)
+
+
+def two_price_days(days=12):
+    return series(np.tile(np.r_[np.full(12, 10.0), np.full(12, 50.0)], days))
+
+
+def test_a_store_alone_and_its_figures_by_hand():
+    # Each day buys 2 / 0.9 MWh at 10 and sells 2 * 0.9 at 50.
+    result = windstore.value(
+        two_price_days(), rating=1, capacity=2, round_trip=0.81, published_at="13:00", train_days=0
+    )
+    row, daily = result.rows.iloc[0], 90 - 20 / 0.9
+    assert (row.no_storage, row.prescient, row.lookahead) == pytest.approx((0, 12 * daily, 12 * daily))
+    assert (row.lookahead_gain_per_kw_year, row.lookahead_cycles_per_year) == pytest.approx((0.365 * daily, 365))
+    assert row.lookahead_best_ten_days_share == pytest.approx(10 / 12)
+    assert result.months.lookahead.tolist() == pytest.approx([12 * daily])
+    assert row.threshold > 0 and "lookahead policy captures 100%" in result.answer
+    assert any("UTC" in note for note in result.notes) and not any("lose nothing" in note for note in result.notes)
+
+
+def test_a_farm_larger_than_its_line_recovers_wind():
+    # Each day 12 MWh pass the line by, and the store keeps 3 of them for the calm half.
+    price = two_price_days()
+    result = windstore.value(price, (price == 10) * 2.0, rating=2, export_limit=1, capacity=3, train_days=4)
+    row = result.rows.iloc[0]
+    assert (row.no_storage, row.no_storage_wind_spilt) == pytest.approx((8 * 120, 8 * 12))
+    assert (row.prescient, row.adaptive, row.adaptive_wind_recovered) == pytest.approx((8 * 270, 8 * 270, 8 * 3))
+    assert any("lose nothing" in note for note in result.notes)
+
+
+def test_publication_follows_summer_time_in_written_offsets(tmp_path):
+    price = synthetic(4, days=20)[0]
+    price.index = pd.date_range("2024-03-20", periods=len(price), freq="h", tz="Europe/Berlin")
+    price.rename("price").rename_axis("time").to_csv(tmp_path / "prices.csv")
+    options = {"rating": 1, "capacity": 30, "round_trip": 0.85, "published_at": "13:00"}
+    assert windstore.value(tmp_path / "prices.csv", **options).rows.equals(windstore.value(price, **options).rows)
+
+
+def test_the_backtest_of_lookahead_sees_only_what_is_out():
+    price, wind = synthetic(6, days=40)
+    options = {"rating": 1, "capacity": 3, "train_days": 5, "cycles_per_year": 200, "energy_min": 0.5}
+    later, tomorrow = price.index >= "2024-02-05T12:00Z", price.index >= "2024-02-06T00:00Z"
+    results = [
+        windstore.value(
+            price + 99 * k * later,
+            wind * (1 - k * later),
+            day_ahead_prices=price + 99 * k * tomorrow,
+            forecast=wind * (1 - k * tomorrow),
+            **options,
+        )
+        for k in (0, 1)
+    ]
+    first, second = (result.schedule(3, "lookahead").set_index("time").level for result in results)
+    assert first[:"2024-02-05T11:00Z"].equals(second[:"2024-02-05T11:00Z"]) and not first.equals(second)
+    assert results[0].rows.lookahead_cycles_per_year[0] <= 200 + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"round_trip": 85}, "--round-trip is 85"),
+        ({"round_trip": 0.8, "efficiency": 0.9}, "not both"),
+        ({"export_limit": 0.5, "curtailment": False}, "spill"),
+        ({"energy_min": 1, "capacity": 0.5}, "above the capacity"),
+        ({"energy_min": 1, "self_discharge": 0.01}, "Allow imports"),
+        ({"forecast": series([0.0] * 288)}, "--published-at"),
+    ],
+)
+def test_plants_that_cannot_be_run_are_refused(options, message):
+    with pytest.raises(windstore.InputError, match=message):
+        windstore.value(*synthetic(0), rating=1, **options)

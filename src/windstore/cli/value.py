@@ -1,31 +1,58 @@
 """`windstore value`."""
 
+import math
 from typing import Any
 
 import click
 
 import windstore
-from windstore.cli.common import NUMBERS, parallel_options, seed_option, solver_options, study_command
+from windstore.cli.common import NUMBERS, options, parallel_options, seed_option, solver_options, study_command
 from windstore.cli.series import series_options
+
+owner_series = options(
+    series_options(
+        prices=("price", "The prices that the plant is paid."),
+        wind=("wind", "The farm's output. Without it, the store stands alone."),
+        day_ahead_prices=("day-ahead-price", "Published prices that forecast --prices."),
+        forecast=("forecast", "The wind, as forecast when the prices were published."),
+    ),
+    click.option(
+        "--published-at",
+        metavar="HH:MM",
+        help="The local time at which tomorrow's prices come out. Alone, it says that --prices are those prices.",
+    ),
+)
 
 
 @click.command()
 @study_command
-@series_options(prices=("price", "Prices."), wind=("wind", "The farm's output."))
+@owner_series
 @click.option("--example", is_flag=True, help="Use the bundled Danish year, with a rating of 100 MW by default.")
-@click.option("--rating", type=float, metavar="MW", help="The grid connection, and by default the converter.")
+@click.option("--rating", type=float, metavar="MW", help="The farm's size, and by default its grid connection.")
+@click.option("--export-limit", type=float, metavar="MW", help="The grid connection, if it is not the rating.")
 @click.option(
     "--capacity",
     type=NUMBERS,
     help="MWh, as in 0,5,10,unlimited. By default 0, 1, 2, 4 and 10 h of the rating.",
 )
+@click.option("--round-trip", type=float, help="Efficiency there and back, split evenly, as in 0.85.")
 @click.option("--efficiency", default=1.0, help="Discharge efficiency, the paper's η.")
 @click.option("--charge-efficiency", default=1.0, help="Charge efficiency.")
-@click.option("--power-rating", type=float, metavar="MW", help="The converter's size.")
-@click.option("--import-limit", default=0.0, metavar="MW", help="Let the store buy this much from the grid.")
+@click.option(
+    "--power-rating", type=float, metavar="MW", help="The converter's size; by default the grid connection's."
+)
+@click.option(
+    "--import-limit",
+    default=0.0,
+    metavar="MW",
+    help="Let the store buy this much from the grid. A store alone may buy its rating.",
+)
 @click.option("--curtailment/--no-curtailment", default=True, help="Whether wind may be spilt.")
 @click.option("--degradation-cost", default=0.0, help="Cost of each MWh discharged.")
 @click.option("--self-discharge", default=0.0, help="Fraction of the level lost each hour.")
+@click.option("--energy-min", default=0.0, metavar="MWH", help="A floor on the level.")
+@click.option("--production-credit", default=0.0, help="Paid on each MWh of wind that is not spilt.")
+@click.option("--cycles-per-year", default=math.inf, help="The most full cycles in a year.")
 @click.option(
     "--train-days",
     type=float,
@@ -47,5 +74,6 @@ def value(**arguments: Any) -> "windstore.Result":
     \b
     windstore value --example
     windstore value --prices lmp.csv --wind farm.csv --rating 50 --capacity 0,100,200
+    windstore value --prices day_ahead.csv --published-at 13:00 --rating 10 --round-trip 0.85
     """
     return windstore.value(**arguments)

@@ -22,6 +22,7 @@ FORMAT, VERSION = "windstore-policy", 1
 _CLASSES = {
     "threshold": "store_or_sell.threshold:ThresholdPolicy",
     "adaptive": "store_or_sell.adaptive:AdaptivePolicy",
+    "lookahead": "store_or_sell.lookahead:LookaheadPolicy",
     "rules": "offering.controller:OfferController",
     "offsets": "balancing.offsets:OffsetPolicy",
 }

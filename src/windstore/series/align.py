@@ -47,6 +47,7 @@ class Aligned:
     """One column for each series, indexed by the start of each period in the first series' time zone.
 
     `currency` is that of the prices, if they state one. `per_unit` lists the roles that no rating has turned into MW.
+    `local_zone` is the first series' clock, with summer time if its offsets show any.
     """
 
     frame: pd.DataFrame
@@ -57,6 +58,7 @@ class Aligned:
     own_step_hours: dict[str, float]
     currency: str = ""
     per_unit: frozenset[str] = frozenset()
+    local_zone: datetime.tzinfo = datetime.UTC
 
     def require_megawatts(self, role: str, remedy: str) -> None:
         if role in self.per_unit:
@@ -101,7 +103,17 @@ def read_aligned(
     shares = (role for role, reading in readings.items() if units.kind_of(reading.unit) == "share")
     per_unit = frozenset(role for role in shares if rating is None or role not in _RATED)
     currency = _shared_currency(list(readings.values()))
-    return Aligned(frame, step / 3600, filled, list(dict.fromkeys(notes)), described, own_steps, currency, per_unit)
+    return Aligned(
+        frame,
+        step / 3600,
+        filled,
+        list(dict.fromkeys(notes)),
+        described,
+        own_steps,
+        currency,
+        per_unit,
+        lead.local_zone,
+    )
 
 
 def _require_kind(reading: Reading, spec: Request) -> None:
@@ -200,7 +212,8 @@ def _in_standard_unit(
         limit = "below 0" if worst < 0 else f"above the rating of {top:g} MW"
         raise spec.error(
             f"the {role} is {worst:g} MW at {iso(starts[outside[0]])}, {limit} ({len(outside):,} periods are out of "
-            f"range). Check the rating and {spec.option('unit')}, or add --clip to cut such values off."
+            f"range). Check {spec.option('unit')}, and that --rating is the whole farm's, "
+            "or add --clip to cut such values off."
         )
     if len(outside):
         notes.append(f"{reading.source}: {len(outside):,} values were clipped to between 0 and the rating.")

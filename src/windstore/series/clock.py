@@ -45,6 +45,7 @@ class Clock:
     zone: datetime.tzinfo
     undecided: np.ndarray
     past_end: np.ndarray
+    local_zone: datetime.tzinfo
 
 
 class ClockReader:
@@ -64,6 +65,7 @@ class ClockReader:
     def _read(self) -> Clock:
         start, end = self._stamps()
         zone, shown = self._zones(start)
+        local = (zone is None and not self.spec.timezone and zones.zone_behind(start)) or shown
         numbered = self._numbered(start, zone)
         if numbered is not None:
             start, convention = numbered[0].starts, numbered[1]
@@ -80,10 +82,10 @@ class ClockReader:
             )
         if numbered is None:
             lengths = None if end is None else self._lengths(start, utc, end, zone)
-            return Clock(start.wall, utc, lengths, convention, shown, undecided, np.zeros_like(undecided))
+            return Clock(start.wall, utc, lengths, convention, shown, undecided, np.zeros_like(undecided), local)
         _, lengths, past_end = numbered[0]
         return Clock(
-            start.wall, np.where(past_end, zones.SKIPPED, utc), lengths, convention, shown, undecided, past_end
+            start.wall, np.where(past_end, zones.SKIPPED, utc), lengths, convention, shown, undecided, past_end, local
         )
 
     def _stamps(self) -> tuple[Stamps, Stamps | None]:

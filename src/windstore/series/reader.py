@@ -40,6 +40,7 @@ class Reading:
     values: Vector
     standard: Vector
     notes: tuple[str, ...]
+    local_zone: datetime.tzinfo  # `zone`, unless that is one of several offsets that the file writes
 
     @property
     def start(self) -> int:
@@ -134,4 +135,6 @@ def _read_column(sheet: _Sheet, spec: Request) -> Reading:
     if np.isnan(even).all():
         raise spec.error(f"the column {column} has no whole period with a value.")
     about = spec.name, publisher.name, column, unit, clock.zone, clock.stamps
-    return Reading(*about, periods.step, periods.edges, even, rate * units.to_standard(unit), tuple(table.notes))
+    return Reading(
+        *about, periods.step, periods.edges, even, rate * units.to_standard(unit), tuple(table.notes), clock.local_zone
+    )

@@ -70,7 +70,7 @@ class Request(SeriesFile):
 
     def option(self, name: str) -> str:
         """The command-line option that settles a choice for this file."""
-        return f"--{self.role}-{name}" if self.role else f"--{name}"
+        return f"--{self.role.replace('_', '-')}-{name}" if self.role else f"--{name}"
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")

@@ -15,6 +15,13 @@ SKIPPED = np.iinfo(np.int64).min  # a wall-clock time that never happened
 
 # Between them, these change their clocks on the nights that most markets do.
 _USUAL_ZONES = ("Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York", "Australia/Sydney")
+_OTHER_MARKET_ZONES = (
+    "America/Chicago",
+    "America/Denver",
+    "America/Los_Angeles",
+    "Australia/Adelaide",
+    "Pacific/Auckland",
+)
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+])(\d\d?):?(\d\d)?", re.I)
 _IN_HEADERS = {
     "cetcest": "Europe/Brussels",
@@ -149,3 +156,27 @@ def _second_pass(wall: np.ndarray, rows: np.ndarray) -> np.ndarray | None:
         return None
     after = np.r_[False, np.cumsum(steps_back) > 0]
     return after if direction == 1 else ~after
+
+
+def zone_name(zone: datetime.tzinfo | None) -> str:
+    """A name that `find_zone` takes."""
+    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
+        return str(name)
+    offset = zone.utcoffset(None) if zone else datetime.timedelta()
+    if offset is None:
+        raise InputError(f"The time zone {zone} has no name. Give the timezone, as in Europe/Berlin.")
+    return str(datetime.timezone(offset))
+
+
+def zone_behind(stamps: Stamps) -> datetime.tzinfo | None:
+    """A zone whose clock shows these stamps, if their written offsets change with the seasons."""
+    changes = np.flatnonzero(np.diff(stamps.offset))
+    if not len(changes) or np.isnan(stamps.offset).any():
+        return None
+    rows = np.r_[changes[:50], changes[:50] + 1]
+    instants = pd.to_datetime(stamps.wall[rows] - stamps.offset[rows].astype(np.int64), unit="s", utc=True)
+    for zone in map(ZoneInfo, _USUAL_ZONES + _OTHER_MARKET_ZONES):
+        shown = instants.tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+        if (shown == stamps.wall[rows]).all():
+            return zone
+    return None

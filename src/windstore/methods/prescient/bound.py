@@ -6,6 +6,7 @@ from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import load_instance
 from windstore.methods.prescient import merit_order
+from windstore.methods.prescient.cycle_budget import proven_schedule
 from windstore.methods.solving import solve_with
 from windstore.plant import Plant
 from windstore.solvers.program import Settings
@@ -13,8 +14,8 @@ from windstore.solvers.program import Settings
 
 def best_levels(plant: Plant, price: Vector, wind: Vector, settings: Settings) -> tuple[Vector, str]:
     """The level after each period, and the name of the method."""
-    if settings.solver is None and merit_order.applies(plant, price, wind):
-        return merit_order.best_schedule(plant, price, wind).level, merit_order.NAME
+    if settings.solver is None and (schedule := proven_schedule(plant, price, wind, plant.energy_min)):
+        return schedule.level, merit_order.NAME
     instance = load_instance("prescient", asdict(plant) | {"price": price, "wind": wind})
     solution = solve_with(instance, settings)
     return as_array(instance.level), f"{solution.solver} ({solution.problem_class})"

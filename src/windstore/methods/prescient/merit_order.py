@@ -1,13 +1,9 @@
-"""The `prescient` optimum without a solver, in O(n log n).
+"""The `prescient` optimum without a solver, and without a cycle budget.
 
-The best revenue up to a period is a concave function of the level after it, and is carried forward as
-a pile of *lots*. Start from discharging flat out in every period. Each period then offers a few lots of
-energy at a cost: discharge less, store wind that would be spilt, store wind that would be sold, buy.
-Whenever the level would fall below 0, take the cheapest lots offered so far. Whenever taking them all
-would overfill the store, give up the dearest for good.
-
-That is exact if each period's lots get dearer in that order. They do not when the store has losses and
-is paid to consume: at a negative price, with imports or without curtailment.
+The best revenue up to a period is a function of the level after it, and is carried forward as a pile of
+lots. Whenever the level would fall below its floor, take the cheapest lots offered so far. Whenever taking
+them all would overfill the store, give up the dearest for good. That takes O(n log n), and is exact once
+`paid_spells` has decided the periods whose lots are out of order.
 """
 
 import math
@@ -17,83 +13,69 @@ import numpy as np
 
 from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
-from windstore.plant import Plant, Schedule, flow_limits, must_use, settle
+from windstore.methods.prescient.lots import Lots, lots_of
+from windstore.methods.prescient.paid_spells import decide_paid_spells
+from windstore.plant import Plant, Schedule, flow_limits, settle
+from windstore.store import Store
 
 NAME = "merit order (exact)"
 
 
-def applies(plant: Plant, price: Vector, wind: Vector) -> bool:
-    if plant.energy_capacity == 0:
-        return True
-    amounts, costs = _lots(plant, price, wind)
-    dearest_before = np.maximum.accumulate(np.where(amounts > 0, costs, -np.inf), axis=1)
-    return bool(np.all((amounts == 0) | (costs >= dearest_before)))
-
-
 def best_schedule(
-    plant: Plant, price: Vector, wind: Vector, initial_energy: float = 0.0, final_energy: float | None = None
+    plant: Plant, price: Vector, wind: Vector, initial_energy: float, final_energy: float | None = None
 ) -> Schedule[Vector]:
     least, most = flow_limits(plant, wind)
     for period in np.flatnonzero(least > most + 1e-9)[:1]:
         raise _nowhere_to_go(period)
-    base = plant.store.level_change(least)
-    amounts, costs = _lots(plant, price, wind)
-    periods, columns = np.nonzero(amounts)
-    pile = _Pile(plant.store.retention, periods, amounts[periods, columns], costs[periods, columns])
+    store, start = plant.store, float(initial_energy)
+    lots = decide_paid_spells(store, lots_of(plant, price, wind), start, final_energy)
+    kept, floor, capacity = store.retention, store.energy_min, store.energy_max
+    levels, level = [], start
+    for change in (lots.base + _taken(store, lots, start, final_energy)).tolist():
+        level = min(max(kept * level + change, floor), capacity)
+        levels.append(level)
+    return settle(plant, price, wind, np.array(levels), start)
 
-    # `low` is the level if no more lots are taken, and `high` the level if all are.
-    low = high = float(initial_energy)
-    kept, capacity = plant.store.retention, plant.energy_capacity
-    slack = 1e-9 * (1 + plant.store.charge_limit)
-    rows = zip(base.tolist(), amounts.sum(axis=1).tolist(), np.count_nonzero(amounts, axis=1).tolist(), strict=True)
-    for period, (change, offered, count) in enumerate(rows):
+
+def _taken(store: Store, lots: Lots, start: float, end: float | None) -> Vector:
+    """The MWh of each period's lots that the best schedule takes."""
+    periods, columns = np.nonzero(lots.amounts)
+    pile = _Pile(store.retention, periods, lots.amounts[periods, columns], lots.costs[periods, columns])
+    low = high = start  # the level if no more lots are taken, and if all are
+    kept, floor, capacity = store.retention, store.energy_min, store.energy_max
+    slack = 1e-8 * (1 + store.charge_limit)
+    offers = lots.base, lots.amounts.sum(axis=1), np.count_nonzero(lots.amounts, axis=1)
+    for period, (change, offered, count) in enumerate(zip(*(column.tolist() for column in offers), strict=True)):
         pile.offer(count)
         low, high = kept * low + change, kept * high + change + offered
-        if low < 0:
-            pile.take(-low, period)
-            low = 0.0
-        if low > capacity + slack:
-            raise _nowhere_to_go(period)
+        if low < floor:
+            if high < floor - slack:
+                raise _infeasible(f"in period {period + 1}, self-discharge takes the level below energy_min")
+            pile.take(floor - low, period)
+            low = floor
         if high > capacity:
+            if low > capacity + slack:
+                raise _nowhere_to_go(period)
             pile.give_up(high - capacity, period)
             high = capacity
 
-    if final_energy is None:
+    if end is None:
         pile.take_those_that_pay()
-    elif low - slack <= final_energy <= high + slack:
-        pile.take(final_energy - low, len(price) - 1)
+    elif low - slack <= end <= high + slack:
+        pile.take(end - low, len(lots.base) - 1)
     else:
-        reach = f"final_energy = {final_energy:g}, but the store can only end from {low:g} to {high:g} MWh"
-        raise NoOptimumError(f"The model is infeasible: {reach}.", "infeasible")
-
-    levels, level = [], float(initial_energy)
-    for change in (base + pile.taken_by_period(len(price))).tolist():
-        level = min(max(kept * level + change, 0.0), capacity)
-        levels.append(level)
-    return settle(plant, price, wind, np.array(levels), initial_energy)
+        raise _infeasible(f"final_energy = {end:g}, but the store can only end from {low:g} to {high:g} MWh")
+    return pile.taken_by_period(len(lots.base))
 
 
-def _nowhere_to_go(period: int) -> NoOptimumError:
-    cause = f"curtailment is 0, and in period {period + 1} neither the grid nor the store can take all the wind"
+def _infeasible(cause: str) -> NoOptimumError:
     return NoOptimumError(f"The model is infeasible: {cause}.", "infeasible")
 
 
-def _lots(plant: Plant, price: Vector, wind: Vector) -> tuple[Vector, Vector]:
-    """For each period, the MWh of level and the cost per MWh of three lots, in order of rising flow."""
-    least, most = flow_limits(plant, wind)
-    most = np.maximum(least, most)
-    # Past this flow the meter stops following the store (negative price), or starts to (otherwise).
-    kink = np.where(price < 0, must_use(plant, wind) + plant.import_limit, wind - plant.export_limit)
-    edges = np.column_stack([least, np.minimum(kink, 0), np.maximum(kink, 0), most])
-    edges = np.clip(edges, least[:, None], most[:, None])
-    middles = (edges[:, 1:] + edges[:, :-1]) / 2
-    at_the_meter = np.where((middles < kink[:, None]) == (price[:, None] < 0), price[:, None], 0.0)
-    costs = np.where(
-        middles > 0,
-        at_the_meter / plant.charge_efficiency,
-        (at_the_meter - plant.degradation_cost) * plant.discharge_efficiency,
+def _nowhere_to_go(period: int) -> NoOptimumError:
+    return _infeasible(
+        f"curtailment is 0, and in period {period + 1} neither the grid nor the store can take all the wind"
     )
-    return np.diff(plant.store.level_change(edges), axis=1), costs
 
 
 class _Pile:

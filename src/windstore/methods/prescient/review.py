@@ -10,7 +10,8 @@ def tidy(m: pyo.Block) -> None:
     """Cancel charging against discharging, which an LP may do at once where that costs it nothing.
 
     Cancelling saves the losses. They stay in the store, until it is full, and so the export does not change.
-    Where energy can be unwanted, they are spilt or sold instead, if the price allows. Revenue does not fall.
+    Where energy can be unwanted, they are spilt or sold instead, if the price allows, and always sold if
+    wind earns a credit. Revenue does not fall.
     """
     step, kept, capacity = m.step_hours.value, retention(m), m.energy_capacity.value
     into, out_of = m.charge_efficiency.value, m.discharge_efficiency.value
@@ -25,9 +26,11 @@ def tidy(m: pyo.Block) -> None:
         else:
             rate = into * m.charge[t].value - m.discharge[t].value / out_of
         rate = min(rate, (capacity - kept * level) / step)
-        level = min(max(0.0, kept * level + step * rate), capacity)
+        level = min(max(m.energy_min.value, kept * level + step * rate), capacity)
         charge, discharge = max(0.0, rate) / into, max(0.0, -rate) * out_of
         wind_used = min(m.wind[t], max(must_use(m, t), m.export[t].value + charge - discharge))
+        if m.production_credit.value:
+            wind_used = m.wind_used[t].value
         values = charge, discharge, level, wind_used, wind_used + discharge - charge
         for variable, value in zip((m.charge, m.discharge, m.level, m.wind_used, m.export), values, strict=True):
             variable[t].set_value(value, skip_validation=True)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from windstore.arrays import Amount, Vector
 from windstore.errors import InputError
+from windstore.policies.metering import NOISE, level_notes, logged, wind_notes
 from windstore.policies.saving import Saveable, require_shape
 from windstore.store import Store
 
@@ -25,6 +26,12 @@ class Dispatch(NamedTuple, Generic[Amount]):
     level: Amount
     output: Amount
     saturated: bool | np.ndarray
+
+
+class Step(Dispatch[float]):
+    """One period's dispatch. `notes` say which readings were out of range."""
+
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)
@@ -68,20 +75,22 @@ class OfferController(Saveable):
         balancing_forecast: ArrayLike | None = None,
         wind_forecast: ArrayLike | None = None,
         level: float | None = None,
-    ) -> Dispatch[float]:
+    ) -> Step:
         """Decide for the next period, given its balancing price and wind.
 
         A forecast has one value for each later period, and stands until a newer one comes. Only rules
-        fitted with `causal` 0 use it. A measured `level` replaces the controller's own count.
+        fitted with `causal` 0 use it. A measured `level` replaces the controller's own count. A level or a
+        wind up to 5% out of range is taken for meter noise, and named in the answer's `notes`.
         """
         now, store = self.period, self.store
         if self.errors is None or not 0 <= now < len(self.offers):
             raise InputError("No day is under way. Call start_day with the day-ahead prices.")
         level = self.level if level is None else level
-        if not store.energy_min <= level <= store.energy_max or not wind >= 0:
-            raise InputError(
-                f"The level must be from {store.energy_min:g} to {store.energy_max:g} MWh, and the wind 0 or more."
-            )
+        farm = max(self.forecast[2].max(), self.offers.max(), store.charge_limit)
+        if not wind >= -NOISE * farm:
+            raise InputError(f"The wind is {wind}, and must be 0 or more.")
+        measured, wind = wind, max(0.0, wind)
+        notes = level_notes(level, store) + wind_notes(np.array([measured]), np.array([wind]))
         errors = self.errors.copy()
         errors[1:, now] = _numbers("balancing_price and wind", [balancing_price, wind], 2) - self.forecast[1:, now]
         for series, update in ((1, balancing_forecast), (2, wind_forecast)):
@@ -89,8 +98,9 @@ class OfferController(Saveable):
                 later = _numbers(f"The forecast of {SERIES[series]}", update, len(self.offers) - now - 1)
                 errors[series, now + 1 :] = later - self.forecast[series, now + 1 :]
         wanted = self.nominal[:, now] + np.tensordot(self.weights[:, now], errors)
-        decided = Dispatch(*(np.asarray(value).item() for value in self._net_and_saturate(wanted, wind, level)))
+        decided = Step(*(np.asarray(value).item() for value in self._net_and_saturate(wanted, wind, level)))
         self.errors, self.period, self.level = errors, now + 1, decided.level
+        decided.notes = logged(notes)
         return decided
 
     def simulate(self, day_ahead_price: ArrayLike, balancing_price: ArrayLike, wind: ArrayLike) -> Dispatch[Vector]:

@@ -10,9 +10,12 @@ import pandas as pd
 from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.plant import Plant, Schedule, flow_limits, settle
+from windstore.policies.metering import NOISE, far_out, level_notes, logged, wind_notes
 from windstore.policies.saving import Saveable
+from windstore.policies.store_or_sell.budget import CycleBudget, accrual
 
 Time = str | datetime.datetime | np.datetime64
+_LARGEST_FARM = 10  # times its line. More wind than that is in the wrong unit.
 
 
 class Observed(NamedTuple):
@@ -34,33 +37,50 @@ class Targets(NamedTuple):
     may_import: bool
 
 
+class Decision(Schedule[float]):
+    """One period's schedule. `notes` say which readings were out of range."""
+
+    notes: tuple[str, ...] = ()
+
+
 class StoreOrSell(Saveable, ABC):
     """A rule that sees the level, this period's price and wind, and the past."""
 
     plant: Plant
+    wind_limit: float | None
+    budget: CycleBudget | None
 
-    def decide(self, time: Time, price: float, wind: float, level: float) -> Schedule[float]:
+    def decide(self, time: Time, price: float, wind: float, level: float) -> Decision:
         """The decision for the period that starts at `time`, from the `level` at its start.
 
         Returns `wind_used`, `charge`, `discharge` and `export` in MW, and the `level` after the period.
+        A level or a wind up to 5% out of range is taken for meter noise, and named in the decision's `notes`.
         """
         index = pd.DatetimeIndex([pd.Timestamp(time)])
-        return Schedule(*self.run(pd.Series([price], index), pd.Series([wind], index), level).iloc[0].tolist())
+        table = self.run(pd.Series([price], index), pd.Series([wind], index), level)
+        decision = Decision(*table.iloc[0].tolist())
+        decision.notes = table.attrs["notes"]
+        return decision
 
     def run(self, price: pd.Series, wind: pd.Series, level: float = 0.0) -> pd.DataFrame:
         """The decisions for consecutive periods, just as `decide` would give them one by one."""
-        observed = observe(self.plant, price, wind)
-        if not 0 <= level <= self.plant.energy_capacity:
-            raise InputError(f"The level is {level}, and must lie from 0 to {self.plant.energy_capacity:g} MWh.")
-        levels = follow(self.plant, observed.wind, self.targets(observed), level)
-        return pd.DataFrame(settle(self.plant, observed.price, observed.wind, levels, level)._asdict(), price.index)
+        observed = observe(self.plant, price, wind, self.wind_limit)
+        notes = level_notes(level, self.plant.store) + wind_notes(_numbers(wind), observed.wind)
+        levels = follow(self.plant, observed.wind, self.targets(observed), level, self.budget)
+        table = pd.DataFrame(settle(self.plant, observed.price, observed.wind, levels, level)._asdict(), price.index)
+        table.attrs["notes"] = logged(notes + self.cautions(observed))
+        return table
 
     @abstractmethod
     def targets(self, observed: Observed) -> Targets:
         """Internal: the levels to head for in consecutive periods."""
 
+    def cautions(self, observed: Observed) -> list[str]:
+        """Internal: what the policy lacked in those periods."""
+        return []
 
-def observe(plant: Plant, price: pd.Series, wind: pd.Series) -> Observed:
+
+def observe(plant: Plant, price: pd.Series, wind: pd.Series, wind_limit: float | None = None) -> Observed:
     """Check that two series suit a plant. Stamps with no time zone are taken as UTC."""
     index = getattr(price, "index", None)
     if not isinstance(index, pd.DatetimeIndex) or not len(index) or not index.equals(getattr(wind, "index", None)):
@@ -68,18 +88,60 @@ def observe(plant: Plant, price: pd.Series, wind: pd.Series) -> Observed:
     seconds = index.to_numpy("datetime64[s]").astype(np.int64)
     for row in np.flatnonzero(np.abs(np.diff(seconds) - 3600 * plant.step_hours) > 0.5)[:1]:
         raise InputError(f"{index[row + 1]} does not follow {index[row]} by step_hours = {plant.step_hours:g}.")
-    prices, winds = (pd.to_numeric(series, errors="coerce").to_numpy(dtype=float) for series in (price, wind))
+    prices, winds, most = _numbers(price), _numbers(wind), wind_limit or plant.export_limit
     for row in np.flatnonzero(~np.isfinite(prices))[:1]:
         raise InputError(f"The price at {index[row]} is {price.iloc[row]}, which is not a finite number.")
-    for row in np.flatnonzero(~((winds >= 0) & (winds <= plant.export_limit * (1 + 1e-9))))[:1]:
-        raise InputError(f"The wind at {index[row]} is {wind.iloc[row]}, outside 0 to {plant.export_limit:g} MW.")
-    return Observed(seconds, prices, winds.clip(0, plant.export_limit))
+    for row in np.flatnonzero(far_out(winds, most))[:1]:
+        raise InputError(f"The wind at {index[row]} is {wind.iloc[row]}, outside 0 to {most:g} MW.")
+    return Observed(seconds, prices, winds.clip(0, most))
 
 
-def follow(plant: Plant, wind: Vector, targets: Targets, level: float) -> Vector:
-    """The levels that result from heading for the targets as fast as the plant allows."""
-    _, most = flow_limits(plant, wind)
-    # Stored energy never pushes wind out of the grid.
-    least = -np.minimum(plant.store.discharge_limit, plant.export_limit - wind)
-    most = most if targets.may_import else np.minimum(most, wind)
-    return plant.store.head_for(targets.fill_to, targets.drain_to, least, most, level)
+def wind_limit_for(plant: Plant, wind: pd.Series, rating: float | None) -> float | None:
+    """The most wind that a policy accepts, if that is not the export limit.
+
+    With no rating, a history well above the line is that of a larger farm, which may yet pass its peak.
+    """
+    line = plant.export_limit
+    if rating is None:
+        peak = _numbers(wind).max(initial=0) if isinstance(wind, pd.Series) else 0
+        is_larger_farm = plant.curtailment and (1 + NOISE) * line < peak <= _LARGEST_FARM * line
+        rating = 2 * float(peak) if is_larger_farm else line
+    require_operable(plant, rating)
+    return None if rating == line else float(rating)
+
+
+def require_operable(plant: Plant, rating: float) -> None:
+    """Refuse a plant whose limits only foresight could be sure to keep."""
+    if rating > plant.export_limit and not plant.curtailment:
+        raise InputError("A farm larger than its export limit must be able to spill wind. Allow curtailment.")
+    if _upkeep(plant) > min(plant.import_limit, plant.store.charge_limit):
+        raise InputError(
+            f"Self-discharge would take the level below energy_min in a calm. Allow imports of {_upkeep(plant):.2g} MW "
+            "or more, or give the capacity above the floor as the capacity."
+        )
+
+
+def _upkeep(plant: Plant) -> float:
+    """The flow that holds the level at its floor."""
+    return float(plant.store.flows_along(np.array([plant.energy_min]), plant.energy_min)[0])
+
+
+def _numbers(series: pd.Series) -> Vector:
+    return pd.to_numeric(series, errors="coerce").to_numpy(dtype=float)
+
+
+def follow(plant: Plant, wind: Vector, targets: Targets, level: float, budget: CycleBudget | None = None) -> Vector:
+    """The levels that result from heading for the targets as fast as the plant allows. They spend the budget."""
+    store, (utmost, most) = plant.store, flow_limits(plant, wind)
+    # Stored energy never pushes wind out of the grid, and wind that the line cannot carry is stored.
+    least = np.clip(wind - plant.export_limit, -store.discharge_limit, store.charge_limit)
+    if level > store.energy_max:
+        least[0] = utmost[0]
+    if not targets.may_import:
+        to_the_floor = store.flows_along(np.full(len(wind), store.energy_min), min(level, store.energy_min))
+        most = np.minimum(most, np.maximum(wind, to_the_floor))
+    if budget is None:
+        return store.head_for(targets.fill_to, targets.drain_to, least, most, level)
+    levels = store.head_for(targets.fill_to, targets.drain_to, least, most, level, budget.allowance, accrual(plant))
+    budget.spend(plant, levels, level)
+    return levels

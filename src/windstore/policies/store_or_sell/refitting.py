@@ -1,4 +1,4 @@
-"""Run the adaptive policy through a history, refitting it on the past as a plant would."""
+"""Run a policy through a history, refitting it on the past as a plant would."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ import numpy as np
 from windstore.arrays import Vector
 from windstore.plant import Plant
 from windstore.policies.store_or_sell.adaptive import plan, targets_in
+from windstore.policies.store_or_sell.budget import as_planned, fit_budget
 from windstore.policies.store_or_sell.market_chain import (
     MEMORY_HOURS,
     Market,
@@ -16,7 +17,12 @@ from windstore.policies.store_or_sell.market_chain import (
     reference_price,
 )
 from windstore.policies.store_or_sell.operation import Observed, follow
+from windstore.policies.store_or_sell.outlook import Outlook
+from windstore.policies.store_or_sell.published import Published
+from windstore.policies.store_or_sell.surprises import fit_surprises
 from windstore.progress import announce
+
+_MONTH_DAYS = 28
 
 
 class Spell(NamedTuple):
@@ -40,16 +46,47 @@ def fit_spells(series: Observed, start: int, refit: int, step: float) -> list[Sp
         lead = min(first, periods_in(MEMORY_HOURS, step))
         with_lead = market.classes.states(series.cut(first - lead, last), reference[first - lead : last])
         states = States(*(column[lead:] for column in with_lead))
-        spells.append(Spell(market, history.cut(-1), series.cut(first, last), states, reference[first:last]))
+        spells.append(Spell(market, history, series.cut(first, last), states, reference[first:last]))
     return spells
 
 
 def adaptive_levels(plant: Plant, spells: list[Spell]) -> Vector:
-    """The level after each period, from an empty store."""
-    paths, level = [], 0.0
+    """The level after each period, from a store at its floor."""
+    paths, level, budget, next_hurdle = [], plant.energy_min, None, -np.inf
     for spell in spells:
-        policy = plan(plant, spell.market, spell.before)
+        if spell.periods.seconds[0] >= next_hurdle:
+            budget = fit_budget(plant, spell.before.price, spell.before.wind, budget)
+            next_hurdle = spell.periods.seconds[0] + 86400 * _MONTH_DAYS
+        policy = plan(plant, spell.market, spell.before, budget)
         targets = targets_in(policy, spell.states, spell.periods.price, spell.reference)
-        paths.append(follow(plant, spell.periods.wind, targets, level))
+        paths.append(follow(plant, spell.periods.wind, targets, level, budget))
+        level = float(paths[-1][-1])
+    return np.concatenate(paths)
+
+
+class Month(NamedTuple):
+    """Four weeks for the lookahead policy, with what it learnt before them and what it expected on each day."""
+
+    before: Observed
+    periods: Observed
+    outlook: Outlook
+
+
+def fit_months(series: Observed, start: int, step: float, published: Published) -> list[Month]:
+    """Refit on all that is past every four weeks. With no training days, always fit on everything."""
+    months, stride = [], periods_in(24 * _MONTH_DAYS, step)
+    for first in range(start, len(series.price), stride):
+        history, periods = series.cut(0, first if start else None), series.cut(first, first + stride)
+        months.append(Month(history, periods, Outlook(published, fit_surprises(history, published), periods)))
+    return months
+
+
+def lookahead_levels(plant: Plant, months: list[Month]) -> Vector:
+    """The level after each period, from a store at its floor."""
+    paths, level, budget = [], plant.energy_min, None
+    for month in months:
+        budget = fit_budget(plant, month.before.price, month.before.wind, budget)
+        targets = month.outlook.targets(as_planned(plant, budget))
+        paths.append(follow(plant, month.periods.wind, targets, level, budget))
         level = float(paths[-1][-1])
     return np.concatenate(paths)

@@ -17,6 +17,7 @@ Figures = dict[str, Figure]
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 _MOST_MARKED_POINTS = 15
+_MOST_NAMED_BARS = 12
 
 
 def panels(count: int = 1, columns: int = 1, **sharing: Any) -> tuple[Figure, list[Axes]]:
@@ -101,6 +102,27 @@ def stacked_figure(
     figure, axes = panels(len(rows), sharex=True)
     for one, (up, series) in zip(axes, rows, strict=True):
         lines(one, x, series, across if one is axes[-1] else "", up, steps=steps)
+    return figure
+
+
+def bar_figure(
+    names: ArrayLike, series: Mapping[str, ArrayLike], across: str, up: str, *, stacked: bool = False
+) -> Figure:
+    """Bars side by side, or stacked: gains upward and losses downward."""
+    figure, (axes,) = panels()
+    labels = np.asarray(names).astype(str)
+    places, (above, below) = np.arange(len(labels)), np.zeros((2, len(labels)))
+    width = 0.8 if stacked else 0.8 / len(series)
+    for number, (name, values) in enumerate(series.items()):
+        heights = np.asarray(values, dtype=float)
+        shift, base = (0, np.where(heights < 0, below, above)) if stacked else ((number + 0.5) * width - 0.4, None)
+        axes.bar(places + shift, heights, width, base, label=name, color=COLOURS[number % len(COLOURS)])
+        above, below = above + heights.clip(0), below + heights.clip(None, 0)
+    every = -(-len(labels) // _MOST_NAMED_BARS)
+    axes.set_xticks(places[::every], labels[::every].tolist(), fontsize="small", parse_math=False)
+    axes.axhline(0, color="black", linewidth=0.6)
+    axes.use_sticky_edges = False
+    label(axes, across, up)
     return figure
 
 

@@ -5,24 +5,28 @@ import pandas as pd
 
 from windstore.reports.figures.drawing import (
     Figures,
+    bar_figure,
     line_figure,
     named,
     stacked_figure,
 )
 from windstore.studies.value import ValueResult
-from windstore.studies.value.runs import POLICIES
 
 _DAYS_SHOWN = 7
 
 
 def draw(result: ValueResult) -> Figures:
     rows = result.rows.sort_values("capacity")
-    finite, names = rows[np.isfinite(rows.capacity)], ("prescient", *POLICIES[::-1])
+    finite, names = rows[np.isfinite(rows.capacity)], ("prescient", *result.policies[::-1])
     drawn = {}
     if len(finite):
         revenues = named(finite, *names, "no_storage")
         drawn["Revenue against capacity"] = line_figure(finite.capacity, revenues, "Capacity [MWh]", "Revenue [$]")
     capacity = rows.capacity.iloc[-1]
+    months = result.months[result.months.capacity == capacity]
+    drawn["Gain by month at the largest capacity"] = bar_figure(
+        months.month, named(months, *names[:2]), "Month", "Gain [$]"
+    )
     schedules = {name: result.schedule(capacity, name) for name in names}
     bound = schedules["prescient"]
     # The week around the highest price, since that is where the policies differ.
@@ -33,7 +37,7 @@ def draw(result: ValueResult) -> Figures:
         week.time,
         f"Time [{week.time.dt.tz}]",
         ("Price [$/MWh]", {"price": week.price}),
-        ("Wind [MW]", {"wind": week.wind}),
+        *([("Wind [MW]", {"wind": week.wind})] if result.has_wind else []),
         ("Level [MWh]", {name: schedule.level[week.index] for name, schedule in schedules.items()}),
     )
     return drawn

@@ -13,6 +13,7 @@ from windstore.components import as_array
 from windstore.data import Data, load_instance, load_parameters, source_name
 from windstore.data.schema import model_name
 from windstore.methods.prescient import merit_order
+from windstore.methods.prescient.cycle_budget import proven_schedule
 from windstore.plant import plant_from, revenue
 from windstore.solvers.program import Settings
 from windstore.studies.facts import input_facts
@@ -54,11 +55,10 @@ def solve(
 def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
     plant = plant_from(parameters)
     price, wind = as_array(parameters.price), as_array(parameters.wind)
-    if not merit_order.applies(plant, price, wind):
-        return None
     final_energy = parameters.final_energy.value if len(parameters.final_energy) else None
-    schedule = merit_order.best_schedule(plant, price, wind, parameters.initial_energy.value, final_energy)
-    earned, sales = revenue(plant, price, schedule), float(plant.step_hours * price @ schedule.export)
+    schedule = proven_schedule(plant, price, wind, parameters.initial_energy.value, final_energy)
+    if schedule is None:
+        return None
 
     def tabulate(most_rows: float) -> dict[str, pd.DataFrame]:
         if len(price) > most_rows:
@@ -70,13 +70,14 @@ def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
     return SolveResult(
         model="prescient",
         status="optimal",
-        objective=earned,
+        objective=revenue(plant, price, schedule),
         solver=merit_order.NAME,
         gap=0.0,
         variables={},
         expressions={
-            "sales": sales,
-            "wear_cost": max(0.0, sales - earned) if plant.degradation_cost else 0.0,
+            "sales": float(plant.step_hours * price @ schedule.export),
+            "wear_cost": float(plant.step_hours * plant.degradation_cost * schedule.discharge.sum()),
+            "credit": float(plant.step_hours * plant.production_credit * schedule.wind_used.sum()),
         },
         inputs=input_facts(parameters, source),
         declarations=parameters,

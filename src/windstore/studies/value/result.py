@@ -8,16 +8,20 @@ import pandas as pd
 
 from windstore.errors import InputError
 from windstore.internal import INTERNAL
+from windstore.studies.history import Record
 from windstore.studies.result import Fact, Result, View, number
-from windstore.studies.value.inputs import Record
-from windstore.studies.value.runs import POLICIES, STRATEGIES, Fitting, Run, policy_files
+from windstore.studies.value.runs import Fitting, Run, policy_files
 
 
 @dataclass(frozen=True, kw_only=True)
 class ValueResult(Result):
-    """`rows` has one row for each capacity: revenues, and shares of the bound and of its gain."""
+    """`rows` has one row for each capacity: revenues, shares of the bound and of its gain, cycles and spilt wind.
+
+    `months` has what storage adds in each month.
+    """
 
     rows: pd.DataFrame
+    months: pd.DataFrame = field(default_factory=pd.DataFrame)
     method: str
     train_days: float
     threshold_price: float
@@ -28,64 +32,81 @@ class ValueResult(Result):
 
     @property
     def answer(self) -> str:
-        row = self.rows.sort_values("capacity").iloc[-1]
-        alone = f"The farm alone earns {number(float(row.no_storage))}."
-        if math.isnan(row.adaptive_share_of_gain):
-            return f"{alone} Storage adds nothing to that."
+        row, (*_, rival, best) = self.rows.sort_values("capacity").iloc[-1], self.policies
+        alone = f"The farm alone earns {number(float(row.no_storage))}. " if self.has_wind else ""
+        if math.isnan(row[f"{best}_share_of_gain"]):
+            return f"{alone}Storage adds nothing to that." if alone else "A store earns nothing at these prices."
         store = "An unlimited store" if math.isinf(row.capacity) else f"A store of {row.capacity:g} MWh"
+        gain, verb = number(float(row.prescient - row.no_storage)), "added" if alone else "earned"
+        share, rival_share = row[f"{best}_share_of_gain"], row[f"{rival}_share_of_gain"]
         return (
-            f"{alone} {store} could have added {number(float(row.prescient - row.no_storage))} with perfect "
-            f"foresight; the adaptive policy captures {row.adaptive_share_of_gain:.0%} of that, and the "
-            f"threshold policy {row.threshold_share_of_gain:.0%}."
+            f"{alone}{store} could have {verb} {gain} with perfect foresight; the {best} policy captures "
+            f"{share:.0%} of that, and the {rival} policy {rival_share:.0%}."
         )
 
+    @property
+    def policies(self) -> list[str]:
+        """Internal: the policies that ran, with the best informed last."""
+        return self.runs[0].policies
+
+    @property
+    def has_wind(self) -> bool:
+        """Internal: whether there is a farm."""
+        return bool(self.record.series.wind.any())
+
     def schedule(self, capacity: float, policy: str) -> pd.DataFrame:
-        """The decisions of no_storage, prescient, threshold or adaptive, at one capacity of the sweep."""
+        """The decisions of no_storage, prescient, threshold, adaptive or lookahead, at one capacity of the sweep."""
         run = next((run for run in self.runs if run.plant.energy_capacity == capacity), None)
         if run is None or policy not in run.levels:
             raise InputError(f"There is no schedule for the policy {policy} at {capacity} MWh.")
         scored = self.record.scored
         found = run.schedule(policy, scored)
         given = {
-            "time": self._times,
+            "time": self.record.times,
             "capacity": capacity,
             "policy": policy,
             "price": scored.price,
             "wind": scored.wind,
         }
         decided = {name: getattr(found, name) for name in ("export", "level", "charge", "discharge")}
-        return pd.DataFrame(given | decided).astype({"policy": pd.CategoricalDtype(list(STRATEGIES))})
-
-    @property
-    def _times(self) -> pd.Index:
-        return self.record.given.frame.index[self.record.start :]
+        return pd.DataFrame(given | decided).astype({"policy": pd.CategoricalDtype(list(run.levels))})
 
     def tables(self) -> dict[str, pd.DataFrame]:
         parts = [self.schedule(run.plant.energy_capacity, name).iloc[:, :7] for run in self.runs for name in run.levels]
-        return {"revenue": self.rows, "schedule": pd.concat(parts, ignore_index=True)}
+        return {"revenue": self.rows, "schedule": pd.concat(parts, ignore_index=True), "months": self.months}
 
     def _summary(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("rows", "method", "train_days", "threshold_price", "filled")}
+        keys = "rows", "months", "method", "train_days", "threshold_price", "filled"
+        return {key: getattr(self, key) for key in keys}
 
     def view(self) -> View:
         return View("What could storage have earned?", self._facts(), self._highlights())
 
     def _facts(self) -> list[Fact]:
-        first, last = (stamp.strftime("%Y-%m-%d %H:%M %Z") for stamp in self._times[[0, -1]])
+        first, last = (stamp.strftime("%Y-%m-%d %H:%M %Z") for stamp in self.record.times[[0, -1]])
         return [
-            Fact("scored", len(self._times), "periods", f"Starting {first} to {last}, from an empty store"),
+            Fact("scored", len(self.record.times), "periods", f"Starting {first} to {last}, with nothing stored"),
             Fact("train_days", self.train_days, "days", "Before those, and only learnt from"),
             Fact("threshold_price", self.threshold_price, "$/MWh", "Of the threshold policy"),
             Fact("method", self.method, "", "For the bound, prescient"),
         ]
 
     def _highlights(self) -> dict[str, pd.DataFrame]:
-        rows, capacity = self.rows, {"capacity [MWh]": self.rows.capacity}
-        of_bound = {f"{name} of bound": 100 * rows[f"{name}_share"] for name in ("no_storage", *POLICIES)}
-        of_gain = {f"{name} of gain": 100 * rows[f"{name}_share_of_gain"] for name in POLICIES}
+        rows, capacity, best = self.rows, {"capacity [MWh]": self.rows.capacity}, self.policies[-1]
+        of_gain = {name: 100 * rows[f"{name}_share_of_gain"] for name in self.policies}
+        owner = {
+            "gain [$/kW-year]": rows[f"{best}_gain_per_kw_year"],
+            "cycles a year": rows[f"{best}_cycles_per_year"],
+            "best ten days [%]": 100 * rows[f"{best}_best_ten_days_share"],
+        }
+        if self.has_wind:
+            owner |= {f"wind {fate} [MWh]": rows[f"{best}_wind_{fate}"].round(6) for fate in ("spilt", "recovered")}
+        largest = self.months[self.months.capacity == rows.capacity.max()]
         return {
-            "Revenue [$]": pd.DataFrame(capacity).join(rows[list(STRATEGIES)]),
-            "Share of the bound, and of what storage adds to it [%]": pd.DataFrame(capacity | of_bound | of_gain),
+            "Revenue [$]": pd.DataFrame(capacity).join(rows[list(self.runs[0].levels)]),
+            "Share of what storage adds with perfect foresight [%]": pd.DataFrame(capacity | of_gain),
+            f"Under the {best} policy": pd.DataFrame(capacity | owner),
+            "Gain by month at the largest capacity [$]": largest.drop(columns="capacity"),
         }
 
     def attachments(self) -> dict[str, str]:

@@ -13,22 +13,24 @@ from windstore.errors import InputError
 from windstore.execution import run_all
 from windstore.limits import MOST_REFITS
 from windstore.methods.prescient.bound import best_levels
-from windstore.plant import Plant, Schedule, revenue, settle
+from windstore.plant import Plant, Schedule, earnings, settle, without_store
 from windstore.policies.saving import policy_json
+from windstore.policies.store_or_sell import lookahead
 from windstore.policies.store_or_sell.adaptive import plan
-from windstore.policies.store_or_sell.market_chain import (
-    fit_market,
-    periods_in,
-    reference_price,
+from windstore.policies.store_or_sell.budget import fit_budget
+from windstore.policies.store_or_sell.market_chain import fit_market, periods_in, reference_price
+from windstore.policies.store_or_sell.operation import Observed, StoreOrSell, follow
+from windstore.policies.store_or_sell.refitting import (
+    Month,
+    Spell,
+    adaptive_levels,
+    fit_months,
+    fit_spells,
+    lookahead_levels,
 )
-from windstore.policies.store_or_sell.operation import Observed, Targets, follow
-from windstore.policies.store_or_sell.refitting import Spell, adaptive_levels, fit_spells
 from windstore.policies.store_or_sell.threshold import ThresholdPolicy
 from windstore.solvers.program import Settings
-from windstore.studies.value.inputs import Record
-
-POLICIES = ("threshold", "adaptive")
-STRATEGIES = ("no_storage", "prescient", *POLICIES)
+from windstore.studies.history import Record
 
 
 class Fitting(NamedTuple):
@@ -37,9 +39,17 @@ class Fitting(NamedTuple):
     refit_days: float
     statistics: str
     seed: int
+    rating: float
 
     def threshold(self, plant: Plant, history: pd.DataFrame) -> ThresholdPolicy:
-        return ThresholdPolicy.fit(plant, history.price, history.wind, statistics=self.statistics, seed=self.seed)
+        return ThresholdPolicy.fit(
+            without_store(plant),
+            history.price,
+            history.wind,
+            statistics=self.statistics,
+            seed=self.seed,
+            rating=self.rating,
+        )
 
     def spells(self, record: Record) -> list[Spell]:
         if not self.refit_days > 0:
@@ -53,46 +63,60 @@ class Fitting(NamedTuple):
         return fit_spells(record.series, record.start, stride, step)
 
 
+class Fits(NamedTuple):
+    """What the policies learnt, which all capacities share. There are no `months` without published prices."""
+
+    threshold: ThresholdPolicy
+    spells: list[Spell]
+    months: list[Month]
+
+    @classmethod
+    def of(cls, plant: Plant, record: Record, fitting: Fitting) -> "Fits":
+        months = fit_months(record.series, record.start, plant.step_hours, record.published) if record.published else []
+        return cls(fitting.threshold(plant, record.training), fitting.spells(record), months)
+
+
 class Run(NamedTuple):
-    """One plant's levels under each of the STRATEGIES, and the method that gave the bound."""
+    """One plant's levels with no storage, under the bound and under each policy, and the method that gave the bound."""
 
     plant: Plant
     levels: dict[str, Vector]
     method: str
 
+    @property
+    def policies(self) -> list[str]:
+        """The best informed comes last."""
+        return list(self.levels)[2:]
+
     def schedule(self, strategy: str, scored: Observed) -> Schedule[Vector]:
-        return settle(self.plant, scored.price, scored.wind, self.levels[strategy], 0)
+        plant = without_store(self.plant) if strategy == "no_storage" else self.plant
+        return settle(plant, scored.price, scored.wind, self.levels[strategy], plant.energy_min)
+
+    def earnings(self, strategy: str, scored: Observed) -> Vector:
+        return earnings(self.plant, scored.price, self.schedule(strategy, scored))
 
 
-def run_plants(
-    plants: list[Plant], record: Record, threshold: ThresholdPolicy, spells: list[Spell], settings: Settings
-) -> list[Run]:
-    run = partial(_run_plant, record.scored, threshold.targets(record.scored), spells, settings)
+def run_plants(plants: list[Plant], record: Record, fits: Fits, settings: Settings) -> list[Run]:
+    run = partial(_run_plant, record.scored, fits, settings)
     return run_all(run, {f"{plant.energy_capacity:g} MWh": plant for plant in plants}, "Capacities")
 
 
-def _run_plant(scored: Observed, threshold: Targets, spells: list[Spell], settings: Settings, plant: Plant) -> Run:
+def _run_plant(scored: Observed, fits: Fits, settings: Settings, plant: Plant) -> Run:
     prescient, method = best_levels(plant, scored.price, scored.wind, settings)
+    threshold = _resized(fits.threshold, plant, fits.spells[0].before)
     levels = {
         "no_storage": np.zeros(len(prescient)),
         "prescient": prescient,
-        "threshold": follow(plant, scored.wind, threshold, 0),
-        "adaptive": adaptive_levels(plant, spells),
+        "threshold": follow(plant, scored.wind, threshold.targets(scored), plant.energy_min, threshold.budget),
+        "adaptive": adaptive_levels(plant, fits.spells),
     }
+    if fits.months:
+        levels["lookahead"] = lookahead_levels(plant, fits.months)
     return Run(plant, levels, method)
 
 
-def revenue_row(run: Run, scored: Observed) -> dict[str, float]:
-    earned = {name: revenue(run.plant, scored.price, run.schedule(name, scored)) for name in STRATEGIES}
-    bound, alone = earned["prescient"], earned["no_storage"]
-    gain = bound - alone if bound - alone > 1e-9 * abs(bound) else math.nan
-    return (
-        {"capacity": run.plant.energy_capacity}
-        | earned
-        | {f"{name}_share": earned[name] / bound if bound > 0 else math.nan for name in ("no_storage", *POLICIES)}
-        | {f"{name}_share_of_gain": (earned[name] - alone) / gain for name in POLICIES}
-        | {f"{name}_peak_level": float(run.levels[name].max()) for name in ("prescient", *POLICIES)}
-    )
+def _resized(threshold: ThresholdPolicy, plant: Plant, history: Observed) -> ThresholdPolicy:
+    return replace(threshold, plant=plant, budget=fit_budget(plant, history.price, history.wind))
 
 
 def policy_files(plants: list[Plant], record: Record, fitting: Fitting) -> dict[str, str]:
@@ -100,9 +124,12 @@ def policy_files(plants: list[Plant], record: Record, fitting: Fitting) -> dict[
     series, step = record.series, record.given.step_hours
     threshold = fitting.threshold(plants[0], record.given.frame)
     market = fit_market(series, reference_price(series.price, step), step)
-    files = {}
+    files: dict[str, str] = {}
     for plant in (plant for plant in plants if plant.energy_capacity > 0):
-        ending = f"{plant.energy_capacity:g}MWh.json"
-        files[f"threshold_{ending}"] = policy_json(replace(threshold, plant=plant))
-        files[f"adaptive_{ending}"] = policy_json(plan(plant, market, series))
+        resized = _resized(threshold, plant, series)
+        adaptive = replace(plan(plant, market, series, resized.budget), wind_limit=threshold.wind_limit)
+        policies: list[StoreOrSell] = [resized, adaptive]
+        if record.published:
+            policies.append(lookahead.fitted(plant, series, record.published, threshold.wind_limit))
+        files |= {f"{policy.kind}_{plant.energy_capacity:g}MWh.json": policy_json(policy) for policy in policies}
     return files

@@ -1,5 +1,6 @@
 """Read the history, fit the policies, and run them beside the bound."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -7,12 +8,16 @@ import pandas as pd
 
 from windstore.errors import require_whole
 from windstore.plant import Plant
+from windstore.policies.store_or_sell.operation import require_operable
 from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts
-from windstore.studies.value.inputs import Record, checked_rating, plants_by_capacity, read_history
+from windstore.studies.history import Record, Sources
+from windstore.studies.plants import efficiencies, lossless_notes
+from windstore.studies.value.inputs import checked_rating, plants_by_capacity
 from windstore.studies.value.result import ValueResult
-from windstore.studies.value.runs import Fitting, revenue_row, run_plants
+from windstore.studies.value.runs import Fits, Fitting, run_plants
+from windstore.studies.value.scores import gain_by_month, revenue_row
 
 
 def value(
@@ -36,39 +41,57 @@ def value(
     seed: int = 0,
     solver: str | None = None,
     time_limit: float | None = None,
+    export_limit: float | None = None,
+    round_trip: float | None = None,
+    energy_min: float = 0.0,
+    production_credit: float = 0.0,
+    cycles_per_year: float = math.inf,
+    published_at: str | None = None,
+    day_ahead_prices: SeriesInput | None = None,
+    forecast: SeriesInput | None = None,
 ) -> ValueResult:
-    """The revenue of the farm alone, the bound and both policies, for each capacity in MWh.
+    """The revenue without storage, the bound and the policies, for each capacity in MWh.
 
-    `prices` and `wind` are paths, pandas objects or SeriesFiles. The rest are the options of `windstore value`.
+    Series are paths, pandas objects or SeriesFiles. The rest are the options of `windstore value`.
     """
     settings = Settings(solver, time_limit)
     require_whole(0, seed=seed)
-    rating = checked_rating(rating, example)
-    given = read_history(prices, wind, rating, example, alignment)
+    sources = Sources(prices, wind, day_ahead_prices, forecast, published_at, example)
+    rating = checked_rating(rating, sources, power_rating)
+    record = Record.of(sources.read(rating, alignment), sources.publication, train_days)
+    line = rating if export_limit is None else export_limit
+    charging, discharging = efficiencies(round_trip, charge_efficiency, efficiency)
     base = Plant(
-        export_limit=rating,
-        step_hours=given.step_hours,
+        export_limit=line,
+        step_hours=record.given.step_hours,
         power_rating=power_rating,
-        charge_efficiency=charge_efficiency,
-        discharge_efficiency=efficiency,
-        import_limit=import_limit,
+        charge_efficiency=charging,
+        discharge_efficiency=discharging,
+        import_limit=import_limit if sources.has_wind else import_limit or rating,
         curtailment=curtailment,
         degradation_cost=degradation_cost,
         self_discharge=self_discharge,
+        energy_min=energy_min,
+        production_credit=production_credit,
+        cycles_per_year=cycles_per_year,
     )
-    plants = plants_by_capacity(base, capacity)
-    record = Record.of(given, base, train_days)
-    fitting = Fitting(refit_days, statistics, seed)
-    threshold = fitting.threshold(base, record.training)
-    runs = run_plants(plants, record, threshold, fitting.spells(record), settings)
+    require_operable(base, rating if sources.has_wind else 0)
+    fitting = Fitting(refit_days, statistics, seed, rating if sources.has_wind else line)
+    return _compare(base, plants_by_capacity(base, capacity), record, fitting, settings)
+
+
+def _compare(base: Plant, plants: list[Plant], record: Record, fitting: Fitting, settings: Settings) -> ValueResult:
+    fits = Fits.of(base, record, fitting)
+    runs = run_plants(plants, record, fits, settings)
     return ValueResult(
-        rows=pd.DataFrame([revenue_row(run, record.scored) for run in runs]),
+        rows=pd.DataFrame([revenue_row(run, record) for run in runs]),
+        months=pd.concat([gain_by_month(run, record) for run in runs], ignore_index=True),
         method=" and ".join(sorted({run.method for run in runs})),
         train_days=record.train_days,
-        threshold_price=threshold.threshold,
-        filled=given.filled,
-        notes=tuple(record.notes),
-        inputs=tuple(named_facts(given.described | _described(base) | fitting._asdict())),
+        threshold_price=fits.threshold.threshold,
+        filled=record.given.filled,
+        notes=(*record.notes, *lossless_notes(base.charge_efficiency * base.discharge_efficiency)),
+        inputs=tuple(named_facts(record.given.described | _described(base) | fitting._asdict())),
         record=record,
         fitting=fitting,
         runs=runs,

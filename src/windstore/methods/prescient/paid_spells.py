@@ -1,0 +1,84 @@
+"""The spells in which a store with losses is paid to consume, and the merit order is not enough.
+
+There, emptying and refilling the store earns money, and a period's lots do not get dearer in order. But
+only lots of negative cost are ever out of order, and all of those are taken while there is room for them.
+So a choice is needed only where they alone would overfill the store. A dynamic program on piecewise-linear
+values makes that choice exactly, and the merit order does the rest.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from windstore.arrays import Vector
+from windstore.methods.prescient.lots import Lots
+from windstore.methods.prescient.polyline import Polyline, best_split, best_sum
+from windstore.store import Store
+
+
+class _Spell(NamedTuple):
+    """Periods whose best schedule is known to lead from one level to another."""
+
+    periods: slice
+    start: float
+    end: float
+
+
+def decide_paid_spells(store: Store, lots: Lots, start: float, end: float | None) -> Lots:
+    """The lots, with the best changes of level fixed in each such spell."""
+    out_of_order = lots.out_of_order
+    if not out_of_order.any():
+        return lots
+    paying = lots._replace(amounts=np.where(lots.costs < 0, lots.amounts, 0.0))
+    base, amounts = lots.base.copy(), lots.amounts.copy()
+    for spell in _crowded_spells(store, paying, start, end):
+        if out_of_order[spell.periods].any():
+            base[spell.periods], amounts[spell.periods] = _best_changes(store, paying, spell), 0.0
+    return Lots(base, amounts, lots.costs)
+
+
+def _crowded_spells(store: Store, paying: Lots, start: float, end: float | None) -> Iterator[_Spell]:
+    """A spell starts where the floor has forced every paying lot so far, and ends where they last overfill."""
+    kept, floor, capacity = store.retention, store.energy_min, store.energy_max
+    low = high = start  # the level with none of the paying lots, and with all
+    first, last_full = 0, -1
+    rows = zip(paying.base.tolist(), paying.amounts.sum(axis=1).tolist(), strict=True)
+    for period, (change, offered) in enumerate(rows):
+        low, high = max(floor, kept * low + change), kept * high + change + offered
+        if low > capacity * (1 + 1e-9):
+            return  # infeasible, which the merit order reports
+        if high > capacity:
+            high, last_full = capacity, period
+        if high <= low:
+            if last_full >= first:
+                yield _Spell(slice(first, last_full + 1), start, capacity)
+            first, start, high = period + 1, low, low
+    if end is not None and low <= end < high:
+        yield _Spell(slice(first, len(paying.base)), start, end)
+    elif last_full >= first:
+        yield _Spell(slice(first, last_full + 1), start, capacity)
+
+
+def _best_changes(store: Store, paying: Lots, spell: _Spell) -> Vector:
+    """Carry the best revenue by level forward through the spell, and trace the best path back."""
+    noise = 1e-11 * (store.charge_limit + max(spell.start, spell.end))
+    value, steps = Polyline.of(np.array([spell.start]), np.empty(0)), []
+    for reward in _rewards(paying, spell.periods):
+        value = value.scaled(store.retention)
+        steps.append((value, reward))
+        value = best_sum(value, reward, noise).between(store.energy_min, store.energy_max)
+    level, changes = spell.end, []
+    for value, reward in reversed(steps):
+        before = best_split(value, reward, level)
+        changes.append(level - before)
+        level = before / store.retention
+    return np.array(changes[::-1])
+
+
+def _rewards(paying: Lots, periods: slice) -> Iterator[Polyline]:
+    """What each period earns, as a function of its change of level."""
+    base, amounts, costs = (column[periods] for column in paying)
+    x, y = np.c_[base, amounts].cumsum(axis=1), np.c_[0 * base, -amounts * costs].cumsum(axis=1)
+    for row, is_corner in enumerate(np.c_[np.ones(len(base), bool), amounts > 0]):
+        yield Polyline(x[row][is_corner], y[row][is_corner], -costs[row][is_corner[1:]])

@@ -1,0 +1,97 @@
+"""The lookahead policy's plans: one for each publication, which serves until the next.
+
+A plan is a stochastic dynamic program over the published prices and some days of the recent pattern. It says
+what a stored MWh is worth at each level, wind and price gap, so it need not be solved again as those change.
+The plans of many days are solved side by side.
+"""
+
+import numpy as np
+
+from windstore.arrays import Vector
+from windstore.plant import Plant
+from windstore.policies.store_or_sell.operation import Observed, Targets
+from windstore.policies.store_or_sell.published import Published
+from windstore.policies.store_or_sell.surprises import Surprises
+from windstore.policies.store_or_sell.worth import Bellman, break_even_levels, planned_depth
+
+PATTERN_DAYS = 7
+_CELLS = 20
+_HOURS_AHEAD = 48  # from publication, and twice the store's hours beyond that
+_LEVEL_MEMORY_HOURS = 48  # how fast the last known day's departure from the pattern fades
+_IMPATIENCE = 1e-5  # a discount each stage, so that of equal prices the plan sells at the first and buys at the last
+
+
+class Outlook:
+    """What the policy knew in each of some consecutive periods. Plants of any size can share it."""
+
+    def __init__(self, published: Published, surprises: Surprises, observed: Observed) -> None:
+        self.published, self.surprises, self.observed = published, surprises, observed
+        timetable, seconds = published.timetable, observed.seconds
+        instants, unknown_from = timetable.publications(int(seconds[0]), int(seconds[-1]))
+        used, self.plan = np.unique(np.searchsorted(instants, seconds, side="right") - 1, return_inverse=True)
+        self.first_stage = instants[used] // timetable.stage_seconds
+        self.unknown_from = np.clip(unknown_from[used], published.first_stage + 1, published.end_stage)
+        self.stage = seconds // timetable.stage_seconds - self.first_stage[self.plan]
+
+    def targets(self, plant: Plant) -> Targets:
+        depth, price = planned_depth(plant), self.observed.price
+        if depth == 0:
+            return Targets(np.zeros(len(price)), np.full(len(price), np.inf), True)
+        levels = plant.energy_min + depth * np.linspace(0, 1, _CELLS + 1)
+        hours = _HOURS_AHEAD + 2 * depth / plant.store.discharge_limit
+        stages = self.first_stage[:, None] + np.arange(2 + round(3600 * hours / self.published.timetable.stage_seconds))
+        day_ahead = self._expected_prices(stages)
+        worth = self._in_each_period(self._worth(plant, levels, stages, day_ahead), day_ahead, plant.step_hours)
+        return Targets(*break_even_levels(plant, levels, worth, price), True)
+
+    def _expected_prices(self, stages: np.ndarray) -> Vector:
+        """By plan and stage: the published prices, and then the last week's mean day."""
+        published, day = self.published, self.published.timetable.stages_a_day
+        unknown_from = self.unknown_from[:, None]
+        recent = unknown_from + np.arange(-PATTERN_DAYS * day, 0)
+        # A history shorter than the pattern repeats its first day.
+        recent = np.where(
+            recent < published.first_stage, published.first_stage + (recent - published.first_stage) % day, recent
+        )
+        week = published.price_in(np.minimum(recent, unknown_from - 1)).reshape(len(stages), PATTERN_DAYS, day)
+        pattern, ahead = week.mean(axis=1), stages - unknown_from
+        departure = (week[:, -1] - pattern)[:, -max(1, day // 4) :].mean(axis=1, keepdims=True)
+        fading = np.exp(-ahead.clip(0) * 24 / day / _LEVEL_MEMORY_HOURS)
+        guessed = np.take_along_axis(pattern, ahead % day, axis=1) + departure * fading
+        return np.where(ahead < 0, published.price_in(stages), guessed)
+
+    def _worth(self, plant: Plant, levels: Vector, stages: np.ndarray, day_ahead: Vector) -> Vector:
+        """The worth after each stage that is in use, by stage, wind state, plan, gap class and cell."""
+        wind, gap = self.surprises.wind, self.surprises.gap
+        periods = self.published.timetable.stage_seconds / 3600 / plant.step_hours
+        bellman = Bellman(plant, levels, wind.peak * wind.states**2, periods)
+        regression, prices = wind.regression(self.published, stages, self.unknown_from[:, None]), gap.prices(day_ahead)
+        shape = winds, plans, _, _ = len(wind.states), len(stages), len(gap.means), _CELLS
+        worth = np.empty((self.stage.max() + 1, *shape))
+        last_day = day_ahead[:, -self.published.timetable.stages_a_day :].mean(axis=1)
+        slope = np.broadcast_to(last_day.clip(0)[:, None, None] * plant.discharge_efficiency, shape)
+        for stage in reversed(range(stages.shape[1])):
+            moves = wind.moves(*(column[:, stage] for column in regression)) * bellman.kept * (1 - _IMPATIENCE)
+            expected = (moves @ slope.reshape(winds, plans, -1).swapaxes(0, 1)).swapaxes(0, 1).reshape(shape)
+            if len(gap.means) > 1:
+                expected = gap.moves @ expected
+            if stage < len(worth):
+                worth[stage] = expected
+            slope = bellman.before(expected.reshape(winds, -1, _CELLS), prices[:, stage].ravel())
+        return worth
+
+    def _in_each_period(self, worth: Vector, day_ahead: Vector, step_hours: float) -> Vector:
+        """The worth by period and cell, between the two nearest wind states, and within a stage between its ends."""
+        observed, wind, length = self.observed, self.surprises.wind, self.published.timetable.stage_seconds
+        gap = self.surprises.gap.class_of(observed.price, day_ahead[self.plan, self.stage])
+        state = wind.state_of(observed.wind) * (len(wind.states) - 1)
+        below, above = np.floor(state).astype(int), np.ceil(state).astype(int)
+
+        def after(stage: np.ndarray) -> Vector:
+            low, high = worth[stage, below, self.plan, gap], worth[stage, above, self.plan, gap]
+            return low + (state - below)[:, None] * (high - low)
+
+        at_end, left = after(self.stage), (1 - (observed.seconds % length + 3600 * step_hours) / length).clip(0)
+        if left.any():
+            at_end += left[:, None] * (after((self.stage - 1).clip(0)) - at_end)
+        return at_end.round(8)
