@@ -43,5 +43,8 @@ from windstore.studies.size import SizeResult as SizeResult
 from windstore.studies.size import size as size
 from windstore.studies.solve import SolveResult as SolveResult
 from windstore.studies.solve import solve as solve
+from windstore.studies.trade import BidsResult as BidsResult
+from windstore.studies.trade import TradeResult as TradeResult
+from windstore.studies.trade import trade as trade
 from windstore.studies.value import ValueResult as ValueResult
 from windstore.studies.value import value as value

@@ -14,6 +14,7 @@ INSTANCES = windstore.list_instances()
 BY_HAND = {
     "prescient_classroom": 120,
     "reserve_bidding_classroom": 64.5,
+    "trading_classroom": 53,
     "three_bus": 1675,
     "offering_classroom": 820,
     "sizing_classroom": 49_500,

@@ -79,6 +79,7 @@ DATA = {
     "unit_commitment": ("three_bus", {"reserve_cost": 0}),
     "offering": ("offering_classroom", {"expectation_weight": 1}),
     "sizing": ("sizing_classroom_segments", {"charge_efficiency": 0.9}),
+    "trading": ("trading_classroom", {}),
     "balancing": ("balancing_classroom", {}),
 }
 

@@ -9,7 +9,15 @@ import windstore
 from windstore import solve_instance
 
 
-@pytest.mark.parametrize(("model", "name"), [("sizing", "sizing_1.dat"), ("reserve_bidding", "reserve_bidding_1.dat")])
+@pytest.mark.parametrize(
+    ("model", "name"),
+    [
+        ("sizing", "sizing_1.dat"),
+        ("reserve_bidding", "reserve_bidding_1.dat"),
+        ("trading", "trading_1.dat"),
+        ("trading", "trading_2.dat"),
+    ],
+)
 def test_mpi_sppys_extensive_form_has_our_optimum(model, name):
     from mpisppy.utils import config, sputils
 

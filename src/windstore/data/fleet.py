@@ -8,11 +8,10 @@ import pandas as pd
 
 from windstore.data.bundled import SIZING_STORE
 from windstore.data.loader import read_data
-from windstore.errors import InputError, listing, suggest
-from windstore.series.containers import open_parts
-from windstore.series.headers import split_line
+from windstore.data.small_tables import read_rows
+from windstore.errors import InputError, suggest
 from windstore.series.numbers import NumberError, decimal_mark, is_number, parse_numbers
-from windstore.series.source import Request, key
+from windstore.series.source import key
 
 _REQUIRED = ("cost_quadratic", "cost_linear", "cost_fixed", "power_max")
 _COLUMNS = {key(name): name for name in (*_REQUIRED, "power_min", "ramp_rate")}
@@ -27,7 +26,7 @@ def read_fleet(source: str | Path | pd.DataFrame) -> dict[str, Any]:
         )
         name, rows = "the fleet", list(enumerate([list(named.columns), *named.astype(str).to_numpy().tolist()]))
     else:
-        name, rows = str(source), _rows(Path(source))
+        name, rows = str(source), read_rows(Path(source), list(_COLUMNS), _REQUIRED)
     (_, header), *body = rows
     places = {key(title.split("(")[0].split("[")[0]): place for place, title in reversed(list(enumerate(header)))}
     for title, place in places.items():
@@ -66,19 +65,6 @@ def read_fleet(source: str | Path | pd.DataFrame) -> dict[str, Any]:
             unit: value for unit, value in zip(names, values.tolist(), strict=True) if not np.isnan(value)
         }
     return _checked(fleet, name)
-
-
-def _rows(path: Path) -> list[tuple[int, list[str]]]:
-    """The header and the rows below it, with their line numbers."""
-    for part in open_parts(Request(path)):
-        lines = part.text.decode().splitlines()
-        for separator in ",;\t|":
-            rows = [(number, split_line(line, separator)) for number, line in enumerate(lines, 1)]
-            rows = [(number, row) for number, row in rows if any(row) and not row[0].startswith("#")]
-            for start, (_, row) in enumerate(rows):
-                if sum(key(cell).startswith(tuple(_COLUMNS)) for cell in row) >= 2:
-                    return rows[start:]
-    raise InputError(f"{path}: found no header with the columns {listing(_REQUIRED)}.")
 
 
 def _checked(fleet: dict[str, Any], name: str) -> dict[str, Any]:

@@ -47,7 +47,7 @@ class Aligned:
     """One column for each series, indexed by the start of each period in the first series' time zone.
 
     `currency` is that of the prices, if they state one. `per_unit` lists the roles that no rating has turned into MW.
-    `local_zone` is the first series' clock, with summer time if its offsets show any.
+    `local_zone` is the market's clock, as far as the series show it.
     """
 
     frame: pd.DataFrame
@@ -112,8 +112,14 @@ def read_aligned(
         own_steps,
         currency,
         per_unit,
-        lead.local_zone,
+        local_zone(list(readings.values())),
     )
+
+
+def local_zone(readings: list[Reading]) -> datetime.tzinfo:
+    """The first zone other than UTC, with summer time if a file's offsets show any."""
+    zones = [reading.local_zone for reading in readings]
+    return next((zone for zone in zones if zone.utcoffset(None) != datetime.timedelta()), zones[0])
 
 
 def _require_kind(reading: Reading, spec: Request) -> None:

@@ -70,7 +70,8 @@ class Request(SeriesFile):
 
     def option(self, name: str) -> str:
         """The command-line option that settles a choice for this file."""
-        return f"--{self.role.replace('_', '-')}-{name}" if self.role else f"--{name}"
+        family = self.role.partition(":")[0].replace("_", "-")  # several series may share a file and its options
+        return f"--{family}-{name}" if family else f"--{name}"
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")

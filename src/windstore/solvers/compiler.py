@@ -98,6 +98,13 @@ def compile_instance(instance: pyo.Block) -> Compiled:
     return Compiled(program, terms.variables, constraints)
 
 
+def current_costs(compiled: Compiled, objective: pyo.Objective) -> np.ndarray:
+    """The costs of a compiled linear objective, after its mutable parameters have changed."""
+    terms = _Terms(compiled.variables)
+    terms.add(objective.expr, float(compiled.program.sign))
+    return np.bincount(np.array(terms.columns, dtype=int), terms.weights, len(compiled.variables)).astype(float)
+
+
 def _without_value(component: pyo.Component, error: Exception) -> InputError:
     return InputError(f"{component.name} cannot be evaluated: {shorten(str(error), 200)}")
 

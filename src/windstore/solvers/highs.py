@@ -105,7 +105,7 @@ def _run(highs: highspy.Highs, program: Program) -> Outcome:
 
 
 class Resolver:
-    """One LP, solved again and again under other bounds, each time from the last basis."""
+    """One LP, solved again and again under other bounds or costs, each time from the last basis."""
 
     def __init__(self, program: Program) -> None:
         self.program, self.highs = program, _load(program, Settings())
@@ -115,6 +115,9 @@ class Resolver:
 
     def set_columns(self, columns: np.ndarray, lower: Vector, upper: Vector) -> None:
         self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_costs(self, costs: Vector) -> None:
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self) -> Outcome:
         return _run(self.highs, self.program)

@@ -22,10 +22,11 @@ from windstore.solvers.contents import active_objective
 class TwoStageModule:
     model: str
     example: str
-    first_stage_cost: str
+    first_stage_cost: str | None  # None if even the first stage is paid at prices that vary by scenario
     first_stage: tuple[str, ...]
     # Limits on the first stage alone, which some optimum keeps. It takes a scenario, and every scenario's data.
     limit_first_stage: Callable[[pyo.ConcreteModel, list[dict[str, Any]]], None]
+    shared: tuple[str, ...] = ()  # parameters whose defaults depend on all the scenarios
 
     def scenario_creator(
         self, scenario_name: str, data: Data | None = None, num_scens: int | None = None
@@ -38,14 +39,20 @@ class TwoStageModule:
                 'This needs mpi-sppy. Install windstore with its extra: pip install ".[mpisppy]".'
             ) from None
         data = self.example if data is None else data
-        scenarios = _split(self.model, data) if isinstance(data, Mapping | list) else _split_file(self.model, data)
+        scenarios = (
+            _split(self.model, data, self.shared)
+            if isinstance(data, Mapping | list)
+            else _split_file(self.model, data, self.shared)
+        )
         number, scenarios = sputils.extract_num(scenario_name), scenarios[:num_scens]
         if number >= len(scenarios) or (num_scens or 0) > len(scenarios):
             raise InputError(f"{scenario_name}: the data have {len(scenarios)} scenarios, numbered from 0.")
         probability, values = scenarios[number]
         instance = load_instance(self.model, values)
         variables = [instance.component(name) for name in self.first_stage]
-        first_stage_cost = instance.component(self.first_stage_cost)
+        if self.first_stage_cost is None:
+            instance.first_stage_cost = pyo.Expression(expr=0)
+        first_stage_cost = instance.component(self.first_stage_cost or "first_stage_cost")
         self.limit_first_stage(instance, [part for _, part in scenarios])
         _separate_stages(instance, first_stage_cost, [item for variable in variables for item in variable.values()])
         sputils.attach_root_node(instance, first_stage_cost, variables)
@@ -89,10 +96,13 @@ def _separate_stages(m: pyo.ConcreteModel, first_stage_cost: pyo.Expression, fir
     objective.expr = first_stage_cost + linear + copied + squares
 
 
-def _split(model: str, data: Data) -> list[tuple[float, dict[str, Any]]]:
+def _split(model: str, data: Data, shared: tuple[str, ...]) -> list[tuple[float, dict[str, Any]]]:
     """Each scenario's probability, and its data as a problem of its own."""
     values = read_data(model, data)
     parameters = load_parameters(model, values)
+    values |= {
+        name: {index: parameters.component(name)[index] for index in parameters.component(name)} for name in shared
+    }
     by_scenario = [n for n, c in declared(parameters).items() if any(s is parameters.SCENARIOS for s in index_sets(c))]
     parts: dict[Any, dict[str, Any]] = {
         s: values | {name: {} for name in by_scenario} | {"SCENARIOS": [s]} for s in parameters.SCENARIOS

@@ -1,6 +1,5 @@
 """An owner's prices and wind, what was published ahead of them, and the days that are only learnt from."""
 
-import datetime
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -97,10 +96,11 @@ class Record:
 
 
 def clock_notes(given: Aligned) -> list[str]:
-    """A warning for a study that counts on the market's day, if the prices are stamped in UTC."""
-    if given.local_zone.utcoffset(None) != datetime.timedelta():
+    """A warning for a study that counts on the market's day, if the files show only a fixed offset."""
+    if given.local_zone.utcoffset(None) is None:
         return []
-    return ["The market's days and hours were taken in UTC. If it keeps another clock, give that with --timezone."]
+    zone = zone_name(given.local_zone)
+    return [f"The market's clock was taken to be {zone} all year. If it keeps another, give that with --timezone."]
 
 
 def split(periods: int, step: float, train_days: float | None) -> tuple[float, int]:

@@ -3,6 +3,7 @@
 import math
 
 from windstore.errors import InputError
+from windstore.plant import Plant
 
 
 def efficiencies(round_trip: float | None, charging: float = 1.0, discharging: float = 1.0) -> tuple[float, float]:
@@ -19,3 +20,24 @@ def efficiencies(round_trip: float | None, charging: float = 1.0, discharging: f
 def lossless_notes(round_trip: float) -> list[str]:
     note = "The store is taken to lose nothing, which no real one does. A battery's --round-trip is about 0.85."
     return [note] if round_trip == 1 else []
+
+
+def trading_plant(
+    step_hours: float,
+    power_rating: float,
+    capacity: float,
+    rating: float | None,
+    export_limit: float | None,
+    import_limit: float | None,
+    round_trip: float | None,
+    degradation_cost: float,
+) -> Plant:
+    """The line is by default the farm's `rating`, or without one the converter's. It carries imports too."""
+    for option, size in (("--power-rating", power_rating), ("--capacity", capacity)):
+        if not 0 < size < math.inf:
+            raise InputError(f"{option} is {size:g}, and must be a finite number above 0.")
+    line = (power_rating if rating is None else rating) if export_limit is None else export_limit
+    imports = min(power_rating, line) if import_limit is None else import_limit
+    return Plant(
+        line, step_hours, capacity, power_rating, *efficiencies(round_trip), imports, degradation_cost=degradation_cost
+    )

@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+CURRENCY_SIGNS = {"EUR": "€", "USD": "$", "$": "$", "GBP": "£", "JPY": "¥"}
+_LARGE = ((1e9, " billion"), (1e6, " million"))
+
+
 class Fact(NamedTuple):
     """One labelled figure or setting."""
 
@@ -34,10 +38,12 @@ class View(NamedTuple):
 class Result(ABC):
     """A study's result: `answer` in a sentence, `to_dict()` as `--json` prints it, `tables()` as CSV.
 
-    `notes` are warnings and assumptions that a reader of the figures should know.
+    `notes` are warnings and assumptions that a reader of the figures should know. `currency` is that of the
+    prices, where they state one.
     """
 
     notes: tuple[str, ...] = ()
+    currency: str = ""
     inputs: tuple[Fact, ...] = field(default=(), repr=False, metadata=INTERNAL)
 
     @property
@@ -63,6 +69,10 @@ class Result(ABC):
     @abstractmethod
     def view(self) -> View:
         """Internal: what the screen and the report show."""
+
+    def money(self, amount: float) -> str:
+        """Internal: an amount for a sentence."""
+        return money(amount, self.currency)
 
     def attachments(self) -> dict[str, str]:
         """Internal: the files other than tables, by name."""
@@ -95,3 +105,19 @@ def number(value: object) -> str:
     if math.isinf(value):
         return "unlimited"
     return f"{value:,.2f}" if abs(value) >= 10 else f"{value + 0.0:.4g}"
+
+
+def money(amount: float, currency: str = "") -> str:
+    """An amount to about three figures, as in €11.5 million."""
+    size, word = next(
+        ((abs(amount) / unit, word) for unit, word in _LARGE if abs(amount) >= unit * 0.9995), (abs(amount), "")
+    )
+    if size >= 1000:
+        figure = f"{float(f'{size:.3g}'):,.0f}"
+    else:
+        figure = (
+            f"{size:.0f}" if size >= 99.95 or not size else f"{size:.1f}" if word and size >= 9.995 else f"{size:.2f}"
+        )
+    sign = "-" if amount < 0 and float(figure.replace(",", "")) else ""
+    symbol = CURRENCY_SIGNS.get(currency, f"{currency} " if currency else "")
+    return f"{sign}{symbol}{figure}{word}"

@@ -105,12 +105,13 @@ def fit_surprises(history: Observed, published: Published) -> Surprises:
     """Fit on up to a year of history, the recent days weighing most."""
     history = history.cut(int(np.searchsorted(history.seconds, history.seconds[-1] - 86400 * _HISTORY_DAYS)))
     stages = history.seconds // published.timetable.stage_seconds
-    weight = 0.5 ** ((history.seconds[-1] - history.seconds) / 86400 / _HALF_LIFE_DAYS)
+    age_days = (history.seconds[-1] - history.seconds) / 86400
+    weight = 0.5 ** (age_days / _HALF_LIFE_DAYS)
     wind = _fit_wind(stage_means(stages, history.wind), int(stages[0]), stage_means(stages, weight), published)
     if published.settles:
         return Surprises(wind, GapModel(1.0, np.empty(0), np.zeros(1), np.ones((1, 1))))
     lag = int(np.bincount(stages - stages[0]).max())
-    return Surprises(wind, _fit_gap(history.price, published.price_in(stages), weight / lag, lag))
+    return Surprises(wind, fit_gap(history.price, published.price_in(stages), age_days, lag))
 
 
 def _has_forecast(published: Published, stages: np.ndarray) -> np.ndarray:
@@ -131,7 +132,9 @@ def _fit_wind(wind: Vector, first_stage: int, weight: Vector, published: Publish
     return model
 
 
-def _fit_gap(price: Vector, day_ahead: Vector, weight: Vector, lag: int) -> GapModel:
+def fit_gap(price: Vector, day_ahead: Vector, age_days: Vector, lag: int) -> GapModel:
+    """The chain moves once in `lag` periods."""
+    weight = 0.5 ** (age_days / _HALF_LIFE_DAYS) / lag
     usual_price = float(np.median(np.abs(day_ahead))) or 1.0
     gap = (price - day_ahead) / (np.abs(day_ahead) + usual_price)
     edges = np.unique(np.quantile(gap, _GAP_QUANTILES))

@@ -1,0 +1,296 @@
+"""How should a store trade energy and reserve together? A two-stage linear program.
+
+A day ahead, the plant sells energy, its *position*, and promises reserve, its *awards*. Reserve is paid for
+being held. It needs spare power and stored energy behind it, and is seldom called. In each scenario the plant
+then runs as it likes within those promises, and settles the rest at the real-time price.
+
+The position must be the export of one more such schedule, the *plan*, so it is not a free bet.
+
+The markets are those of ERCOT and of Europe. Numbers in brackets are the equations of docs/course/trading.md.
+
+    pyomo solve models/trading.py instances/trading_classroom.dat
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+__all__ = ["create_model", "model"]
+
+PLAN = "(plan)"
+
+
+def create_model() -> pyo.AbstractModel:
+    """Return a fresh trading model, waiting for its data."""
+    m = pyo.AbstractModel(name="windstore_trading")
+
+    # Sets
+    m.periods = pyo.Param(domain=pyo.PositiveIntegers, doc="Number of periods")
+    m.PERIODS = pyo.RangeSet(m.periods, doc="Periods")
+    m.INSTANTS = pyo.RangeSet(0, m.periods, doc="The start, and the end of each period")
+    m.SCENARIOS = pyo.Set(dimen=1, doc="Ways in which prices and wind may go")
+    m.PRODUCTS = pyo.Set(dimen=1, doc="Optional kinds of reserve")
+
+    # Data: the scenarios
+    ST, amount = (m.SCENARIOS, m.PERIODS), pyo.NonNegativeReals
+    m.step_hours = pyo.Param(domain=pyo.PositiveReals, doc="Length of a period [h]")
+    m.probability = pyo.Param(
+        m.SCENARIOS,
+        domain=pyo.PercentFraction,
+        default=lambda m, s: 1 / len(m.SCENARIOS),
+        doc="Probability of a scenario; uniform by default",
+    )
+    m.day_ahead_price = pyo.Param(*ST, domain=pyo.Reals, mutable=True, doc="Paid for the position [$/MWh]")
+    m.realtime_price = pyo.Param(*ST, domain=pyo.Reals, mutable=True, doc="Settles the rest of the energy [$/MWh]")
+    m.reserve_price = pyo.Param(*ST, m.PRODUCTS, domain=pyo.Reals, mutable=True, doc="Paid for an award [$/MW/h]")
+    m.wind = pyo.Param(*ST, domain=amount, default=0, doc="Wind available [MW]")
+    m.plan_wind = pyo.Param(
+        m.PERIODS,
+        domain=amount,
+        default=lambda m, t: sum(m.probability[s] * m.wind[s, t] for s in m.SCENARIOS),
+        doc="Wind that the plan counts on; the mean by default [MW]",
+    )
+
+    # Data: the market's rules
+    m.is_upward = pyo.Param(m.PRODUCTS, domain=pyo.Binary, doc="1 if a call raises the export, 0 if it lowers it")
+    m.is_symmetric = pyo.Param(m.PRODUCTS, domain=pyo.Binary, default=0, doc="1 if an award holds in both directions")
+    m.duration_hours = pyo.Param(m.PRODUCTS, domain=amount, doc="How long the store must be able to deliver [h]")
+    m.duration_in = pyo.Param(
+        m.PERIODS,
+        m.PRODUCTS,
+        domain=amount,
+        default=lambda m, t, k: m.duration_hours[k],
+        doc="The duration in one period, where the rules change; duration_hours by default [h]",
+    )
+    m.deployed_share = pyo.Param(m.PRODUCTS, domain=pyo.PercentFraction, default=0, doc="Mean share that is called")
+    m.block_hours = pyo.Param(
+        m.PRODUCTS, domain=amount, default=0, doc="An award is constant over blocks this long [h]"
+    )
+    m.bid_hours = pyo.Param(domain=amount, default=0, doc="All bids are constant over spans this long, if above 0 [h]")
+    m.block_clock = pyo.Param(
+        m.PERIODS,
+        domain=amount,
+        default=lambda m, t: (t - 1) * m.step_hours.value,
+        doc="A period's start on the clock that blocks follow; by default the time since the first [h]",
+    )
+    m.trade_day_ahead = pyo.Param(domain=pyo.Binary, default=1, doc="0 keeps the position at 0")
+
+    # Data: the plant
+    m.energy_capacity = pyo.Param(domain=amount, doc="Capacity [MWh]")
+    m.power_rating = pyo.Param(domain=amount, doc="The converter's size [MW]")
+    m.export_limit = pyo.Param(
+        domain=amount,
+        initialize=lambda m: m.power_rating.value,
+        doc="Most that the grid takes; power_rating by default [MW]",
+    )
+    m.import_limit = pyo.Param(
+        domain=amount,
+        initialize=lambda m: m.power_rating.value,
+        doc="Most that the grid gives; power_rating by default [MW]",
+    )
+    m.charge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a charge that is stored")
+    m.discharge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a withdrawal delivered")
+    m.degradation_cost = pyo.Param(domain=amount, default=0, doc="Wear from discharging [$/MWh]")
+    m.initial_energy = pyo.Param(domain=amount, default=0, doc="Level at the start [MWh]")
+    m.final_energy = pyo.Param(domain=amount, doc="Optional level at the end; free if left out [MWh]")
+    m.energy_value = pyo.Param(
+        domain=pyo.Reals, default=0, mutable=True, doc="Worth of energy gained by the end [$/MWh]"
+    )
+
+    # Data: the attitude to risk
+    m.expectation_weight = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Weight on the mean; the rest on CVaR")
+    m.tail_probability = pyo.Param(
+        domain=pyo.PercentFraction, default=0.05, doc="The worst share, whose mean is the CVaR"
+    )
+
+    m.data_check = pyo.BuildAction(rule=check_data)
+    m.SCHEDULES = pyo.Set(
+        dimen=1,
+        initialize=lambda m: [*m.SCENARIOS, *[PLAN] * int(m.trade_day_ahead.value)],
+        doc="Scenarios, and the plan",
+    )
+    m.UPWARD = pyo.Set(
+        dimen=1,
+        initialize=lambda m: [k for k in m.PRODUCTS if m.is_upward[k] or m.is_symmetric[k]],
+        doc="Upward products",
+    )
+    m.DOWNWARD = pyo.Set(
+        dimen=1,
+        initialize=lambda m: [k for k in m.PRODUCTS if not m.is_upward[k] or m.is_symmetric[k]],
+        doc="Downward products",
+    )
+    m.AT_RISK = pyo.Set(
+        dimen=1,
+        initialize=lambda m: list(m.SCENARIOS) if m.expectation_weight.value < 1 else [],
+        doc="Scenarios, if CVaR counts",
+    )
+
+    # Variables: decided a day ahead
+    m.position = pyo.Var(
+        m.PERIODS,
+        bounds=lambda m, t: (None, None) if PLAN in m.SCHEDULES else (0, 0),
+        initialize=0,
+        doc="Sold a day ahead [MW]",
+    )
+    m.award = pyo.Var(m.PERIODS, m.PRODUCTS, domain=amount, doc="Reserve held [MW]")
+    m.value_at_risk = pyo.Var(initialize=0, doc="Profit at the edge of the tail [$]")
+
+    # Variables: each schedule
+    CT = m.SCHEDULES, m.PERIODS
+    m.wind_used = pyo.Var(
+        *CT, bounds=lambda m, c, t: (0, m.plan_wind[t] if c == PLAN else m.wind[c, t]), doc="Wind not spilt [MW]"
+    )
+    m.charge = pyo.Var(*CT, domain=amount, doc="Charging power, apart from calls [MW]")
+    m.discharge = pyo.Var(*CT, domain=amount, doc="Discharging power, apart from calls [MW]")
+    m.level = pyo.Var(m.SCHEDULES, m.INSTANTS, bounds=(0, m.energy_capacity), doc="Level after a period [MWh]")
+    m.tail_loss = pyo.Var(m.AT_RISK, domain=amount, doc="How far a profit falls below the value at risk [$]")
+
+    # Objective
+    @m.Expression(m.SCENARIOS, doc="Pay for the position [$]")
+    def day_ahead_revenue(m: Any, s: Any) -> Any:
+        return m.step_hours * sum(m.day_ahead_price[s, t] * m.position[t] for t in m.PERIODS)
+
+    @m.Expression(m.SCENARIOS, doc="Pay for the awards [$]")
+    def reserve_revenue(m: Any, s: Any) -> Any:
+        return m.step_hours * sum(m.reserve_price[s, t, k] * m.award[t, k] for t, k in m.award)
+
+    @m.Expression(m.SCENARIOS, doc="Pay for what is metered beyond the position [$]")
+    def realtime_revenue(m: Any, s: Any) -> Any:
+        metered = {t: export(m, s, t) + called(m, t, m.UPWARD) - called(m, t, m.DOWNWARD) for t in m.PERIODS}
+        return m.step_hours * sum(m.realtime_price[s, t] * (metered[t] - m.position[t]) for t in m.PERIODS)
+
+    @m.Expression(m.SCENARIOS, doc="Cost of degradation [$]")
+    def wear_cost(m: Any, s: Any) -> Any:
+        return m.step_hours * m.degradation_cost * sum(m.discharge[s, t] + called(m, t, m.UPWARD) for t in m.PERIODS)
+
+    @m.Expression(m.SCENARIOS, doc="Profit, with the worth of the energy gained [$]")
+    def profit(m: Any, s: Any) -> Any:
+        gained = m.energy_value * (m.level[s, m.PERIODS.last()] - m.level[s, 0])
+        return m.day_ahead_revenue[s] + m.reserve_revenue[s] + m.realtime_revenue[s] - m.wear_cost[s] + gained
+
+    @m.Expression(doc="Expected profit [$]")
+    def expected_profit(m: Any) -> Any:
+        return sum(m.probability[s] * m.profit[s] for s in m.SCENARIOS)
+
+    @m.Objective(sense=pyo.maximize, doc="(1) Expected profit, blended with CVaR if that is asked for [$]")
+    def utility(m: Any) -> Any:
+        if not m.AT_RISK:
+            return m.expected_profit
+        tail = min(m.tail_probability.value, sum(m.probability[s] for s in m.SCENARIOS))  # the sum may be rounded down
+        cvar = m.value_at_risk - sum(m.probability[s] * m.tail_loss[s] for s in m.SCENARIOS) / tail
+        return m.expectation_weight * m.expected_profit + (1 - m.expectation_weight) * cvar
+
+    # Constraints: the store
+    @m.Constraint(*CT, doc="(2) The level follows the flows, and the reserve that is called")
+    def storage_law(m: Any, c: Any, t: int) -> Any:
+        stored = m.charge_efficiency * (m.charge[c, t] + called(m, t, m.DOWNWARD))
+        withdrawn = (m.discharge[c, t] + called(m, t, m.UPWARD)) / m.discharge_efficiency
+        return m.level[c, t] == m.level[c, t - 1] + m.step_hours * (stored - withdrawn)
+
+    @m.Constraint(m.SCHEDULES, doc="(3) The store starts at initial_energy")
+    def initial_level(m: Any, c: Any) -> Any:
+        return m.level[c, 0] == m.initial_energy
+
+    @m.Constraint(m.SCHEDULES, doc="(4) It ends at final_energy, if that is given")
+    def final_level(m: Any, c: Any) -> Any:
+        return m.level[c, m.PERIODS.last()] == m.final_energy if len(m.final_energy) else pyo.Constraint.Skip
+
+    @m.Constraint(*CT, doc="(5) Charging and discharging share the converter's time")
+    def converter(m: Any, c: Any, t: int) -> Any:
+        return m.charge[c, t] + m.discharge[c, t] <= m.power_rating
+
+    # Constraints: what stands behind the awards
+    @m.Constraint(*CT, doc="(6) The converter could deliver every upward award")
+    def headroom_up(m: Any, c: Any, t: int) -> Any:
+        return m.discharge[c, t] - m.charge[c, t] + held(m, t, m.UPWARD) <= m.power_rating
+
+    @m.Constraint(*CT, doc="(7) And every downward one")
+    def headroom_down(m: Any, c: Any, t: int) -> Any:
+        return m.charge[c, t] - m.discharge[c, t] + held(m, t, m.DOWNWARD) <= m.power_rating
+
+    @m.Constraint(*CT, doc="(8) The grid could take the upward awards")
+    def line_up(m: Any, c: Any, t: int) -> Any:
+        return export(m, c, t) + held(m, t, m.UPWARD) <= m.export_limit
+
+    @m.Constraint(*CT, doc="(9) And supply the downward ones")
+    def line_down(m: Any, c: Any, t: int) -> Any:
+        return -export(m, c, t) + held(m, t, m.DOWNWARD) <= m.import_limit
+
+    @m.Constraint(*CT, [1, 0], doc="(10) At both ends of a period, the store holds the energy for the upward awards")
+    def energy_behind(m: Any, c: Any, t: int, back: int) -> Any:
+        return promised(m, t, m.UPWARD) / m.discharge_efficiency <= m.level[c, t - back]
+
+    @m.Constraint(*CT, [1, 0], doc="(11) And has room for the downward ones")
+    def room_behind(m: Any, c: Any, t: int, back: int) -> Any:
+        return m.level[c, t - back] + m.charge_efficiency * promised(m, t, m.DOWNWARD) <= m.energy_capacity
+
+    # Constraints: the market's rules, and the risk
+    @m.Constraint(m.PERIODS, doc="(12) The position is the plan's export")
+    def position_is_planned(m: Any, t: int) -> Any:
+        return m.position[t] == export(m, PLAN, t) if PLAN in m.SCHEDULES else pyo.Constraint.Skip
+
+    @m.Constraint(m.PERIODS, doc="(13) The position is constant within a bidding period")
+    def position_block(m: Any, t: int) -> Any:
+        return m.position[t] == m.position[t - 1] if same_bid(m, t) else pyo.Constraint.Skip
+
+    @m.Constraint(m.PERIODS, m.PRODUCTS, doc="(14) So is each award, and within its block")
+    def award_block(m: Any, t: int, k: Any) -> Any:
+        is_tied = same_bid(m, t) or same_block(m, t, m.block_hours[k])
+        return m.award[t, k] == m.award[t - 1, k] if is_tied else pyo.Constraint.Skip
+
+    @m.Constraint(m.AT_RISK, doc="(15) The tail loss is what a profit lacks of the value at risk")
+    def tail(m: Any, s: Any) -> Any:
+        return m.tail_loss[s] >= m.value_at_risk - m.profit[s]
+
+    # Read by windstore; plain Pyomo ignores them.
+    m.review_solution = "trading"
+    m.infeasible_hint = "final_energy is out of reach"
+    return m
+
+
+def export(m: Any, c: Any, t: int) -> Any:
+    """What the plant sends to the grid while no reserve is called, in MW."""
+    return m.wind_used[c, t] + m.discharge[c, t] - m.charge[c, t]
+
+
+def held(m: Any, t: int, products: Any) -> Any:
+    """The awards of some products, in MW."""
+    return sum(m.award[t, k] for k in products)
+
+
+def called(m: Any, t: int, products: Any) -> Any:
+    """The part of those awards that is deployed on average, in MW."""
+    return sum(m.deployed_share[k] * m.award[t, k] for k in products if m.deployed_share[k])
+
+
+def promised(m: Any, t: int, products: Any) -> Any:
+    """The energy that those awards would move if they were called for their whole duration, in MWh."""
+    return sum(m.duration_in[t, k] * m.award[t, k] for k in products)
+
+
+def same_bid(m: Any, t: int) -> bool:
+    """Whether a period lies in the same bidding period as the one before it."""
+    return bool((t - 1) % max(1, round(m.bid_hours.value / m.step_hours.value)))
+
+
+def same_block(m: Any, t: int, hours: float) -> bool:
+    """Whether a period lies in the same block as the one before it."""
+    return t > 1 and hours > 0 and (m.block_clock[t] + 1e-6) // hours == (m.block_clock[t - 1] + 1e-6) // hours
+
+
+def check_data(m: Any) -> None:
+    """Refuse the mistakes that the parameters' domains cannot catch."""
+    if PLAN in m.SCENARIOS:
+        raise ValueError(f"SCENARIOS has a member {PLAN}, which is the name of the day-ahead plan")
+    for fraction in (m.charge_efficiency, m.discharge_efficiency, m.tail_probability):
+        if fraction.value == 0:
+            raise ValueError(f"{fraction.name} = 0, and must be above 0")
+    total = sum(m.probability[s] for s in m.SCENARIOS)
+    if abs(total - 1) > 1e-6:
+        raise ValueError(f"probability sums to {total:.8g} over SCENARIOS, and must sum to 1")
+    for level in (m.initial_energy, m.final_energy):
+        if len(level) and level.value > m.energy_capacity.value:
+            raise ValueError(f"{level.name} = {level.value} is above energy_capacity = {m.energy_capacity.value}")
+
+
+model = create_model()

@@ -1,0 +1,63 @@
+"""`trading` with one path of prices, from arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from windstore.arrays import Vector
+from windstore.data.products import Product
+from windstore.plant import Plant
+
+_PLANT = (
+    "step_hours",
+    "energy_capacity",
+    "export_limit",
+    "import_limit",
+    "charge_efficiency",
+    "discharge_efficiency",
+    "degradation_cost",
+)
+_PRODUCT = ("is_upward", "is_symmetric", "duration_hours", "deployed_share", "block_hours")
+
+
+class Prices(NamedTuple):
+    """One path of prices and wind. `reserve` has a column for each product."""
+
+    day_ahead: Vector
+    realtime: Vector
+    reserve: Vector
+    wind: Vector
+
+    def at(self, periods: slice | np.ndarray) -> "Prices":
+        return Prices(*(values[periods] for values in self))
+
+
+class Rules(NamedTuple):
+    """The products, each period's hour on the clock that blocks follow, and the durations by period and product."""
+
+    products: Sequence[Product]
+    clock: Vector
+    durations: Vector
+
+
+def trading_data(plant: Plant, rules: Rules, prices: Prices, level: float) -> dict[str, object]:
+    """The model's data, with one scenario that is named expected."""
+    names, periods = [product.name for product in rules.products], range(1, len(rules.clock) + 1)
+    data: dict[str, object] = {name: getattr(plant, name) for name in _PLANT}
+    data |= {name: {product.name: float(getattr(product, name)) for product in rules.products} for name in _PRODUCT}
+    revised = np.argwhere(rules.durations != [product.duration_hours for product in rules.products]).tolist()
+    reserve_indices = (("expected", t, k) for t in periods for k in names)
+    return data | {
+        "periods": len(periods),
+        "SCENARIOS": ["expected"],
+        "PRODUCTS": names,
+        "power_rating": plant.store.charge_limit,
+        "initial_energy": level,
+        "block_clock": rules.clock,
+        "duration_in": {(t + 1, names[k]): rules.durations[t, k] for t, k in revised},
+        "day_ahead_price": prices.day_ahead[None],
+        "realtime_price": prices.realtime[None],
+        "wind": prices.wind[None],
+        "reserve_price": dict(zip(reserve_indices, prices.reserve.ravel().tolist(), strict=True)),
+    }
