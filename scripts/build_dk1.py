@@ -25,6 +25,16 @@ Rebuild with scripts/build_dk1.py.
 """
 
 
+INVESTMENT_HEADER = f"""investment: a store beside a 100 MW farm, on Danish hourly prices and wind of the last quarter
+of 2021
+
+{CREDIT}
+           The two prices missing on 31 October are interpolated. That quarter was unusually dear.
+Assumed    the farm's size, and costs of 150 a kW and 120 a kWh. Today's are about twice those.
+
+Rebuild with scripts/build_dk1.py.
+"""
+
 DAY = "2021-07-01"  # the first day with half a year of wind errors behind it
 DAY_HEADER = f"""offering: {{}}
 
@@ -67,6 +77,16 @@ def main(folder: Path) -> None:
         "discharge_efficiency": 0.95,
     }
     write_dat("prescient", data, folder / "dk1_year.dat", header=YEAR_HEADER)
+    quarter = {name: [data[name]["2021-10":].to_numpy()] for name in ("price", "wind")}
+    plant = {name: data[name] for name in ("step_hours", "export_limit", "charge_efficiency", "discharge_efficiency")}
+    money = {
+        "energy_cost": 120_000,
+        "power_cost": 150_000,
+        "upkeep_share": 0.04,
+        "discount_rate": 0.08,
+        "lifetime_years": 15,
+    }
+    write_dat("investment", quarter | plant | money, folder / "dk1_investment.dat", header=INVESTMENT_HEADER)
     for name, hours, title in (
         ("dk1_day", 24, "a Danish day of 24 hours and 100 scenarios, for 100 MW of wind with a store"),
         ("dk1_two_hours", 2, "the paper's two-period illustration, on the first two hours of that Danish day"),

@@ -31,6 +31,12 @@ from windstore.studies.bid import BidResult as BidResult
 from windstore.studies.bid import bid as bid
 from windstore.studies.inspect import InspectResult as InspectResult
 from windstore.studies.inspect import inspect as inspect
+from windstore.studies.invest import CashFlow as CashFlow
+from windstore.studies.invest import InvestResult as InvestResult
+from windstore.studies.invest import Project as Project
+from windstore.studies.invest import cash_flow as cash_flow
+from windstore.studies.invest import invest as invest
+from windstore.studies.invest import load_project as load_project
 from windstore.studies.offer import History as History
 from windstore.studies.offer import OfferResult as OfferResult
 from windstore.studies.offer import offer as offer

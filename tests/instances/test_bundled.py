@@ -15,6 +15,7 @@ BY_HAND = {
     "prescient_classroom": 120,
     "reserve_bidding_classroom": 64.5,
     "trading_classroom": 53,
+    "investment_classroom": 80_240,
     "three_bus": 1675,
     "offering_classroom": 820,
     "sizing_classroom": 49_500,

@@ -80,6 +80,7 @@ DATA = {
     "offering": ("offering_classroom", {"expectation_weight": 1}),
     "sizing": ("sizing_classroom_segments", {"charge_efficiency": 0.9}),
     "trading": ("trading_classroom", {}),
+    "investment": ("investment_classroom", {}),
     "balancing": ("balancing_classroom", {}),
 }
 

@@ -336,3 +336,11 @@ def test_a_file_is_read_once_for_all_its_series(write, monkeypatch):
     wanted = {"price": ("a", "N"), "up-price": ("a", "S"), "wind": ("b", "N")}
     given = read_aligned({role: SeriesFile(path, column=c, where={"zone": zone}) for role, (c, zone) in wanted.items()})
     assert (given.frame.to_numpy().tolist(), len(opened)) == ([[1, 2, 7], [3, 4, 7]], 1)
+
+
+def test_years_with_other_columns_join_on_the_one_that_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text("time,price,load\n2024-12-31T22:00Z,1,9\n2024-12-31T23:00Z,2,9\n")
+    (tmp_path / "b.csv").write_text("time,wind,price\n2025-01-01T00:00Z,7,3\n2025-01-01T01:00Z,7,4\n")
+    assert windstore.inspect(tmp_path, column="price").values.tolist() == [1, 2, 3, 4]
+    with pytest.raises(windstore.InputError, match="other columns"):
+        windstore.inspect(tmp_path, column="load")

@@ -3,7 +3,7 @@
 import click
 
 from windstore import __version__
-from windstore.cli import balance, offer, papers, reserve, series, size, solve, trade, value
+from windstore.cli import balance, invest, offer, papers, reserve, series, size, solve, trade, value
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
@@ -23,6 +23,7 @@ for command in (
     solve.solve,
     value.value,
     trade.trade,
+    invest.invest,
     series.inspect,
     reserve.prices,
     reserve.bid,

@@ -2,13 +2,16 @@
 
 import functools
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import click
 
 import windstore
 from windstore.cli.common import Command, options, study_command
 from windstore.errors import InputError
+
+Settings = TypeVar("Settings", "windstore.SeriesFile", "windstore.Alignment")
 
 
 def _parse_where(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, list[str]]:
@@ -58,26 +61,37 @@ def _option(name: str, settings: Mapping[str, Any]) -> Command:
     return click.option("--" + name.replace("_", "-"), **settings)
 
 
+def _amended(settings: Settings, given: Mapping[str, Any]) -> Settings:
+    return replace(
+        settings, **{name: value for name, value in given.items() if value not in (None, {}) and value is not False}
+    )
+
+
 def series_options(**files: tuple[str, str]) -> Command:
     """For each `argument=(role, help)`, a FILE option with `--role-column` and the rest; then the alignment.
 
-    The command gets a SeriesFile, or None, for each argument, and one `alignment`.
+    The command gets a SeriesFile, or None, for each argument, and one `alignment`. If it has a `project`, the
+    options amend that project's files.
     """
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_series(**arguments: Any) -> "windstore.Result":
-            timezone = arguments.pop("timezone")
+            timezone, project = arguments.pop("timezone"), arguments.get("project")
             for argument, (role, _) in files.items():
                 chosen = {name: arguments.pop(f"{role}_{name}".replace("-", "_")) for name in _READING}
-                if arguments[argument] is not None:
+                if saved := getattr(project, argument, None):
+                    chosen |= {"source": arguments[argument], "timezone": chosen["timezone"] or timezone}
+                    arguments[argument] = _amended(saved, chosen)
+                elif arguments[argument] is not None:
                     chosen["timezone"] = chosen["timezone"] or timezone
                     arguments[argument] = windstore.SeriesFile(arguments[argument], **chosen)
                 elif any(chosen.values()):
                     raise InputError(
                         f"The --{role}-... options need a file, given with --{argument.replace('_', '-')}."
                     )
-            alignment = windstore.Alignment(**{name: arguments.pop(name) for name in _ALIGNMENT})
+            usual = getattr(project, "alignment", None) or windstore.Alignment()
+            alignment = _amended(usual, {name: arguments.pop(name) for name in _ALIGNMENT})
             return command(alignment=alignment, **arguments)
 
         declared = []

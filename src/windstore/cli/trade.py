@@ -5,17 +5,13 @@ from typing import Any
 import click
 
 import windstore
-from windstore.cli.common import options, parallel_options, solver_options, study_command
+from windstore.cli.common import parallel_options, solver_options, study_command
 from windstore.cli.series import series_options
 
 RESERVE_SERIES = {
     "realtime_prices": ("realtime-price", "Real-time or imbalance prices."),
     "reserves": ("reserve", "Reserve prices for a MW and hour, with a column for each product."),
 }
-market_options = options(
-    click.option("--products", metavar="ercot|FILE", help="The reserve products and their rules."),
-    click.option("--gate", default="10:00", metavar="HH:MM", help="When bids close, on the day before delivery."),
-)
 
 
 @click.command()
@@ -27,7 +23,8 @@ market_options = options(
     forecast=("forecast", "The wind, as forecast before each gate."),
 )
 @click.option("--example", is_flag=True, help="Use the bundled Danish year, with made-up reserve prices.")
-@market_options
+@click.option("--products", metavar="ercot|FILE", help="The reserve products and their rules.")
+@click.option("--gate", default="10:00", metavar="HH:MM", help="When bids close, on the day before delivery.")
 @click.option("--published-at", default="13:00", metavar="HH:MM", help="When the day-ahead prices come out.")
 @click.option("--power-rating", type=float, metavar="MW", help="The converter's size; 10 for the example.")
 @click.option("--capacity", type=float, metavar="MWH", help="The store's size; two hours for the example.")

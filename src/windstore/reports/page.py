@@ -25,7 +25,7 @@ def report_page(result: Result, files: Iterable[str]) -> str:
         "report.html",
         result,
         pictures={title: _png(figure) for title, figure in figures(result).items()},
-        tables=view.tables,
+        tables={**view.tables, **view.details},
         inputs=result.inputs,
         notes=result.notes,
         facts=view.facts,

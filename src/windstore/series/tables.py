@@ -14,7 +14,7 @@ import pandas as pd
 from windstore.errors import InputError, listing, suggest
 from windstore.series.containers import Part, open_parts
 from windstore.series.headers import Shape, distinct_names, find_shape, is_data, split_line
-from windstore.series.numbers import is_missing
+from windstore.series.numbers import is_missing, is_number
 from windstore.series.source import Request, key
 from windstore.series.stamps import tidy
 from windstore.series.units import units_in
@@ -131,7 +131,12 @@ def _take_in(table: Table, part: Part, shape: Shape) -> None:
 
 
 def _with_names(chunk: pd.DataFrame, columns: list[str], table: Table, spec: Request) -> pd.DataFrame:
-    """Parts may spell and order their columns differently."""
+    """Parts may spell and order their columns differently. If a column is named, they may differ in other numbers."""
+    differing = set(map(key, chunk.columns)) ^ set(map(key, columns))
+    if differing and spec.column and not differing & {key(spec.column), key(columns[0])}:
+        extra = [name for name in chunk.columns if key(name) in differing]
+        if all(mostly(is_number, sample(chunk[name])) for name in extra):
+            chunk = chunk.drop(columns=extra).assign(**{name: "" for name in columns if key(name) in differing})
     if sorted(map(key, chunk.columns)) != sorted(map(key, columns)):
         raise InputError(
             f"{table.parts[-1]} has other columns than {table.parts[0]}. "

@@ -125,6 +125,8 @@ def _danish_example(rating: float, alignment: Alignment | None) -> Aligned:
     year = danish_year()
     winds = {"wind": rating * year.wind_pu, "forecast": rating * year.wind_forecast_pu}
     given = read_aligned(
-        {"price": year.da} | {role: wind.rename(role) for role, wind in winds.items()}, alignment, rating
+        {"price": year.da.rename("price [EUR/MWh]")} | {role: wind.rename(role) for role, wind in winds.items()},
+        alignment,
+        rating,
     )
     return replace(given, notes=[*given.notes, DANISH_NOTE], described={"data": "the bundled Danish year, 2021"})

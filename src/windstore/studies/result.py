@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from windstore.internal import INTERNAL
@@ -27,11 +29,15 @@ class Fact(NamedTuple):
 
 
 class View(NamedTuple):
-    """A result's question, the figures that go under its answer, and the tables worth a screen, by title."""
+    """A result's question, the figures that go under its answer, and the tables worth a screen, by title.
+
+    `details` are further tables, which only a page shows.
+    """
 
     title: str
     facts: list[Fact]
     tables: dict[str, pd.DataFrame]
+    details: Mapping[str, pd.DataFrame] = MappingProxyType({})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -65,14 +65,15 @@ class Outlook:
         wind, gap = self.surprises.wind, self.surprises.gap
         periods = self.published.timetable.stage_seconds / 3600 / plant.step_hours
         bellman = Bellman(plant, levels, wind.peak * wind.states**2, periods)
-        regression, prices = wind.regression(self.published, stages, self.unknown_from[:, None]), gap.prices(day_ahead)
+        moves = wind.moves(wind.regression(self.published, stages, self.unknown_from[:, None]))
+        moves *= bellman.kept * (1 - _IMPATIENCE)
+        prices = gap.prices(day_ahead)
         shape = winds, plans, _, _ = len(wind.states), len(stages), len(gap.means), _CELLS
         worth = np.empty((self.stage.max() + 1, *shape))
         last_day = day_ahead[:, -self.published.timetable.stages_a_day :].mean(axis=1)
         slope = np.broadcast_to(last_day.clip(0)[:, None, None] * plant.discharge_efficiency, shape)
         for stage in reversed(range(stages.shape[1])):
-            moves = wind.moves(*(column[:, stage] for column in regression)) * bellman.kept * (1 - _IMPATIENCE)
-            expected = (moves @ slope.reshape(winds, plans, -1).swapaxes(0, 1)).swapaxes(0, 1).reshape(shape)
+            expected = (moves[stage] @ slope.reshape(winds, plans, -1).swapaxes(0, 1)).swapaxes(0, 1).reshape(shape)
             if len(gap.means) > 1:
                 expected = gap.moves @ expected
             if stage < len(worth):

@@ -59,18 +59,19 @@ class WindModel:
         drift = (self.weights[row, 1:] * self.drivers(published, stages)).sum(axis=-1)
         return Regression(self.weights[row, 0], drift, self.variances[row])
 
-    def moves(self, persistence: Vector, drift: Vector, variance: Vector) -> Vector:
-        """For each day, chances of moving to three neighbouring states that give the right mean and variance."""
+    def moves(self, regression: Regression) -> Vector:
+        """By stage and plan, chances of moving to three neighbouring states that give the right mean and variance."""
         count = len(self.states)
+        persistence, drift, variance = (column.T[..., None] for column in regression)
         if count == 1:
-            return np.ones((len(drift), 1, 1))
-        mean = np.clip(persistence[:, None] * self.states + drift[:, None], 0, 1) * (count - 1)
+            return np.ones((*drift.shape, 1))
+        mean = np.clip(persistence * self.states + drift, 0, 1) * (count - 1)
         middle = np.clip(mean.round(), 1, count - 2)
         offset = mean - middle
-        spread = np.clip(variance[:, None] * (count - 1) ** 2 + offset**2, np.abs(offset), 1)
-        chances = np.stack([(spread - offset) / 2, 1 - spread, (spread + offset) / 2], axis=-1)
-        moves = np.zeros((len(drift), count, count))
-        np.put_along_axis(moves, middle.astype(int)[..., None] + [-1, 0, 1], chances, axis=-1)
+        spread = np.clip(variance * (count - 1) ** 2 + offset**2, np.abs(offset), 1)
+        moves, places = np.zeros((*mean.shape, count)), count * np.arange(mean.size) + middle.astype(int).ravel()
+        for side, chance in ((-1, (spread - offset) / 2), (0, 1 - spread), (1, (spread + offset) / 2)):
+            moves.reshape(-1)[places + side] = chance.ravel()
         return moves
 
 

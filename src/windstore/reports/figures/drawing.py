@@ -122,6 +122,7 @@ def bar_figure(
     axes.set_xticks(places[::every], labels[::every].tolist(), fontsize="small", parse_math=False)
     axes.axhline(0, color="black", linewidth=0.6)
     axes.use_sticky_edges = False
+    axes.set_xlim(-0.7, max(len(labels), 4) - 0.3)
     label(axes, across, up)
     return figure
 

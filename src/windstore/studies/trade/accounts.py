@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from windstore.arrays import Vector
 from windstore.data import load_instance
 from windstore.methods.trading.problem import Prices, Rules, trading_data
 from windstore.plant import Plant
@@ -31,9 +32,9 @@ def by_product(plant: Plant, market: Market, actual: Prices, trades: Trades) -> 
     )
 
 
-def farm_alone(plant: Plant, actual: Prices) -> float:
-    """What the wind earns at real-time prices with no store."""
-    return plant.step_hours * float(actual.realtime.clip(0) @ actual.wind.clip(0, plant.export_limit))
+def farm_alone(plant: Plant, actual: Prices) -> Vector:
+    """What the wind earns in each period at real-time prices with no store."""
+    return plant.step_hours * actual.realtime.clip(0) * actual.wind.clip(0, plant.export_limit)
 
 
 def withdrawn(plant: Plant, trades: Trades) -> float:
@@ -53,13 +54,18 @@ def burnt(plant: Plant, trades: Trades) -> float:
     )
 
 
-def foresight_data(plant: Plant, market: Market, scored: slice) -> dict[str, object]:
-    """`trading` on the real prices of all the scored periods, under the rules that the policies kept."""
+def rules_in(market: Market, scored: slice) -> Rules:
+    """For each scored period."""
     days = [market.rules(day) for day in market.days]
     clock = np.concatenate([24 * number + rules.clock for number, rules in enumerate(days)])
     durations = np.concatenate([rules.durations for rules in days])
     by_period = (values.repeat(market.per_bid, axis=0)[scored] for values in (clock, durations))
-    data = trading_data(plant, Rules(market.products, *by_period), market.actual.at(scored), plant.energy_capacity / 2)
+    return Rules(market.products, *by_period)
+
+
+def foresight_data(plant: Plant, market: Market, scored: slice) -> dict[str, object]:
+    """`trading` on the real prices of all the scored periods, under the rules that the policies kept."""
+    data = trading_data(plant, rules_in(market, scored), market.actual.at(scored), plant.energy_capacity / 2)
     return data | {"bid_hours": market.bid_hours}
 
 

@@ -29,7 +29,7 @@ def backtest(plant: Plant, market: Market, train_days: float, settings: Settings
     profit = {name: float(table.sum().sum()) for name, table in earned.items()}
     bounds = run_all(partial(accounts.bound, plant, market, scored, settings), _BOUNDS, "Bounds")
     profit |= dict(zip(_BOUNDS, bounds, strict=True))
-    alone, years = accounts.farm_alone(plant, actual), len(times) * plant.step_hours / HOURS_PER_YEAR
+    alone, years = float(accounts.farm_alone(plant, actual).sum()), len(times) * plant.step_hours / HOURS_PER_YEAR
     cycles, burnt = accounts.withdrawn(plant, trades[0]) / plant.energy_capacity, accounts.burnt(plant, trades[0])
     products = accounts.by_product(plant, market, actual, trades[0])
     ledger = pd.DataFrame({name: table.sum(axis=1) for name, table in earned.items()}).join(earned["policy"])

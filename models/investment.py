@@ -1,0 +1,157 @@
+"""How large a store should an owner build? Net present value with perfect foresight, as a linear program.
+
+The owner chooses a capacity and a power rating, and pays for them now. Each scenario is a stretch of prices,
+usually a year, that may repeat for the project's life. The store is run with foresight, so the optimum is a
+bound: if it builds nothing, no way of running a store on these prices pays.
+
+Numbers in brackets are the equations of docs/course/investment.md.
+
+    pyomo solve models/investment.py instances/investment_classroom.dat
+"""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+
+__all__ = ["create_model", "model"]
+
+
+def create_model() -> pyo.AbstractModel:
+    """Return a fresh investment model, waiting for its data."""
+    m = pyo.AbstractModel(name="windstore_investment")
+
+    # Sets
+    m.periods = pyo.Param(domain=pyo.PositiveIntegers, doc="Periods in a scenario")
+    m.PERIODS = pyo.RangeSet(m.periods, doc="Periods")
+    m.INSTANTS = pyo.RangeSet(0, m.periods, doc="The start, and the end of each period")
+    m.SCENARIOS = pyo.Set(dimen=1, doc="Stretches of prices that may repeat")
+
+    # Data: the market and the farm
+    ST, amount = (m.SCENARIOS, m.PERIODS), pyo.NonNegativeReals
+    m.step_hours = pyo.Param(domain=pyo.PositiveReals, doc="Length of a period [h]")
+    m.probability = pyo.Param(
+        m.SCENARIOS,
+        domain=pyo.PercentFraction,
+        default=lambda m, s: 1 / len(m.SCENARIOS),
+        doc="Probability of a scenario; uniform by default",
+    )
+    m.price = pyo.Param(*ST, domain=pyo.Reals, doc="Price of energy [$/MWh]")
+    m.wind = pyo.Param(*ST, domain=amount, default=0, doc="Wind available [MW]")
+    m.production_credit = pyo.Param(domain=amount, default=0, doc="Paid on the wind used [$/MWh]")
+    m.export_limit = pyo.Param(domain=amount, doc="Most that the grid takes [MW]")
+    m.import_limit = pyo.Param(domain=amount, default=0, doc="Most that the grid gives [MW]")
+
+    # Data: the store
+    m.charge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a charge that is stored")
+    m.discharge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a withdrawal delivered")
+    m.self_discharge = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Share of the level lost [1/h]")
+    m.degradation_cost = pyo.Param(domain=amount, default=0, doc="Wear from discharging [$/MWh]")
+    m.cycles_per_year = pyo.Param(domain=amount, default=math.inf, doc="Most full cycles in a year")
+
+    # Data: the money
+    m.energy_cost = pyo.Param(domain=amount, mutable=True, doc="Capital for capacity [$/MWh]")
+    m.power_cost = pyo.Param(domain=amount, mutable=True, doc="Capital for the converter [$/MW]")
+    m.upkeep_share = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Share of the capital spent each year")
+    m.discount_rate = pyo.Param(domain=pyo.PercentFraction, doc="Yearly rate at which later money counts for less")
+    m.lifetime_years = pyo.Param(domain=pyo.PositiveIntegers, doc="Years in which the store earns")
+
+    m.data_check = pyo.BuildAction(rule=check_data)
+
+    # Variables: the size
+    m.energy_capacity = pyo.Var(domain=amount, doc="Capacity to build [MWh]")
+    m.power_rating = pyo.Var(domain=amount, doc="Converter to build [MW]")
+
+    # Variables: each scenario's schedule
+    m.wind_used = pyo.Var(*ST, bounds=lambda m, s, t: (0, m.wind[s, t]), doc="Wind not spilt [MW]")
+    m.charge = pyo.Var(*ST, domain=amount, doc="Charging power [MW]")
+    m.discharge = pyo.Var(*ST, domain=amount, doc="Discharging power [MW]")
+    m.level = pyo.Var(m.SCENARIOS, m.INSTANTS, domain=amount, doc="Level after a period [MWh]")
+
+    # Objective
+    @m.Expression(doc="Cost of building [$]")
+    def capital(m: Any) -> Any:
+        return m.energy_cost * m.energy_capacity + m.power_cost * m.power_rating
+
+    @m.Expression(m.SCENARIOS, doc="What the store adds to a year's revenue [$]")
+    def added(m: Any, s: Any) -> Any:
+        sales = sum(m.price[s, t] * export(m, s, t) + m.production_credit * m.wind_used[s, t] for t in m.PERIODS)
+        wear = m.degradation_cost * sum(m.discharge[s, t] for t in m.PERIODS)
+        return hours_a_year(m) * (sales - wear - sum(farm_alone(m, s, t) for t in m.PERIODS))
+
+    @m.Expression(doc="Expected yearly revenue from the store [$]")
+    def revenue(m: Any) -> Any:
+        return sum(m.probability[s] * m.added[s] for s in m.SCENARIOS)
+
+    @m.Objective(sense=pyo.maximize, doc="(1) Net present value with perfect foresight [$]")
+    def npv(m: Any) -> Any:
+        return annuity(m) * (m.revenue - m.upkeep_share * m.capital) - m.capital
+
+    # Constraints
+    @m.Constraint(*ST, doc="(2) The export stays within the grid's limits")
+    def line(m: Any, s: Any, t: int) -> Any:
+        return -m.import_limit, export(m, s, t), m.export_limit
+
+    @m.Constraint(*ST, doc="(3) The level follows charge and discharge, less losses")
+    def storage_law(m: Any, s: Any, t: int) -> Any:
+        kept = (1 - m.self_discharge.value) ** m.step_hours.value * m.level[s, t - 1]
+        inflow = m.charge_efficiency * m.charge[s, t] - m.discharge[s, t] / m.discharge_efficiency
+        return m.level[s, t] == kept + m.step_hours * inflow
+
+    @m.Constraint(*ST, doc="(4) Charging and discharging share the converter that is built")
+    def converter(m: Any, s: Any, t: int) -> Any:
+        return m.charge[s, t] + m.discharge[s, t] <= m.power_rating
+
+    @m.Constraint(m.SCENARIOS, m.INSTANTS, doc="(5) The level stays within the capacity that is built")
+    def capacity(m: Any, s: Any, t: int) -> Any:
+        return m.level[s, t] <= m.energy_capacity
+
+    @m.Constraint(m.SCENARIOS, doc="(6) A scenario ends where it began, so that it can repeat")
+    def repeats(m: Any, s: Any) -> Any:
+        return m.level[s, m.PERIODS.last()] == m.level[s, 0]
+
+    @m.Constraint(m.SCENARIOS, doc="(7) What leaves the store in a year stays within its cycles")
+    def cycle_budget(m: Any, s: Any) -> Any:
+        if math.isinf(m.cycles_per_year.value):
+            return pyo.Constraint.Skip
+        withdrawn = hours_a_year(m) * sum(m.discharge[s, t] for t in m.PERIODS) / m.discharge_efficiency
+        return withdrawn <= m.cycles_per_year * m.energy_capacity
+
+    # Read by windstore; plain Pyomo ignores it.
+    m.review_solution = "investment"
+    return m
+
+
+def export(m: Any, s: Any, t: int) -> Any:
+    """Power sold, in MW. It is negative when the plant buys."""
+    return m.wind_used[s, t] + m.discharge[s, t] - m.charge[s, t]
+
+
+def farm_alone(m: Any, s: Any, t: int) -> float:
+    """What the wind earns in an hour with no store. It is spilt where selling would lose money."""
+    return max(0, m.price[s, t] + m.production_credit.value) * min(m.wind[s, t], m.export_limit.value)
+
+
+def hours_a_year(m: Any) -> float:
+    """The hours of a year for which each period stands."""
+    return 8760 / m.periods.value
+
+
+def annuity(m: Any) -> float:
+    """What 1 at the end of each year of the project is worth now."""
+    return sum((1 + m.discount_rate.value) ** -year for year in range(1, int(m.lifetime_years.value) + 1))
+
+
+def check_data(m: Any) -> None:
+    """Refuse the mistakes that the parameters' domains cannot catch."""
+    for efficiency in (m.charge_efficiency, m.discharge_efficiency):
+        if efficiency.value == 0:
+            raise ValueError(f"{efficiency.name} = 0, and must be above 0")
+    if m.lifetime_years.value > 100:
+        raise ValueError(f"lifetime_years = {m.lifetime_years.value}, and the limit is 100")
+    total = sum(m.probability[s] for s in m.SCENARIOS)
+    if abs(total - 1) > 1e-6:
+        raise ValueError(f"probability sums to {total:.8g} over SCENARIOS, and must sum to 1")
+
+
+model = create_model()

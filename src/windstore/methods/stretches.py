@@ -1,0 +1,53 @@
+"""A long history as stretches that are solved apart, each an LP whose store can be resized.
+
+A stretch may start and end at any level. It pays one price for the energy that it starts with, and is paid the same
+for what it leaves. Along any real schedule those payments cancel, so the stretches' sum is a bound on the whole.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from windstore.arrays import Vector
+from windstore.errors import NoOptimumError
+from windstore.progress import announce
+from windstore.solvers.highs import Resolver
+from windstore.solvers.program import Program
+
+
+class Stretch:
+    """`size` holds the program's columns for the power rating and the capacity."""
+
+    def __init__(self, program: Program, size: np.ndarray) -> None:
+        self.solver, self.size = Resolver(program), size
+
+    def revenue(self, size: Vector) -> tuple[float, Vector]:
+        """The best revenue at a size, and its slopes."""
+        self.solver.set_columns(self.size, size, size)
+        outcome = self.solver.solve()
+        if outcome.status != "optimal" or outcome.x is None or outcome.duals is None or outcome.objective is None:
+            raise NoOptimumError(f"The ceiling could not be found: {outcome.detail}.", outcome.status)
+        return -outcome.objective, -self.solver.program.reduced_costs(outcome.x, outcome.duals)[self.size]
+
+
+class Span(NamedTuple):
+    """Some periods, with the price of the energy at their start and at their end."""
+
+    periods: slice
+    start_price: float
+    end_price: float
+
+    def price_ends(self, program: Program, first_level: int, last_level: int) -> None:
+        program.cost[first_level] += self.start_price
+        program.cost[last_level] -= self.end_price
+
+
+def spans(price: Vector, most: int) -> Iterator[Span]:
+    edges = np.linspace(0, len(price), 1 + math.ceil(len(price) / most)).astype(int).tolist()
+    at_joins = [float(np.median(price[max(0, edge - 24) : edge + 24])) for edge in edges[1:-1]]
+    for (first, end), prices in zip(pairwise(edges), pairwise([0.0, *at_joins, 0.0]), strict=True):
+        announce(f"Building the ceiling: {first / len(price):.0%}")
+        yield Span(slice(first, end), *prices)

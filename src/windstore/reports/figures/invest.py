@@ -1,0 +1,50 @@
+"""The figures of `windstore invest`."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from windstore.reports.figures.drawing import COLOURS, Figures, bar_figure, label, lines, named, panels
+from windstore.studies.invest import InvestResult
+from windstore.studies.result import number
+
+
+def draw(result: InvestResult) -> Figures:
+    table, years, size = result.cash_flow.table, result.years, result.size_shown
+    flows = [name for name in ("capital", "revenue", "upkeep", "tax", "credit") if table[name].any()]
+    return {
+        "NPV by duration and power": _npv(result),
+        f"Yearly cash flow of {size}": bar_figure(
+            table.year, named(table, *flows), "Year", "Cash flow [$]", stacked=True
+        ),
+        "Its revenue by source, in each year of the data": bar_figure(
+            years.year,
+            named(years, *years.columns[4:]),
+            "Year",
+            "Revenue in a year [$]" if len(years.columns) > 5 else "Revenue from energy [$]",
+            stacked=True,
+        ),
+        "What moves its NPV most": _tornado(result),
+    }
+
+
+def _npv(result: InvestResult) -> Figure:
+    figure, (axes,) = panels()
+    grid = result.npv_grid
+    axes.axhline(0, color="black", linewidth=0.6)
+    lines(axes, grid.index, {f"{power:,g} MW": grid[power] for power in grid}, "Duration [h]", "NPV [$]")
+    return figure
+
+
+def _tornado(result: InvestResult) -> Figure:
+    figure, (axes,) = panels()
+    table, base = result.sensitivities[::-1], result.shown["npv"]
+    names = [f"{row.input.replace('_', ' ')}, {number(row.low)} to {number(row.high)}" for _, row in table.iterrows()]
+    for end, colour in zip(("low", "high"), COLOURS, strict=False):
+        axes.barh(
+            np.arange(len(table)), table[f"npv_at_{end}"] - base, 0.6, base, label=f"at the {end} end", color=colour
+        )
+    axes.axvline(base, color="black", linewidth=0.6)
+    axes.use_sticky_edges = False
+    label(axes, "NPV [$]")
+    axes.set_yticks(np.arange(len(table)), names)
+    return figure

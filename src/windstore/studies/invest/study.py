@@ -1,0 +1,143 @@
+"""Try each size under a real policy, value it, and prove a ceiling over all sizes."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from windstore.methods.ceiling import Ceiling, ceiling
+from windstore.plant import HOURS_PER_YEAR
+from windstore.series import SeriesInput
+from windstore.studies.facts import named_facts
+from windstore.studies.invest import terms
+from windstore.studies.invest.markets import Earning, earning_of
+from windstore.studies.invest.project import Project, load_project, with_changes
+from windstore.studies.invest.result import InvestResult
+from windstore.studies.invest.search import DEPTHS, Outcome, search, sizes_of, year_labels
+from windstore.studies.invest.terms import Candidate
+
+_SWING = "Storage revenue swings widely: ERCOT's fell sixfold from 2023 to 2025."
+
+
+def invest(
+    prices: SeriesInput | None = None,
+    wind: SeriesInput | None = None,
+    *,
+    project: Project | str | Path | None = None,
+    **settings: object,
+) -> InvestResult:
+    """Whether to build a store, and how large.
+
+    `settings` are the fields of Project, and override a `project` or its file.
+    """
+    base = load_project(project) if isinstance(project, str | Path) else project or Project()
+    project = with_changes(base, {"prices": prices, "wind": wind} | settings)
+    terms.check_terms(project)
+    earning = earning_of(project)
+    outcomes = search(earning, sizes_of(project, earning.plant.export_limit))
+    sizes = [outcome.candidate for outcome in outcomes]
+    rows = pd.DataFrame([_row(project, size) for size in (Candidate(0.0, 0.0, 0.0), *sizes)])
+    shown = _featured(outcomes, rows.iloc[1:])
+    proven, years = _ceiling(project, earning, shown.candidate), _years(project, earning, shown)
+    flows = terms.flows(project, shown.candidate)
+    return InvestResult(
+        rows=rows,
+        npv_bound=proven.npv,
+        foresight_size={"power_rating": proven.power_rating, "energy_capacity": proven.energy_capacity},
+        break_even_energy_cost=terms.break_even_cost(project, sizes),
+        policy=earning.policy,
+        shown=_row(project, shown.candidate),
+        cash_flow=flows,
+        years=years,
+        sensitivities=terms.sensitivities(project, shown.candidate),
+        cycle_depths=pd.DataFrame(
+            {"depth": [f"{low:.0%} to {high:.0%}" for low, high in pairwise(DEPTHS)], "cycles_per_year": shown.depths}
+        ),
+        assumptions=terms.assumptions(project),
+        project=project,
+        currency=earning.given.currency,
+        notes=(
+            *_evidence_notes(years),
+            *_edge_notes(rows),
+            *_cost_notes(project, earning),
+            *terms.ageing_notes(project),
+            *flows.notes,
+            *earning.notes,
+        ),
+        inputs=tuple(named_facts(earning.given.described | _connection(project, earning))),
+    )
+
+
+def _row(project: Project, size: Candidate) -> dict[str, float]:
+    flows = terms.flows(project, size)
+    return {
+        "power_rating": size.power_rating,
+        "energy_capacity": size.energy_capacity,
+        "capital": terms.capital(project, size),
+        "revenue": size.revenue,
+        "npv": flows.npv,
+        "irr": np.nan if flows.irr is None else flows.irr,
+        "cycles_per_year": size.cycles,
+    }
+
+
+def _featured(outcomes: list[Outcome], rows: pd.DataFrame) -> Outcome:
+    """The best size. If none pays, the smallest loses least, so take that which gets most of its capital back."""
+    if rows.npv.max() > 0 or not rows.capital.all():
+        return outcomes[int(rows.npv.argmax())]
+    returned = (rows.npv / rows.capital).round(9).to_numpy()
+    return outcomes[np.flatnonzero(returned == returned.max())[-1]]
+
+
+def _ceiling(project: Project, earning: Earning, start: Candidate) -> Ceiling:
+    worth, costs = terms.unit_values(project)
+    years = len(earning.times) * earning.plant.step_hours / HOURS_PER_YEAR
+    return ceiling(*earning.foresight(), worth / years, costs, np.array(start[:2]))
+
+
+def _years(project: Project, earning: Earning, shown: Outcome) -> pd.DataFrame:
+    """Each year of the data, scaled to a whole year, with the NPV if every year were like it."""
+    step = earning.plant.step_hours
+    labels, counts = np.unique(year_labels(earning.times, step), return_counts=True)
+    revenue = shown.by_year.sum(axis=1).to_numpy()
+    npv = [terms.flows(project, shown.candidate._replace(revenue=one)).npv for one in revenue]
+    table = pd.DataFrame({"year": labels.astype(str), "days": counts * step / 24, "revenue": revenue, "npv": npv})
+    return table.join(shown.by_year.loc[:, shown.by_year.any()].reset_index(drop=True))
+
+
+def _evidence_notes(years: pd.DataFrame) -> list[str]:
+    days = years.days.sum()
+    if days < 364:
+        return [
+            f"This rests on {days:,.0f} days, scaled up to a year, so a part of the year is missing. "
+            f"One year proves little. {_SWING}"
+        ]
+    if days < 550:
+        return [f"This rests on about one year, which proves little. {_SWING}"]
+    return (
+        ["The store pays in some of these years, and not in others."] if years.npv.min() < 0 < years.npv.max() else []
+    )
+
+
+def _edge_notes(rows: pd.DataFrame) -> list[str]:
+    hours = (rows.energy_capacity / rows.power_rating).round(9)
+    if hours.nunique() > 1 and hours.iloc[int(rows.npv.argmax())] == hours.max():
+        return ["The best size has the longest duration that was tried. Try longer ones with --hours."]
+    return []
+
+
+def _cost_notes(project: Project, earning: Earning) -> list[str]:
+    usual, currency, notes = Project(), earning.given.currency, []
+    if currency not in ("", "$", "USD") and (
+        project.power_cost == usual.power_cost or project.energy_cost == usual.energy_cost
+    ):
+        notes.append(f"The default costs are in dollars, and were taken as {currency} unchanged. Give your own.")
+    if 0 < project.energy_cost < 2000 or 0 < project.power_cost < 2000:
+        notes.append("The costs look like those of a kW or kWh. --power-cost and --energy-cost are for a MW and a MWh.")
+    return notes
+
+
+def _connection(project: Project, earning: Earning) -> dict[str, object]:
+    plant = earning.plant
+    return {"export_limit": plant.export_limit, "import_limit": plant.import_limit, "train_days": project.train_days}
