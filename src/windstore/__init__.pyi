@@ -12,6 +12,7 @@ from windstore.errors import WindstoreError as WindstoreError
 from windstore.execution import parallel as parallel
 from windstore.methods.solving import solve_instance as solve_instance
 from windstore.plant import Plant as Plant
+from windstore.policies.balancing.correlated import CorrelatedPolicy as CorrelatedPolicy
 from windstore.policies.balancing.offsets import OffsetPolicy as OffsetPolicy
 from windstore.policies.offering.controller import OfferController as OfferController
 from windstore.policies.saving import load_policy as load_policy

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import cases_of
+from support import CASES, cases_of
 from support.offering import CLASSROOM, random_day, seeds
 
 import windstore
 from windstore.solvers.program import Settings
-from windstore.studies.offer.strategies import fit
+from windstore.studies.offer.fitting import fit
 
 
 def unsaturated(controller, errors):
@@ -31,7 +31,7 @@ def unsaturated_profits(data, controller):
 
 @pytest.mark.parametrize(("path", "optimum"), cases_of("offering"))
 def test_cases(path, optimum, linear_solver):
-    assert windstore.solve("offering", path, solver=linear_solver).objective == optimum
+    assert windstore.solve("offering", path, overrides={"cost_segments": 20}, solver=linear_solver).objective == optimum
 
 
 @given(seeds, st.sampled_from([0, 1]), st.sampled_from([0.1, 1]))
@@ -87,3 +87,32 @@ def test_a_mean_of_zero_gets_no_weight():
 def test_a_tail_of_everything_is_the_mean_though_probabilities_are_rounded_down():
     m = windstore.load_instance("offering", "offering_classroom", tail_probability=1, probability=0.4999999)
     assert windstore.solve_instance(m).objective == pytest.approx(m.expected_profit(), rel=1e-5)
+
+
+def test_a_price_maker_with_segments(linear_solver):
+    case = CASES / "offering_price_maker.dat"
+    assert windstore.solve(
+        "offering", case, overrides={"cost_segments": 20}, solver=linear_solver
+    ).objective == pytest.approx(3500)
+    assert windstore.solve("offering", case).objective == pytest.approx(3500)
+    assert windstore.offer(case).simulated["rules"] == pytest.approx(3500)
+
+
+@given(seeds, st.integers(0, 4), st.sampled_from([0, 1]))
+def test_a_memory_is_the_full_model_with_the_other_weights_held_at_0(seed, memory, causal):
+    data = random_day(seed, periods=5, causal=causal)
+    m = windstore.load_instance("offering", data)
+    for index in m.upper_dual:
+        rule, t, _, k = index
+        if rule != "level" and abs(t - k) > memory:
+            m.upper_dual[index].fix(0)
+            m.lower_dual[index].fix(0)
+    short = windstore.solve("offering", data | {"rule_memory": memory})
+    assert short.objective == pytest.approx(windstore.solve_instance(m).objective, rel=1e-6)
+
+
+def test_with_a_memory_the_model_grows_linearly():
+    sizes = [
+        windstore.load_instance("offering", random_day(0, periods=n), rule_memory=2).nvariables() for n in (10, 20, 30)
+    ]
+    assert sizes[2] - sizes[1] == sizes[1] - sizes[0]

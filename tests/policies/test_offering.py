@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import STORED
+from support import CASES, STORED
 from support.offering import CLASSROOM, random_day, seeds
 
 import windstore
 from windstore import InputError
 from windstore.solvers.program import Settings
-from windstore.studies.offer.strategies import fit, score
+from windstore.studies.offer.fitting import fit
+from windstore.studies.offer.strategies import score
+from windstore.studies.offer.tuning import tuned
 
 
 @given(seeds, st.sampled_from([0, 1]), st.booleans())
@@ -26,7 +28,9 @@ def test_the_controller_keeps_the_physics_ignores_the_future_and_never_beats_the
     later = np.array([0, 0, 7, 7])
     other = fitted.controller.simulate(days.day_ahead_price, days.balancing_price - later, days.wind + later)
     assert np.array_equal(other.output[:, :2], run.output[:, :2])
-    profits, _ = score(fitted, days)
+    profits, gain_from, _ = score(fitted, days)
+    assert sum(gain_from.values()) == pytest.approx(profits["rules"] - profits["forecast"])
+    assert gain_from["curtailment"].min() >= -1e-9
     assert all((profit <= profits["perfect_foresight"] + 1e-6).all() for profit in profits.values())
 
 
@@ -70,3 +74,30 @@ def test_the_controller_steers_back_from_meter_noise():
     step = controller.step(40, -0.002, level=1.01 * top)
     assert (step.wind_used, step.charge, len(step.notes)) == (0, 0, 2)
     assert step.level <= top and step.discharge >= 0.01 * top * controller.store.discharge_efficiency - 1e-9
+
+
+def test_wind_is_spilt_only_where_delivering_it_loses_money():
+    assert windstore.offer(CASES / "study_offer_spills.dat").simulated["rules"] == pytest.approx(2500)
+    controller = windstore.load_policy(STORED / "rules_1.json")
+    idle = replace(
+        controller, weights=0 * controller.weights, nominal=0 * controller.nominal, offers=np.array([6.0, 6])
+    )
+    used = []
+    for prices in ({}, {"down_price": -1}, {"down_price": -2, "up_price": -1}):
+        idle.start_day([40, 40])
+        used.append(idle.step(5, 10, **prices).wind_used)
+    assert used == [10, 6, 0]
+
+
+@pytest.mark.parametrize("delay", [1, 2])
+def test_a_delayed_price_changes_nothing_until_it_is_known(delay):
+    fitted = tuned(fit(random_day(4, periods=5, price_delay=delay), Settings()))
+    controller, (day_ahead, balancing, wind) = fitted.controller, fitted.training[:3]
+    run, other = (
+        controller.simulate(day_ahead - 60, balancing - shift, wind) for shift in (0, np.array([0, 500, 0, 0, 0]))
+    )
+    assert np.array_equal(run.output[:, : 1 + delay], other.output[:, : 1 + delay])
+    assert not np.array_equal(run.output, other.output)
+    controller.start_day(day_ahead[0] - 60)
+    stepped = [controller.step(balancing[0, max(0, t - delay)], wind[0, t]).output for t in range(5)]
+    assert stepped == pytest.approx(run.output[0])

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 from support import refusal
 from support.balancing import CLASSROOM, COARSE
 
@@ -59,7 +60,7 @@ def test_a_biased_forecast_is_offset_only_by_the_exact_policy_on_the_empirical_l
     forecast = quarter_hours(np.full(2000, 106))
     wind = forecast - 6 + np.random.default_rng(0).laplace(0, 1.5, 2000)
     replay = windstore.balance(COARSE, wind=wind, forecast=forecast, empirical=True).replay.set_index("policy")
-    assert replay.cost.exact == replay.cost.min()
+    assert replay.cost.exact == replay.cost.drop("correlated").min()
     assert replay.cost.none == pytest.approx(10 * 0.25 * 0.06, rel=0.05)
 
 
@@ -88,3 +89,31 @@ def test_refusals(command, changes, message):
 def test_errors_smaller_than_a_level_step_still_give_an_exact_policy():
     cost = windstore.balance("balancing_paper", overrides={"laplace_rate": 600}).computed.set_index("policy").cost
     assert 0 < cost["exact"] <= cost.drop("exact").min() * (1 + 1e-6)
+
+
+def synthetic_errors(correlation, slots=12_000):
+    noise = np.random.default_rng(5).laplace(0, 1 / 38.22, slots) * np.sqrt(1 - correlation**2)
+    times = pd.date_range("2024-01-01", periods=slots, freq="15min", tz="UTC")
+    return {
+        "wind": pd.Series(1 + lfilter([1], [1, -correlation], noise), times),
+        "forecast": pd.Series(1.0, times),
+        "in_mw": True,
+    }
+
+
+def test_on_independent_errors_correlated_is_as_good_as_exact():
+    cost = windstore.balance("balancing_paper", **synthetic_errors(0)).replay.set_index("policy").cost
+    assert cost["correlated"] == pytest.approx(cost["exact"], rel=0.01)
+
+
+def test_on_correlated_errors_it_wins_and_runs_on_the_measured_level(tmp_path):
+    result = windstore.balance("balancing_paper", **synthetic_errors(0.8))
+    assert result.replay.set_index("policy").cost.idxmin() == "correlated" and "correlated policy" in result.answer
+    result.policies["correlated"].save(tmp_path / "policy.json")
+    policy = windstore.load_policy(tmp_path / "policy.json")
+    assert (
+        policy.decide(0.02, 0, -0.05)
+        == result.policies["correlated"].decide(0.02, 0, -0.05)
+        > policy.decide(0.02, 0, 0.05)
+    )
+    assert policy.decide(0.0201, 0, -0.05) != policy.decide(0.02, 0, -0.05)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,14 +9,23 @@ from support.offering import CLASSROOM, seeds
 
 import windstore
 from windstore import History
+from windstore.data.bundled import danish_year
 
 
 def test_classroom_instance_and_its_baselines_by_hand():
     answer = cli_json("offer", CLASSROOM, "--test", CLASSROOM)
     assert answer["objective"] == pytest.approx(820)
-    expected = {"rules": 820, "forecast": 800, "quantile": 800, "filter": 800, "perfect_foresight": 920}
+    expected = {
+        "rules": 820,
+        "forecast": 800,
+        "quantile": 800,
+        "filter": 800,
+        "scheduled": 800,
+        "threshold": 820,
+        "perfect_foresight": 920,
+    }
     assert answer["simulated"] == pytest.approx(expected)
-    assert answer["notes"] == []
+    assert ["own balancing price" in note for note in answer["notes"]] == [True]
 
 
 def test_two_price_baselines_by_hand():
@@ -117,3 +128,28 @@ def test_the_backtest_settles_each_day_at_its_real_prices(tmp_path):
 )
 def test_refusals(options, message):
     assert message in refusal("offer", *options)
+
+
+@pytest.mark.parametrize(("day", "hours"), [("2021-03-28", 23), ("2021-10-31", 25)])
+def test_days_on_which_the_clocks_change(day, hours):
+    result = windstore.offer(windstore.History.example(), day=day, scenarios=2)
+    year = danish_year().loc[day]
+    wind, balancing, offers = 100 * year.wind_pu, year.up + year.down - year.da, result.offers.forecast.to_numpy()
+    assert len(offers) == hours
+    assert result.realised["forecast"] == pytest.approx(year.da @ offers + balancing @ (wind - offers))
+
+
+def test_offers_from_a_history_stay_near_the_wind_unless_bets_are_allowed():
+    history = windstore.History.example()
+    plain, betting = (
+        windstore.offer(one, day="2021-02-10", scenarios=2) for one in (history, replace(history, allow_bets=True))
+    )
+    assert (plain.offers.rules - plain.offers.forecast).abs().max() < 25
+    assert betting.offers.rules.round(6).isin([0, 100]).mean() > 0.5
+
+
+def test_the_threshold_rival_by_hand():
+    # At 30 it buys 2 MWh and at 50 it sells them, each worth 40. That is 20 more than the wind's 800.
+    result = windstore.offer(CLASSROOM, test=CLASSROOM)
+    assert (result.simulated["threshold"], result.simulated["scheduled"]) == pytest.approx((820, 800))
+    assert result.gain_from == pytest.approx({"offer": 0, "curtailment": 0, "store": 20}, abs=1e-6)

@@ -38,7 +38,12 @@ def _history_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_history(
-        example: bool, two_prices: bool, rating: float | None, alignment: "windstore.Alignment", **arguments: Any
+        example: bool,
+        two_prices: bool,
+        allow_bets: bool,
+        rating: float | None,
+        alignment: "windstore.Alignment",
+        **arguments: Any,
     ) -> "windstore.Result":
         files = {field: arguments.pop(name) for field, name in zip(_FIELDS, _FILES, strict=True)}
         history = None
@@ -46,15 +51,20 @@ def _history_options(command: Command) -> Command:
             raise InputError("Give either files or --example. --rating and --two-prices go with those.")
         if example:
             whole = windstore.History.example(rating=100 if rating is None else rating, two_prices=two_prices)
-            history = replace(whole, alignment=alignment)
+            history = replace(whole, alignment=alignment, allow_bets=allow_bets)
         elif any(files.values()):
-            history = windstore.History(rating=require_rating(rating), alignment=alignment, **files)
+            history = windstore.History(
+                rating=require_rating(rating), alignment=alignment, allow_bets=allow_bets, **files
+            )
         return command(history=history, **arguments)
 
     return options(
         series_options(**_FILES),
         click.option("--example", is_flag=True, help="Use the bundled Danish year as the history."),
         click.option("--two-prices", is_flag=True, help="Settle the example at its up and down prices."),
+        click.option(
+            "--allow-bets", is_flag=True, help="Let offers stray from the likely wind, to bet on price spreads."
+        ),
         click.option("--rating", type=float, metavar="MW", help="The farm's size; 100 for the example."),
     )(with_history)
 

@@ -24,6 +24,7 @@ _CLASSES = {
     "adaptive": "store_or_sell.adaptive:AdaptivePolicy",
     "lookahead": "store_or_sell.lookahead:LookaheadPolicy",
     "rules": "offering.controller:OfferController",
+    "correlated": "balancing.correlated:CorrelatedPolicy",
     "offsets": "balancing.offsets:OffsetPolicy",
 }
 

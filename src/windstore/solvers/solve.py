@@ -12,7 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
 from windstore.progress import announce
-from windstore.solvers import by_name, conditioning, highs, lazy, piqp, suffixes
+from windstore.solvers import by_name, conditioning, highs, lazy, piqp, slack_rows, suffixes
 from windstore.solvers.choice import choose, classify, classify_beyond_matrices
 from windstore.solvers.compiler import BeyondMatricesError, Compiled, compile_instance
 from windstore.solvers.contents import active_objective, active_rows
@@ -104,7 +104,7 @@ def _solve_matrices(instance: pyo.Block, compiled: Compiled, settings: Settings)
     run, seldom = MATRIX_SOLVERS[str(settings.solver)], _lazy_rows(instance, compiled)
     scales = conditioning.row_scales(compiled.program)
     program = conditioning.with_scaled_rows(compiled.program, scales)
-    outcome = lazy.solve(run, program, seldom, settings) if len(seldom) else run(program, settings)
+    outcome = lazy.solve(run, program, seldom, settings) if len(seldom) else slack_rows.solve(run, program, settings)
     if outcome.status != "optimal" or outcome.x is None:
         return outcome, ()
     notes = conditioning.remark_on_dropped_entries(compiled, program, outcome.x) if settings.solver == "highs" else ()

@@ -31,7 +31,7 @@ def best_policy(chain: Chain) -> np.ndarray:
     """
     policy, value = np.full(chain.cost.shape, len(chain.offsets) // 2), np.zeros(chain.cost.size)
     for _ in range(_MOST_ITERATIONS):
-        value = _solve(_system(_moves(chain, policy)), chain.cost.ravel(), value)
+        value = potentials(_moves(chain, policy), chain.cost.ravel(), value)
         table = value.reshape(chain.cost.shape)
         ahead = chain.probability @ table[chain.successors]  # by level, committed offset and next offset
         policy = ahead.argmin(axis=2)
@@ -54,6 +54,11 @@ def long_run(chain: Chain, policy: np.ndarray) -> LongRun:
     return LongRun(*(float(law.clip(0) @ table.ravel()[reached]) for table in tables))
 
 
+def potentials(moves: sparse.csr_matrix, cost: Vector, guess: Vector, tolerance: float = 1e-12) -> Vector:
+    """How much more each state costs in the long run, up to a constant."""
+    return _solve(_system(moves), cost, guess, tolerance)
+
+
 def _moves(chain: Chain, policy: np.ndarray) -> sparse.csr_matrix:
     levels, offsets, width = chain.probability.shape
     following = chain.successors[:, None, :] * offsets + policy[:, :, None]
@@ -68,9 +73,9 @@ def _system(moves: sparse.csr_matrix) -> linalg.LinearOperator:
     return linalg.LinearOperator(moves.shape, matvec=lambda x: x - moves @ x + x.mean(), dtype=float)
 
 
-def _solve(system: linalg.LinearOperator, right: Vector, guess: Vector) -> Vector:
+def _solve(system: linalg.LinearOperator, right: Vector, guess: Vector, tolerance: float = 1e-12) -> Vector:
     """GMRES, because a factorisation fills in, and plain iteration needs thousands of steps on a fine grid."""
-    solution, _ = linalg.gmres(system, right, guess, rtol=1e-12, restart=150, maxiter=20)
+    solution, _ = linalg.gmres(system, right, guess, rtol=tolerance, restart=150, maxiter=20)
     return np.asarray(solution, dtype=float)
 
 

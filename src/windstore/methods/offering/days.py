@@ -22,7 +22,15 @@ class Days(NamedTuple):
 
     @classmethod
     def from_parameters(cls, parameters: pyo.Block) -> "Days":
-        return cls(*(as_array(parameters.component(name)) for name in cls._fields))
+        day_ahead, balancing, wind, probability = (
+            as_array(parameters.component(name)) for name in (*cls._fields[:3], "probability")
+        )
+        keys = [(s, t) for s in parameters.SCENARIOS for t in parameters.PERIODS]
+        up, down = (
+            np.array([prices[key] for key in keys], dtype=float).reshape(wind.shape)
+            for prices in (parameters.up, parameters.down)
+        )
+        return cls(day_ahead, balancing, wind, up, down, probability)
 
     @classmethod
     def equally_likely(cls, day_ahead: Vector, balancing: Vector, wind: Vector, *up_and_down: Vector) -> "Days":

@@ -41,7 +41,7 @@ class OffsetPolicy(Saveable):
         """What the balance generators should give in the next slot: the paper's (3) and (33)."""
         return demand - wind_forecast + self.decide(level, committed_offset) - fixed_output
 
-    def decide_all(self, level: Vector | float, committed: Vector | float) -> Vector:
+    def decide_all(self, level: Vector | float, committed: Vector | float, _last_error: Vector | float = 0.0) -> Vector:
         """Internal: `decide` for many levels at once, unchecked."""
         if self.table.ndim == 2:
             return self.table[nearest(self.levels, level), nearest(self.offsets, committed)]

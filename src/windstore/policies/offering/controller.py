@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from windstore.arrays import Amount, Vector
 from windstore.errors import InputError
 from windstore.policies.metering import NOISE, level_notes, logged, wind_notes
+from windstore.policies.offering.spilling import seen_prices, worthwhile_output
 from windstore.policies.saving import Saveable, require_shape
 from windstore.store import Store
 
@@ -40,7 +41,8 @@ class OfferController(Saveable):
 
     `weights[rule, period, series, period]` is on the errors from `forecast[series, period]`. Rules are wind,
     charge and discharge; series are the day-ahead price, the balancing price and the wind. `errors`,
-    `period` and `level` are the state of the day so far, and are saved too.
+    `period` and `level` are the state of the day so far, and are saved too. The wind's rule is not followed:
+    wind is spilt only where delivering it would lose money.
     """
 
     kind: ClassVar[str] = "rules"
@@ -53,6 +55,7 @@ class OfferController(Saveable):
     errors: Vector | None = field(default=None, repr=False)
     period: int = 0
     level: float = 0.0
+    price_delay: int = field(default=0, metadata={"optional": True})
 
     def __post_init__(self) -> None:
         periods = len(self.offers)
@@ -75,10 +78,14 @@ class OfferController(Saveable):
         balancing_forecast: ArrayLike | None = None,
         wind_forecast: ArrayLike | None = None,
         level: float | None = None,
+        up_price: float | None = None,
+        down_price: float | None = None,
     ) -> Step:
         """Decide for the next period, given its balancing price and wind.
 
-        A forecast has one value for each later period, and stands until a newer one comes. Only rules
+        Under a `price_delay`, the price is the newest that is known: that of so many periods ago. Under two prices,
+        give `up_price` and `down_price` too. A forecast has one value for each later period, and stands until a newer
+        one comes. Only rules
         fitted with `causal` 0 use it. A measured `level` replaces the controller's own count. A level or a
         wind up to 5% out of range is taken for meter noise, and named in the answer's `notes`.
         """
@@ -92,38 +99,58 @@ class OfferController(Saveable):
         measured, wind = wind, max(0.0, wind)
         notes = level_notes(level, store) + wind_notes(np.array([measured]), np.array([wind]))
         errors = self.errors.copy()
-        errors[1:, now] = _numbers("balancing_price and wind", [balancing_price, wind], 2) - self.forecast[1:, now]
+        prices = [balancing_price if price is None else price for price in (balancing_price, up_price, down_price)]
+        balancing_price, up, down, wind = _numbers("The prices and the wind", [*prices, wind], 4)
+        errors[2, now], priced = wind - self.forecast[2, now], now - self.price_delay
+        if priced >= 0:
+            errors[1, priced] = balancing_price - self.forecast[1, priced]
         for series, update in ((1, balancing_forecast), (2, wind_forecast)):
             if update is not None:
                 later = _numbers(f"The forecast of {SERIES[series]}", update, len(self.offers) - now - 1)
                 errors[series, now + 1 :] = later - self.forecast[series, now + 1 :]
         wanted = self.nominal[:, now] + np.tensordot(self.weights[:, now], errors)
-        decided = Step(*(np.asarray(value).item() for value in self._net_and_saturate(wanted, wind, level)))
+        room = self._room(now, self.forecast[0, now] + errors[0, now], up, down)
+        decided = Step(*(np.asarray(value).item() for value in self._net_and_saturate(wanted, wind, level, room)))
         self.errors, self.period, self.level = errors, now + 1, decided.level
         decided.notes = logged(notes)
         return decided
 
-    def simulate(self, day_ahead_price: ArrayLike, balancing_price: ArrayLike, wind: ArrayLike) -> Dispatch[Vector]:
+    def simulate(
+        self,
+        day_ahead_price: ArrayLike,
+        balancing_price: ArrayLike,
+        wind: ArrayLike,
+        *,
+        up_price: ArrayLike | None = None,
+        down_price: ArrayLike | None = None,
+    ) -> Dispatch[Vector]:
         """Many whole days at once, each a row, as `step` would run them with no updated forecasts."""
         actual = np.array([day_ahead_price, balancing_price, wind], dtype=float)
         periods = len(self.offers)
         if actual.ndim != 3 or actual.shape[2] != periods or not np.isfinite(actual).all():
             raise InputError(f"Each series must be scenarios × {periods} periods of finite numbers.")
         known = np.ones((periods, 3, periods))
-        known[:, 1:] = np.tri(periods)[:, None]
+        known[:, 1], known[:, 2] = np.tri(periods, k=-self.price_delay), np.tri(periods)
+        up, down = (actual[1] if price is None else np.asarray(price, dtype=float) for price in (up_price, down_price))
         errors = actual - self.forecast[:, None]
         wanted = self.nominal[..., None] + np.tensordot(self.weights * known, errors, axes=([2, 3], [0, 2]))
         level, steps = np.full(actual.shape[1], float(self.store.initial_energy)), []
         for t in range(periods):
-            steps.append(self._net_and_saturate(wanted[:, t], actual[2, :, t], level))
+            priced = max(0, t - self.price_delay)
+            room = self._room(t, actual[0, :, t], up[:, priced], down[:, priced])
+            steps.append(self._net_and_saturate(wanted[:, t], actual[2, :, t], level, room))
             level = steps[-1].level
         return Dispatch(*(np.column_stack(values) for values in zip(*steps, strict=True)))
 
-    def _net_and_saturate(self, wanted: Vector, wind: Vector | float, level: Vector | float) -> Dispatch[Vector]:
-        wanted_wind, wanted_flow = wanted[0], wanted[1] - wanted[2]
-        wind_used = np.clip(wanted_wind, 0, wind)
+    def _room(self, period: int, day_ahead: Vector | float, up: Vector | float, down: Vector | float) -> Vector:
+        return worthwhile_output(self.offers[period], *seen_prices(day_ahead, up, down, period, self.price_delay))
+
+    def _net_and_saturate(
+        self, wanted: Vector, wind: Vector | float, level: Vector | float, room: Vector
+    ) -> Dispatch[Vector]:
+        wanted_flow = wanted[1] - wanted[2]
         flow, after = self.store.saturate(wanted_flow, level)
-        saturated = np.abs(wind_used - wanted_wind) + np.abs(flow - wanted_flow) > _ROUNDING_MW
+        wind_used, saturated = np.clip(room + flow, 0, wind), np.abs(flow - wanted_flow) > _ROUNDING_MW
         return Dispatch(wind_used, np.maximum(flow, 0), np.maximum(-flow, 0), after, wind_used - flow, saturated)
 
 

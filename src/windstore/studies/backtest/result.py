@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from windstore.studies.offer.result import against_best_baseline, for_screen
+from windstore.studies.offer.result import against_best_baseline, for_screen, gain_facts
 from windstore.studies.result import Fact, Result, View
 
 
@@ -18,14 +18,19 @@ class BacktestResult(Result):
 
     @property
     def answer(self) -> str:
-        return f"Over {len(self.days):,} real days, {against_best_baseline(self.comparison)}"
+        return f"Over {len(self.days):,} real days, {against_best_baseline(self.comparison, self.currency)}"
+
+    @property
+    def gain_from(self) -> dict[str, float]:
+        """The rules' mean gain over `forecast`, split into what the offer, curtailment and the store add in turn."""
+        return {part: float(self.days[f"gain_from_{part}"].mean()) for part in ("offer", "curtailment", "store")}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"comparison": self.comparison, "days": self.days}
 
     def _summary(self) -> dict[str, Any]:
         realised = dict(zip(self.comparison.strategy, self.comparison["mean"], strict=True))
-        return {"realised": realised, "comparison": self.comparison, "days": self.days}
+        return {"realised": realised, "gain_from": self.gain_from, "comparison": self.comparison, "days": self.days}
 
     def view(self) -> View:
         return View("What would those offers really have earned?", self._facts(), self._highlights())
@@ -33,6 +38,7 @@ class BacktestResult(Result):
     def _facts(self) -> list[Fact]:
         return [
             Fact("days", f"{self.days.day.iloc[0]} to {self.days.day.iloc[-1]}"),
+            *gain_facts(self.gain_from),
             Fact("saturation", 100 * float(self.days.saturation.mean()), "%", "Of periods"),
         ]
 

@@ -14,8 +14,11 @@ from windstore.solvers.program import Settings
 from windstore.studies.backtest.inputs import days_to_test
 from windstore.studies.backtest.result import BacktestResult
 from windstore.studies.facts import named_facts
+from windstore.studies.offer.fitting import fit
 from windstore.studies.offer.history import Day, History, Past
-from windstore.studies.offer.strategies import fit, profits_on_day
+from windstore.studies.offer.result import price_note
+from windstore.studies.offer.strategies import BASELINES, score
+from windstore.studies.offer.tuning import tuned
 from windstore.studies.result import Fact
 
 
@@ -38,18 +41,25 @@ def backtest(
     tasks = {str(date): (past.data_for(date) | dict(overrides or {}), past.actual(date)) for date in dates}
     rows, inputs = zip(*run_all(partial(_one_day, Settings(solver, time_limit)), tasks, "Backtesting"), strict=True)
     days = pd.DataFrame([{"day": date} | row for date, row in zip(tasks, rows, strict=True)])
-    profits = {name: days[name] for name in days.columns.drop(["day", "objective", "saturation"])}
+    profits = {name: days[name] for name in ("rules", *BASELINES, "perfect_foresight")}
     shared = [fact for fact in inputs[0] if all(fact in others for others in inputs)]
     return BacktestResult(
         comparison=compare(profits, "rules"),
         days=days,
-        notes=(*past.notes, "The intervals treat the days as independent, so they are somewhat narrow."),
+        currency=past.currency,
+        notes=(
+            *past.notes,
+            price_note(int((overrides or {}).get("price_delay", 0))),
+            "The intervals treat the days as independent, so they are somewhat narrow.",
+        ),
         inputs=(*named_facts(past.described), *shared),
     )
 
 
 def _one_day(settings: Settings, task: tuple[dict[str, Any], Days]) -> tuple[dict[str, float], tuple[Fact, ...]]:
     data, actual = task
-    fitted = fit(data, settings)
-    profits, saturation = profits_on_day(fitted, actual)
-    return profits | {"objective": fitted.objective, "saturation": saturation}, fitted.inputs
+    fitted = tuned(fit(data, settings))
+    profits, gain_from, saturated = score(fitted, actual)
+    figures = profits | {f"gain_from_{part}": gain for part, gain in gain_from.items()}
+    row = {name: float(figure[0]) for name, figure in figures.items()}
+    return row | {"objective": fitted.objective, "saturation": float(saturated.mean())}, fitted.inputs

@@ -33,7 +33,9 @@ class WindHistory(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
-    """`unit` is the unit of power in MW, if known, and `later_errors` are those left to replay."""
+    """`unit` is the unit of power in MW, if known, and a history's `earlier_errors` are learnt from, and its later
+    replayed.
+    """
 
     values: dict[str, Any]
     errors: Errors
@@ -41,6 +43,7 @@ class Setting:
     later_errors: Vector
     notes: list[str]
     sources: list[Fact]
+    earlier_errors: Vector | None = None
 
     @cached_property
     def parameters(self) -> pyo.Block:
@@ -64,7 +67,9 @@ def read_setting(data: Data, overrides: Mapping[str, Any], history: WindHistory)
     measured = Measured.of(given, history.train_days, history.in_mw)
     errors, notes = measured.law(history.empirical), [*given.notes, *_remarks(measured, history)]
     sources = [source, *named_facts(given.described)]
-    return Setting(values | {"laplace_rate": errors.rate}, errors, measured.unit, measured.later, notes, sources)
+    return Setting(
+        values | {"laplace_rate": errors.rate}, errors, measured.unit, measured.later, notes, sources, measured.training
+    )
 
 
 def target_and_early_slots(values: dict[str, Any], target: float | None, first_hours: float) -> tuple[float, int]:
@@ -83,8 +88,9 @@ def _remarks(measured: Measured, history: WindHistory) -> list[str]:
     remarks = [f"Errors are against {against}, in {scale}, with {law} from {len(measured.training):,} slots."]
     if measured.autocorrelation > _STRONG_CORRELATION:
         remarks.append(
-            f"Successive errors have a correlation of {measured.autocorrelation:.2f}, and the chains assume none. "
-            "Trust the replay over the computed figures."
+            f"Successive errors have a correlation of {measured.autocorrelation:.2f}, which only the "
+            "correlated policy allows for. "
+            "Trust the replay over the computed and simulated figures."
         )
     return remarks
 

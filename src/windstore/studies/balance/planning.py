@@ -1,4 +1,4 @@
-"""The four policies, and their costs computed from the Markov chains."""
+"""The policies, and their costs computed from the Markov chains."""
 
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from windstore.methods.balancing import committed_mdp, policy_iteration
 from windstore.models.balancing import Chain, build_chain
+from windstore.policies.balancing.correlated import CorrelatedPolicy, fit_correlated
 from windstore.policies.balancing.offsets import OffsetPolicy, nearest
 from windstore.progress import announce
 from windstore.store import Store
@@ -68,3 +69,12 @@ def _policies(
 def _computed(real: Chain, policy: OffsetPolicy) -> dict[str, float]:
     following = policy.decide_all(*np.meshgrid(real.levels, real.offsets, indexing="ij"))
     return committed_mdp.long_run(real, nearest(real.offsets, following))._asdict()
+
+
+def learnt_policies(setting: Setting, store: Store) -> dict[str, CorrelatedPolicy]:
+    """The policy for correlated errors, if there is a history to count them in."""
+    if setting.earlier_errors is None or not store.energy_max:
+        return {}
+    announce("The MDP with correlated errors")
+    terms = setting.values["offset_limit"], setting.values["fast_weight"], setting.unit
+    return {"correlated": fit_correlated(store, setting.earlier_errors, *terms)}

@@ -1,14 +1,14 @@
 """Scheduling policies, and what each costs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from windstore.policies.balancing.offsets import OffsetPolicy
 from windstore.policies.saving import policy_json
-from windstore.studies.balance.simulation import MEASURES
+from windstore.studies.balance.simulation import MEASURES, Policy
 from windstore.studies.result import Fact, Result, View, number
 
 _TABLES = ("policy_table", "computed", "long_run", "first_hours", "first_slots", "replay", "sweep")
@@ -19,7 +19,8 @@ class BalanceResult(Result):
     """`objective` and the two probabilities are those of the paper's policy in the paper's chain.
 
     The tables compare four `policies` in the real system: `computed` from its stationary law on the grid,
-    `long_run` and `first_hours` by simulation, and `replay` on a history's later errors.
+    `long_run` and `first_hours` by simulation, and `replay` on a history's later errors. With a history, `policies`
+    and `replay` also have `correlated`.
     """
 
     objective: float
@@ -27,7 +28,7 @@ class BalanceResult(Result):
     fast_probability: float
     iterations: int
     laplace_rate: float
-    policies: dict[str, OffsetPolicy] = field(repr=False)
+    policies: Mapping[str, Policy] = field(repr=False)
     policy_table: pd.DataFrame = field(repr=False)
     computed: pd.DataFrame = field(repr=False)
     long_run: pd.DataFrame = field(repr=False)
@@ -38,6 +39,14 @@ class BalanceResult(Result):
 
     @property
     def answer(self) -> str:
+        if self.replay is not None and "correlated" in self.policies:
+            replayed = self.replay.set_index("policy").cost
+            rival = replayed.drop("correlated").idxmin()
+            return (
+                f"On your later errors, a slot costs {number(float(replayed['correlated']))} under the "
+                "correlated policy, "
+                f"against {number(float(replayed.drop('correlated').min()))} under the best other one, {rival}."
+            )
         cost = {name: number(value) for name, value in zip(self.computed.policy, self.computed.cost, strict=True)}
         return (
             f"In the real system a slot costs {cost['paper']} under the paper's policy and {cost['exact']} under "
@@ -84,4 +93,5 @@ class BalanceResult(Result):
         return shown
 
     def attachments(self) -> dict[str, str]:
-        return {f"{name}_policy.json": policy_json(self.policies[name]) for name in ("paper", "exact")}
+        names = (name for name in ("paper", "exact", "correlated") if name in self.policies)
+        return {f"{name}_policy.json": policy_json(self.policies[name]) for name in names}

@@ -7,32 +7,32 @@ import numpy as np
 import pandas as pd
 
 from windstore.arrays import Vector
+from windstore.methods.balancing.correlated_mdp import slot_cost
+from windstore.policies.balancing.correlated import CorrelatedPolicy
 from windstore.policies.balancing.offsets import OffsetPolicy, nearest
 from windstore.progress import announce
 from windstore.scenario_tools import compare, estimate
 from windstore.studies.balance.inputs import Setting
 
+Policy = OffsetPolicy | CorrelatedPolicy
 MEASURES = ("cost", "discard_probability", "fast_probability")
 _PATHS, _WARM_UP_SLOTS, _SLOTS, _EARLY_PATHS = 200, 1000, 2000, 4000
 
 
-def simulate(
-    policy: OffsetPolicy, errors: Vector, fast_weight: float, level: float = 0, on_grid: bool = False
-) -> Vector:
+def simulate(policy: Policy, errors: Vector, fast_weight: float, level: float = 0, on_grid: bool = False) -> Vector:
     """The three MEASURES in each slot of each path. `errors` is slots × paths, and the first slot has no offset.
 
     The level is continuous, unless `on_grid` rounds it as the Markov chains do.
     """
     store = policy.store
-    levels, offset = np.full(errors.shape[1], float(level)), np.zeros(errors.shape[1])
+    levels, (offset, last) = np.full(errors.shape[1], float(level)), np.zeros((2, errors.shape[1]))
     surplus, flow = np.empty_like(errors), np.empty_like(errors)
     for slot, error in enumerate(errors):
-        surplus[slot], offset = offset + error, policy.decide_all(levels, offset)
+        surplus[slot], offset = offset + error, policy.decide_all(levels, offset, last)
+        last = error
         flow[slot], after = store.saturate(surplus[slot], levels)
         levels = policy.levels[nearest(policy.levels, after, coming_from=levels)] if on_grid else after
-    discarded, fast = np.maximum(surplus - flow, 0), np.maximum(flow - surplus, 0)
-    cost = store.step_hours * (discarded + fast_weight * fast + flow) - store.level_change(flow)
-    return np.array([cost, discarded > 0, fast > 0])
+    return np.array([slot_cost(store, surplus, flow, fast_weight), surplus > flow, surplus < flow])
 
 
 def summarise(outcomes: Mapping[str, Vector]) -> pd.DataFrame:
@@ -72,7 +72,7 @@ def simulate_all(
     )
 
 
-def replay(policies: dict[str, OffsetPolicy], errors: np.ndarray, weight: float) -> pd.DataFrame:
+def replay(policies: Mapping[str, Policy], errors: np.ndarray, weight: float) -> pd.DataFrame:
     """One run from empty through the real errors. Its weeks, or its days if few, give the intervals."""
     days = len(errors) * policies["none"].store.step_hours / 24
     batches = min(len(errors), max(2, int(days // 7 if days >= 70 else days)))

@@ -8,9 +8,9 @@ from windstore.data import Data
 from windstore.errors import require_whole
 from windstore.series import Alignment, SeriesInput
 from windstore.studies.balance.inputs import WindHistory, read_setting, target_and_early_slots
-from windstore.studies.balance.planning import papers_plan, real_system
+from windstore.studies.balance.planning import learnt_policies, papers_plan, real_system
 from windstore.studies.balance.result import BalanceResult
-from windstore.studies.balance.simulation import replay, simulate_all
+from windstore.studies.balance.simulation import Policy, replay, simulate_all
 from windstore.studies.balance.sweeps import trade_off_curve, usual_sweeps
 from windstore.studies.facts import input_facts
 from windstore.studies.result import Fact
@@ -48,19 +48,20 @@ def balance(
     paper = papers_plan(setting.parameters, errors, net_demand)
     policies, computed = real_system(setting, paper, target)
     simulated = simulate_all(policies, setting, target, early_slots, seed)
+    every_policy: dict[str, Policy] = {**policies, **learnt_policies(setting, policies["none"].store)}
     return BalanceResult(
         objective=paper.figures["cost"],
         discard_probability=paper.figures["discard_probability"],
         fast_probability=paper.figures["fast_probability"],
         iterations=paper.iterations,
         laplace_rate=errors.rate,
-        policies=policies,
+        policies=every_policy,
         policy_table=paper.table,
         computed=computed,
         long_run=simulated.long_run,
         first_hours=simulated.first_hours,
         first_slots=simulated.first_slots,
-        replay=replay(policies, later, values["fast_weight"]) if len(later) else None,
+        replay=replay(every_policy, later, values["fast_weight"]) if len(later) else None,
         sweep=run_sweeps(partial(trade_off_curve, values, errors), axes),
         notes=tuple(setting.notes),
         inputs=(*setting.sources, *input_facts(setting.parameters), Fact("target", target), Fact("seed", seed)),

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from windstore.arrays import Vector
 from windstore.data.bundled import DANISH_NOTE, danish_year, offering_plant
@@ -12,12 +13,14 @@ from windstore.errors import InputError, require_rating
 from windstore.internal import INTERNAL
 from windstore.methods.offering.days import Days
 from windstore.series import Alignment, SeriesInput, read_aligned
-from windstore.series.days import whole_days
+from windstore.series.days import local_days, slots_of
 
 Day = str | datetime.date
 
 SCENARIO_DAYS, LEAST_DAYS = 100, 14
 _PROFILE_DAYS = 7
+_PLAUSIBLE = [0.4, 0.6]  # the quantiles of the wind between which offers stay
+_RULES = {"wind_rule": 0, "rule_memory": 0}
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class History:
     """A plant's past. Each series is a path, a pandas object or a SeriesFile, and `rating` is in MW.
 
     Give `balancing_price` for one-price settlement, or `up_price` and `down_price` for two. The two forecasts
-    are optional, and must be those made a day ahead.
+    are optional, and must be those made a day ahead. Offers stay near the likely wind unless `allow_bets` is set.
     """
 
     price: SeriesInput
@@ -38,6 +41,7 @@ class History:
     price_forecast: SeriesInput | None = None
     wind_forecast: SeriesInput | None = None
     alignment: Alignment | None = None
+    allow_bets: bool = False
     notes: tuple[str, ...] = field(default=(), metadata=INTERNAL)
 
     @classmethod
@@ -48,7 +52,9 @@ class History:
         settlement: dict[str, Any] = two if two_prices else {"balancing_price": year.up + year.down - year.da}
         wind, ahead = ((rating * year[name]).rename("MW") for name in ("wind_pu", "wind_forecast_pu"))
         forecasts: dict[str, Any] = {"price_forecast": year.da_forecast, "wind_forecast": ahead}
-        return cls(year.da, wind, rating=rating, notes=(DANISH_NOTE,), **settlement, **forecasts)
+        return cls(
+            year.da.rename("price [EUR/MWh]"), wind, rating=rating, notes=(DANISH_NOTE,), **settlement, **forecasts
+        )
 
 
 class Past:
@@ -72,20 +78,30 @@ class Past:
             )
         require_rating(history.rating)
         aligned = read_aligned(given, history.alignment, history.rating)
-        self.dates, self.series, left_out = whole_days(aligned)
+        if "up-price" in given:
+            aligned.frame["balancing-price"] = _single_price(aligned.frame)
+        self.rows, self.frame, self.zone = local_days(aligned), aligned.frame, aligned.local_zone
+        if not self.rows:
+            raise InputError("The series hold no whole day.")
+        self.dates, self.currency, self.allow_bets = list(self.rows), aligned.currency, history.allow_bets
         self.rating, self.step_hours, self.described = history.rating, aligned.step_hours, aligned.described
-        self.notes = [*history.notes, *aligned.notes, *left_out]
+        self.notes = [*history.notes, *aligned.notes]
         self.two_prices = "up-price" in given
-        if self.two_prices:
-            up, down = self.series["up-price"], self.series["down-price"]
-            for day, period in np.argwhere(up < down)[:1]:
-                raise InputError(f"On {self.dates[day]}, in period {period + 1}, the up price is below the down price.")
-            self.series["balancing-price"] = up + down - self.series["price"]
+        self.slots = {date: slots_of(date, self.zone, self.step_hours) for date in self.dates}
+        self.series = {str(role): self._as_usual_days(values.to_numpy()) for role, values in self.frame.items()}
+
+    def _as_usual_days(self, values: Vector) -> Vector:
+        """Days × periods. A skipped hour is interpolated, and a repeated one keeps its first value."""
+        usual, days = np.arange(round(24 / self.step_hours)), []
+        for date, rows in self.rows.items():
+            slots, firsts = np.unique(self.slots[date], return_index=True)
+            days.append(np.interp(usual, slots, values[rows][firsts]))
+        return np.array(days)
 
     def actual(self, date: datetime.date) -> Days:
         """One of the history's days, as it turned out."""
         roles = ["price", "balancing-price", "wind", *(["up-price", "down-price"] if self.two_prices else [])]
-        return Days.equally_likely(*(self.series[role][[self.dates.index(date)]] for role in roles))
+        return Days.equally_likely(*(self.frame[role].to_numpy()[None, self.rows[date]] for role in roles))
 
     def usable_days(self, date: datetime.date) -> list[int]:
         """Offers close at noon on the eve, so the last day known whole is the one before that."""
@@ -103,9 +119,11 @@ class Past:
             wind = (self._on("forecast", date) + wind - self.series["forecast"][past]).clip(0, self.rating)
         roles = ["balancing-price", *(["up-price", "down-price"] if self.two_prices else [])]
         balancing, *others = (day_ahead + (self.series[role][past] - price) for role in roles)
-        days = Days.equally_likely(day_ahead, balancing, wind, *others)
+        slots = slots_of(date, self.zone, self.step_hours)
+        days = Days.equally_likely(*(series[:, slots] for series in (day_ahead, balancing, wind, *others)))
         terms = {"step_hours": self.step_hours, "energy_value": float(day_ahead.mean())}
-        return offering_plant(self.rating) | terms | days.as_data()
+        limits = {} if self.allow_bets else _plausible_offers(days.wind)
+        return offering_plant(self.rating) | _RULES | terms | limits | days.as_data()
 
     def _price_forecast(self, date: datetime.date) -> Vector:
         if "forecast-price" in self.series:
@@ -115,8 +133,20 @@ class Past:
 
     def _on(self, role: str, date: datetime.date) -> Vector:
         if date not in self.dates:
-            raise InputError(f"The forecasts do not cover {date} as a whole day of 24 hours.")
+            raise InputError(f"The forecasts do not cover {date} as a whole day.")
         return self.series[role][self.dates.index(date)]
+
+
+def _single_price(frame: pd.DataFrame) -> pd.Series:
+    """Of two prices, the one that differs from the day-ahead price."""
+    for time in frame.index[frame["up-price"] < frame["down-price"]][:1]:
+        raise InputError(f"At {time}, the up price is below the down price.")
+    return frame["up-price"] + frame["down-price"] - frame["price"]
+
+
+def _plausible_offers(wind: Vector) -> dict[str, Vector]:
+    floor, ceiling = np.quantile(wind, _PLAUSIBLE, axis=0)
+    return {"offer_floor": floor, "offer_ceiling": ceiling}
 
 
 def as_date(day: Day, option: str) -> datetime.date:

@@ -20,6 +20,7 @@ class Problem(NamedTuple):
     source: str
     notes: list[str]
     actual: Days | None
+    currency: str = ""
 
 
 def read_problem(data: Data | History, day: Day | None, overrides: Mapping[str, Any]) -> Problem:
@@ -27,7 +28,7 @@ def read_problem(data: Data | History, day: Day | None, overrides: Mapping[str, 
         past, date = Past(data), as_date(day, "--day")
         values = read_data("offering", past.data_for(date), **overrides)
         actual = past.actual(date) if date in past.dates else None
-        return Problem(values, _scenarios(values), f"the history before {date}", past.notes, actual)
+        return Problem(values, _scenarios(values), f"the history before {date}", past.notes, actual, past.currency)
     if isinstance(data, History) or day is not None:
         raise InputError("--day says which day of a history to offer for, so give both or neither.")
     values = read_data("offering", data, **overrides)

@@ -12,7 +12,9 @@ from windstore.policies.offering.controller import OfferController
 from windstore.policies.saving import policy_json
 from windstore.studies.facts import solver_facts
 from windstore.studies.offer.strategies import BASELINES
-from windstore.studies.result import Fact, Result, View, number
+from windstore.studies.result import Fact, Result, View, money
+
+_LEVEL = 5e-4  # a difference that the answer would show as 0.0%
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +22,8 @@ class OfferResult(Result):
     """`objective` is the model's, and is not money. `simulated` has each strategy's mean profit on the test set.
 
     `comparison` adds intervals, tails and the rules' gain over each. `saturation` is the share of periods in which
-    the saturation block acted. `realised` is the profit on the real day, when a history holds it.
+    the saturation block acted. `realised` is the profit on the real day, when a history holds it. `gain_from` splits
+    the rules' mean gain over `forecast` into offer, curtailment and store.
     """
 
     objective: float
@@ -30,6 +33,7 @@ class OfferResult(Result):
     saturation: float
     solver: str
     realised: dict[str, float] | None
+    gain_from: dict[str, float] = field(default_factory=dict)
     controller: OfferController = field(repr=False)
     offers: pd.DataFrame = field(repr=False)
     comparison: pd.DataFrame = field(repr=False)
@@ -44,13 +48,23 @@ class OfferResult(Result):
 
     @property
     def answer(self) -> str:
-        return f"On {len(self.profits):,} test scenarios, {against_best_baseline(self.comparison)}"
+        return f"On {len(self.profits):,} test scenarios, {against_best_baseline(self.comparison, self.currency)}"
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return self._present("offers", "comparison", "profits", "validation", "sweep")
 
     def _summary(self) -> dict[str, Any]:
-        keys = "objective", "simulated", "expected_profit", "cvar", "bandwidth", "saturation", "solver", "realised"
+        keys = (
+            "objective",
+            "simulated",
+            "expected_profit",
+            "cvar",
+            "bandwidth",
+            "saturation",
+            "solver",
+            "realised",
+            "gain_from",
+        )
         return {key: getattr(self, key) for key in keys} | {n: t for n, t in self.tables().items() if n != "profits"}
 
     def view(self) -> View:
@@ -59,6 +73,7 @@ class OfferResult(Result):
     def _facts(self) -> list[Fact]:
         return [
             Fact("objective", self.objective, "$", "The model's, which is not money"),
+            *gain_facts(self.gain_from),
             Fact("bandwidth", self.bandwidth),
             Fact("saturation", 100 * self.saturation, "%", "Of periods, in which the saturation block acted"),
             *(
@@ -81,15 +96,31 @@ class OfferResult(Result):
         return {"controller.json": policy_json(self.controller)} | built
 
 
-def against_best_baseline(comparison: pd.DataFrame) -> str:
+def against_best_baseline(comparison: pd.DataFrame, currency: str) -> str:
     rows = comparison.set_index("strategy")
     best = str(rows["mean"][list(BASELINES)].idxmax())
     gain, low, high = (rows[f"relative_gain{part}"][best] for part in ("", "_low", "_high"))
-    earned = f"the rules earn {number(float(rows['mean']['rules']))} a day on average"
+    earned = f"the rules earn {money(float(rows['mean']['rules']), currency)} a day on average"
     if np.isnan(gain):
         return f"{earned}."
     interval = "" if np.isnan(low) else f" (95% interval {low:+.1%} to {high:+.1%})"
-    return f"{earned}: {gain:+.1%} against the best baseline, {best}{interval}."
+    advice = f" On this evidence, use {best}." if gain < -_LEVEL else ""
+    return f"{earned}: {gain:+.1%} against the best baseline, {best}{interval}.{advice}"
+
+
+def gain_facts(gain_from: dict[str, float]) -> list[Fact]:
+    return [
+        Fact(f"gain from {part}", gain, "$", "A day, over the forecast baseline") for part, gain in gain_from.items()
+    ]
+
+
+def price_note(delay: int) -> str:
+    if delay:
+        return f"The store and the spilling act on balancing prices that are {delay} periods old."
+    return (
+        "The store and the spilling act on each period's own balancing price. Many markets publish that only "
+        "afterwards: then add --set price_delay=1, or more."
+    )
 
 
 def for_screen(comparison: pd.DataFrame) -> pd.DataFrame:

@@ -1,72 +1,26 @@
-"""Fit the rules, and settle them, the baselines and the bound on the same days."""
+"""Settle the rules, their rivals and the bound on the same days."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from windstore.arrays import Vector
-from windstore.components import as_array
-from windstore.data import load_instance
 from windstore.methods.offering.days import Days
-from windstore.methods.offering.foresight import Terms, perfect_foresight
-from windstore.methods.solving import solve_with
-from windstore.policies.offering.controller import RULES, SERIES, OfferController
-from windstore.scenario_tools import estimate
+from windstore.methods.offering.foresight import perfect_foresight
+from windstore.policies.offering.spilling import seen_prices, worthwhile_output
 from windstore.scenario_tools.sampling import weighted_quantile
-from windstore.solvers.program import Settings
-from windstore.store import Store
-from windstore.studies.facts import input_facts
-from windstore.studies.result import Fact
+from windstore.studies.offer.fitting import Fitted
 
-BASELINES = ("forecast", "quantile", "filter")
+BASELINES = ("forecast", "quantile", "filter", "scheduled", "threshold")
+_CHEAP, _DEAR = 0.85, 1.15  # of the energy's value, for the threshold rival
 
 
-@dataclass(frozen=True)
-class Fitted:
-    """The model's optimum, with what is needed to judge it."""
+class Score(NamedTuple):
+    """By day: each strategy's profit, the parts of the rules' gain over `forecast`, and when the rules saturated."""
 
-    controller: OfferController
-    training: Days
-    terms: Terms
-    objective: float
-    expected_profit: float
-    cvar: float
-    bandwidth: float
-    expectation_weight: float
-    tail_probability: float
-    solver: str
-    inputs: tuple[Fact, ...]
-
-    def utility(self, profits: Vector, days: Days) -> float:
-        """The model's objective, on simulated profits."""
-        found = estimate(profits, probability=days.probability, tail=self.tail_probability)
-        return self.expectation_weight * found.mean + (1 - self.expectation_weight) * found.cvar
-
-
-def fit(data: dict[str, Any], settings: Settings) -> Fitted:
-    m = load_instance("offering", data)
-    solution = solve_with(m, settings)
-    periods = len(m.PERIODS)
-    weights = np.zeros((3, periods, 3, periods))
-    for (rule, t, series, k), upper in m.upper_dual.items():
-        if rule in RULES:
-            weight = upper.value - m.lower_dual[rule, t, series, k].value
-            weights[RULES.index(rule), t - 1, SERIES.index(series), k - 1] = weight
-    forecast = np.array([[m.mean[series, t] for t in m.PERIODS] for series in SERIES], dtype=float)
-    return Fitted(
-        OfferController(Store.from_parameters(m), as_array(m.offer), forecast, as_array(m.nominal)[:3], weights),
-        Days.from_parameters(m),
-        Terms(m.offer_limit.value, m.energy_value.value, m.degradation_cost.value),
-        solution.objective,
-        m.expected_profit(),
-        m.cvar(),
-        m.bandwidth.value,
-        m.expectation_weight.value,
-        m.tail_probability.value,
-        solution.solver,
-        input_facts(m),
-    )
+    profits: dict[str, Vector]
+    gain_from: dict[str, Vector]
+    saturated: np.ndarray
 
 
 def baseline_offers(fitted: Fitted) -> dict[str, Vector]:
@@ -79,42 +33,62 @@ def baseline_offers(fitted: Fitted) -> dict[str, Vector]:
         weighted_quantile(wind, days.probability, level) for wind, level in zip(days.wind.T, levels, strict=True)
     ]
     mean = np.minimum(days.probability @ days.wind, limit)
-    return {"forecast": mean, "quantile": np.minimum(quantiles, limit), "filter": mean}
+    quantile, scheduled = np.minimum(quantiles, limit), np.clip(np.array(quantiles) - fitted.scheduled_flow, 0, limit)
+    return {"forecast": mean, "quantile": quantile, "filter": mean, "scheduled": scheduled, "threshold": mean}
 
 
 def rules_profit(fitted: Fitted, days: Days) -> tuple[Vector, np.ndarray]:
     """The controller's profit on each day, and the periods in which it saturated."""
-    run = fitted.controller.simulate(*days[:3])
-    return _profit(fitted, days, fitted.controller.offers, run.output, run.discharge, run.level[:, -1]), np.asarray(
+    run = fitted.controller.simulate(*days[:3], up_price=days.up_price, down_price=days.down_price)
+    return _profit(fitted, days, fitted.controller.offers, run.wind_used, run.charge - run.discharge), np.asarray(
         run.saturated
     )
 
 
-def score(fitted: Fitted, days: Days) -> tuple[dict[str, Vector], np.ndarray]:
-    """Every strategy's profit on each day, and the periods in which the rules saturated."""
-    store, offers = fitted.controller.store, baseline_offers(fitted)
-    profits = {}
-    profits["rules"], saturated = rules_profit(fitted, days)
-    for name in ("forecast", "quantile"):
-        profits[name] = _profit(fitted, days, offers[name], days.wind, 0, store.initial_energy)
-    flow, level = days.wind - offers["filter"], np.full(len(days.wind), store.initial_energy, dtype=float)
+def score(fitted: Fitted, days: Days) -> Score:
+    offers, idle = baseline_offers(fitted), np.zeros_like(days.wind)
+    rules, saturated = rules_profit(fitted, days)
+    profits = {"rules": rules} | {name: _profit(fitted, days, offers[name], days.wind, idle) for name in BASELINES[:2]}
+    profits["filter"] = _profit(
+        fitted, days, offers["filter"], days.wind, _possible(fitted, days.wind - offers["filter"])
+    )
+    for name, wanted in (("scheduled", idle + fitted.scheduled_flow), ("threshold", _threshold_flows(fitted, days))):
+        profits[name] = _spilling_profit(fitted, days, offers[name], _possible(fitted, wanted))
+    profits["perfect_foresight"] = perfect_foresight(fitted.controller.store, fitted.terms, days)
+    offering = _profit(fitted, days, fitted.controller.offers, days.wind, idle)
+    spilling = _spilling_profit(fitted, days, fitted.controller.offers, idle)
+    gain_from = {"offer": offering - profits["forecast"], "curtailment": spilling - offering, "store": rules - spilling}
+    return Score(profits, gain_from, saturated)
+
+
+def _threshold_flows(fitted: Fitted, days: Days) -> Vector:
+    store, value, delay = fitted.controller.store, fitted.terms.energy_value, fitted.controller.price_delay
+    price = np.c_[days.day_ahead_price[:, :delay], days.balancing_price][:, : days.wind.shape[1]]
+    cheap, dear = sorted((_CHEAP * value, _DEAR * value))
+    return store.charge_limit * (price < cheap) - store.discharge_limit * (price > dear) + 0.0
+
+
+def _possible(fitted: Fitted, wanted: Vector) -> Vector:
+    store, flow = fitted.controller.store, np.empty_like(wanted)
+    level = np.full(len(wanted), store.initial_energy, dtype=float)
     for t in range(flow.shape[1]):
-        flow[:, t], level = store.saturate(flow[:, t], level)
-    profits["filter"] = _profit(fitted, days, offers["filter"], days.wind - flow, np.maximum(-flow, 0), level)
-    profits["perfect_foresight"] = perfect_foresight(store, fitted.terms, days)
-    return profits, saturated
+        flow[:, t], level = store.saturate(wanted[:, t], level)
+    return flow
 
 
-def profits_on_day(fitted: Fitted, day: Days) -> tuple[dict[str, float], float]:
-    """Every strategy's profit on one real day, and the share of periods in which the rules saturated."""
-    profits, saturated = score(fitted, day)
-    return {name: float(profit[0]) for name, profit in profits.items()}, float(saturated.mean())
+def _spilling_profit(fitted: Fitted, days: Days, offers: Vector, flow: Vector) -> Vector:
+    """With the wind spilt as the controller would."""
+    delay, room = fitted.controller.price_delay, np.empty_like(flow)
+    for t, offer in enumerate(offers):
+        priced = max(0, t - delay)
+        seen = seen_prices(days.day_ahead_price[:, t], days.up_price[:, priced], days.down_price[:, priced], t, delay)
+        room[:, t] = worthwhile_output(offer, *seen)
+    return _profit(fitted, days, offers, np.clip(room + flow, 0, days.wind), flow)
 
 
-def _profit(
-    fitted: Fitted, days: Days, offers: Vector, output: Vector, discharge: Vector | float, final_level: Vector | float
-) -> Vector:
-    store, terms, surplus = fitted.controller.store, fitted.terms, output - offers
+def _profit(fitted: Fitted, days: Days, offers: Vector, wind_used: Vector, flow: Vector) -> Vector:
+    store, terms, surplus = fitted.controller.store, fitted.terms, wind_used - flow - offers
     settled = surplus * np.where(surplus > 0, days.down_price, days.up_price)
-    hourly = days.day_ahead_price * offers + settled - terms.degradation_cost * discharge
-    return store.step_hours * hourly.sum(axis=1) + terms.energy_value * (final_level - store.initial_energy)
+    paid = (days.day_ahead_price - fitted.price_impact * offers) * offers
+    hourly = paid + settled + terms.degradation_cost * np.minimum(flow, 0)
+    return store.step_hours * hourly.sum(axis=1) + terms.energy_value * store.level_change(flow).sum(axis=1)

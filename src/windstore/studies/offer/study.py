@@ -14,18 +14,13 @@ from windstore.methods.offering.days import Days
 from windstore.progress import announce
 from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
+from windstore.studies.offer.fitting import Fitted, fit
 from windstore.studies.offer.history import Day, History
 from windstore.studies.offer.inputs import check_draws, days_to_test, read_problem
-from windstore.studies.offer.result import OfferResult
-from windstore.studies.offer.strategies import (
-    Fitted,
-    baseline_offers,
-    fit,
-    profits_on_day,
-    rules_profit,
-    score,
-)
+from windstore.studies.offer.result import OfferResult, price_note
+from windstore.studies.offer.strategies import baseline_offers, rules_profit, score
 from windstore.studies.offer.sweeps import BANDWIDTHS, OTHER_SWEEPS, sweep_point, usual_sweeps
+from windstore.studies.offer.tuning import tuned
 from windstore.studies.result import Fact, number
 from windstore.studies.sweep import Sweeps, run_sweeps, sweep_axes
 
@@ -45,7 +40,7 @@ def offer(
     solver: str | None = None,
     time_limit: float | None = None,
 ) -> OfferResult:
-    """Fit the offers and rules, then simulate them beside three baselines and the perfect-foresight bound.
+    """Fit the offers and rules, then simulate them beside five baselines and the perfect-foresight bound.
 
     `data` is `offering` data, or a History with the `day` to offer for. Without `test`, `scenarios` test days are
     drawn from distributions fitted to the data's own. `sweep` maps names to values, or lists names.
@@ -59,8 +54,9 @@ def offer(
     tested, test_notes = days_to_test(problem, test, scenarios, test_seed)
     validating = problem.training.draw_like(scenarios, validation_seed) if choose_bandwidth else None
     values, fitted, validation = _fit_rules(problem.values, validating, settings)
+    fitted = tuned(fitted) if isinstance(data, History) else fitted
     announce("Simulating")
-    profits, saturated = score(fitted, tested)
+    profits, gain_from, saturated = score(fitted, tested)
     warnings = _warn_if_flattered(fitted, profits["rules"], tested, choose_bandwidth)
     return OfferResult(
         objective=fitted.objective,
@@ -69,14 +65,16 @@ def offer(
         bandwidth=fitted.bandwidth,
         saturation=float(tested.probability @ saturated.mean(axis=1)),
         solver=fitted.solver,
-        realised=None if problem.actual is None else profits_on_day(fitted, problem.actual)[0],
+        realised=None if problem.actual is None else _realised(fitted, problem.actual),
+        gain_from={part: float(tested.probability @ gains) for part, gains in gain_from.items()},
+        currency=problem.currency,
         controller=fitted.controller,
         offers=_offer_table(fitted),
         comparison=compare(profits, "rules", probability=tested.probability, tail=fitted.tail_probability),
         profits=pd.DataFrame({"probability": tested.probability} | profits),
         validation=validation,
         sweep=run_sweeps(partial(sweep_point, values, problem.training, tested, sweep_seed, settings), axes),
-        notes=(*problem.notes, *test_notes, *warnings),
+        notes=(*problem.notes, *test_notes, price_note(fitted.controller.price_delay), *warnings),
         inputs=(Fact("data", problem.source), *fitted.inputs, Fact("seed", seed)),
         built_data=values if isinstance(data, History) else None,
     )
@@ -109,7 +107,13 @@ def _warn_if_flattered(fitted: Fitted, profits: Vector, tested: Days, bandwidth_
     ]
 
 
+def _realised(fitted: Fitted, day: Days) -> dict[str, float]:
+    return {name: float(profit[0]) for name, profit in score(fitted, day).profits.items()}
+
+
 def _offer_table(fitted: Fitted) -> pd.DataFrame:
     rules = fitted.controller.offers
-    baselines = {name: offers for name, offers in baseline_offers(fitted).items() if name != "filter"}
+    baselines = {
+        name: offers for name, offers in baseline_offers(fitted).items() if name not in ("filter", "threshold")
+    }
     return pd.DataFrame({"period": np.arange(1, len(rules) + 1), "rules": rules} | baselines)

@@ -8,11 +8,22 @@ from windstore.errors import InputError
 from windstore.methods.offering.days import Days
 from windstore.scenario_tools import estimate, price_scenarios, scenarios_with_correlation
 from windstore.solvers.program import Settings
-from windstore.studies.offer.strategies import fit, score
+from windstore.studies.offer.fitting import fit
+from windstore.studies.offer.strategies import score
 
 BANDWIDTHS = (0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
 _SIGMAS = (0.1, 0.2, 0.3, 0.4, 0.5)
-OTHER_SWEEPS = ("tail_probability", "charge_limit", "discharge_limit", "energy_value", "degradation_cost", "causal")
+OTHER_SWEEPS = (
+    "tail_probability",
+    "charge_limit",
+    "discharge_limit",
+    "energy_value",
+    "degradation_cost",
+    "causal",
+    "rule_memory",
+    "price_delay",
+    "price_impact",
+)
 
 
 def usual_sweeps(values: dict[str, Any]) -> dict[str, Any]:
@@ -45,7 +56,7 @@ def sweep_point(
     else:
         values = values | {name: value}
     fitted = fit(values, settings)
-    profits, saturated = score(fitted, tested)
+    profits, _, saturated = score(fitted, tested)
     rules = estimate(profits["rules"], probability=tested.probability, tail=fitted.tail_probability)
     means = {strategy: float(tested.probability @ profit) for strategy, profit in profits.items()}
     wind_energy = fitted.controller.store.step_hours * tested.probability @ tested.wind.sum(axis=1) or np.nan

@@ -1,0 +1,111 @@
+"""Solve the model for the offers and the rules."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from windstore.arrays import Vector
+from windstore.components import as_array
+from windstore.data import load_instance
+from windstore.methods.offering.days import Days
+from windstore.methods.offering.foresight import Terms
+from windstore.methods.solving import solve_with
+from windstore.policies.offering.controller import RULES, SERIES, OfferController
+from windstore.scenario_tools import estimate
+from windstore.solvers.program import Settings
+from windstore.store import Store
+from windstore.studies.facts import input_facts
+from windstore.studies.result import Fact
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The model's optimum, with what is needed to judge it."""
+
+    controller: OfferController
+    training: Days
+    terms: Terms
+    objective: float
+    expected_profit: float
+    cvar: float
+    bandwidth: float
+    expectation_weight: float
+    tail_probability: float
+    solver: str
+    inputs: tuple[Fact, ...]
+    price_impact: Vector
+    scheduled_flow: Vector  # of the rival that fixes the store's schedule a day ahead
+
+    def utility(self, profits: Vector, days: Days) -> float:
+        """The model's objective, on simulated profits."""
+        found = estimate(profits, probability=days.probability, tail=self.tail_probability)
+        return self.expectation_weight * found.mean + (1 - self.expectation_weight) * found.cvar
+
+
+def fit(data: dict[str, Any], settings: Settings) -> Fitted:
+    """The figures are those of the model as given. The rules come from one that counts on no wind rule.
+
+    A wind rule gains by wind that exists only outside the box, and operation does not follow it.
+    """
+    m = load_instance("offering", data)
+    solution, operated = solve_with(m, settings), m
+    if m.wind_rule.value:
+        solve_with(operated := load_instance("offering", data, wind_rule=0), settings)
+    training = Days.from_parameters(m)
+    return Fitted(
+        _controller(operated),
+        training,
+        Terms(m.offer_limit.value, m.energy_value.value, m.degradation_cost.value),
+        solution.objective,
+        m.expected_profit(),
+        m.cvar(),
+        m.bandwidth.value,
+        m.expectation_weight.value,
+        m.tail_probability.value,
+        solution.solver,
+        input_facts(m),
+        as_array(m.price_impact),
+        _schedule(m, training.probability @ training.day_ahead_price, settings),
+    )
+
+
+def _controller(m: pyo.Block) -> OfferController:
+    periods = len(m.PERIODS)
+    weights = np.zeros((3, periods, 3, periods))
+    for (rule, t, series, k), upper in m.upper_dual.items():
+        if rule in RULES:
+            weight = upper.value - m.lower_dual[rule, t, series, k].value
+            weights[RULES.index(rule), t - 1, SERIES.index(series), k - 1] = weight
+    forecast = np.array([[m.mean[series, t] for t in m.PERIODS] for series in SERIES], dtype=float)
+    store, nominal = Store.from_parameters(m), as_array(m.nominal)[:3]
+    return OfferController(store, _offers(m), forecast, nominal, weights, price_delay=int(m.price_delay.value))
+
+
+def _offers(m: pyo.Block) -> Vector:
+    """Where every offer earns the same on average and risk has no weight, take the safest: the mean wind."""
+    days, offers = Days.from_parameters(m), as_array(m.offer)
+    if m.expectation_weight.value < 1 or not days.has_one_price:
+        return offers
+    is_tied = (np.abs(days.probability @ (days.day_ahead_price - days.balancing_price)) < 1e-9) & (
+        as_array(m.price_impact) == 0
+    )
+    low, high = np.array([m.offer[t].bounds for t in m.PERIODS], dtype=float).T
+    return np.where(is_tied, np.clip(days.probability @ days.wind, low, high), offers)
+
+
+def _schedule(m: pyo.Block, price: Vector, settings: Settings) -> Vector:
+    """The store's best flows at one path of prices. That is the same model, with nothing left to learn."""
+    names = [item.name for item in fields(Store) if m.component(item.name) is not None] + [
+        "energy_value",
+        "degradation_cost",
+    ]
+    data = {name: m.component(name).value for name in names} | {
+        "day_ahead_price": price[None],
+        "balancing_price": price[None],
+    }
+    certain = {"wind": 0, "offer_limit": 0, "bandwidth": 1, "expectation_weight": 1, "tail_probability": 1}
+    solve_with(plan := load_instance("offering", data | certain, rule_memory=0, wind_rule=0), settings)
+    _, charge, discharge, _ = as_array(plan.nominal)
+    return charge - discharge
