@@ -41,7 +41,7 @@ def create_model() -> pyo.AbstractModel:
         default=lambda m, s: 1 / len(m.SCENARIOS),
         doc="Probability of a scenario; uniform by default",
     )
-    m.demand = pyo.Param(m.BUSES, m.PERIODS, domain=pyo.NonNegativeReals, doc="Load at a bus [MW]")
+    m.demand = pyo.Param(m.BUSES, m.PERIODS, domain=pyo.Reals, doc="Load at a bus; negative for a fixed infeed [MW]")
     m.farm_bus = pyo.Param(m.FARMS, domain=m.BUSES, doc="Where a farm is connected")
     m.wind = pyo.Param(m.SCENARIOS, m.PERIODS, m.FARMS, domain=pyo.NonNegativeReals, doc="Wind available [MW]")
     m.unserved_cost = pyo.Param(domain=pyo.NonNegativeReals, default=1000, doc="Cost of load shed [$/MWh]")
@@ -53,8 +53,14 @@ def create_model() -> pyo.AbstractModel:
     m.use_network = pyo.Param(domain=pyo.Binary, default=1, doc="0 ignores the lines, as if there were one bus")
     m.from_bus = pyo.Param(m.LINES, domain=m.BUSES, doc="Where a line starts")
     m.to_bus = pyo.Param(m.LINES, domain=m.BUSES, doc="Where a line ends")
-    m.reactance = pyo.Param(m.LINES, domain=pyo.PositiveReals, doc="Series reactance; only ratios matter [pu]")
+    m.reactance = pyo.Param(
+        m.LINES, domain=pyo.Reals, doc="Series reactance, negative for a capacitor; only ratios matter [pu]"
+    )
+    m.shift_flow = pyo.Param(
+        m.LINES, domain=pyo.Reals, default=0, doc="What a phase shifter sends between equal angles [MW]"
+    )
     m.line_limit = pyo.Param(m.LINES, domain=pyo.NonNegativeReals, default=math.inf, doc="Most flow either way [MW]")
+    m.build_limits = pyo.Param(domain=pyo.Binary, default=1, doc="0 leaves the line limits to be added by limit_line")
 
     # Data: the units
     G, amount, hours = m.GENERATORS, pyo.NonNegativeReals, pyo.PositiveIntegers
@@ -63,13 +69,20 @@ def create_model() -> pyo.AbstractModel:
     m.power_max = pyo.Param(G, domain=pyo.PositiveReals, doc="Greatest output [MW]")
     m.ramp_rate = pyo.Param(G, domain=amount, default=math.inf, doc="Fastest change while on [MW/h]")
     m.cost_linear = pyo.Param(G, domain=pyo.Reals, doc="Marginal cost [$/MWh]")
-    m.cost_fixed = pyo.Param(G, domain=amount, default=0, doc="Cost of being on [$/h]")
+    m.cost_fixed = pyo.Param(G, domain=pyo.Reals, default=0, doc="Cost of being on [$/h]")
     m.startup_cost = pyo.Param(G, domain=amount, default=0, doc="Cost of a start [$]")
     m.reserve_cost = pyo.Param(G, domain=amount, default=0, doc="Offer for holding reserve for an hour [$/MW]")
     m.min_up_hours = pyo.Param(G, domain=hours, default=1, doc="Shortest run [h]")
     m.min_down_hours = pyo.Param(G, domain=hours, default=1, doc="Shortest rest [h]")
     m.initially_on = pyo.Param(G, domain=pyo.Binary, default=0, doc="1 if on before the day, and free to stop")
     m.is_fast = pyo.Param(G, domain=pyo.Binary, default=0, doc="1 if it starts in real time, with no commitment")
+    m.must_run = pyo.Param(G, domain=pyo.Binary, default=0, doc="1 if it is on all day")
+    m.cost_segments = pyo.Param(
+        domain=pyo.NonNegativeIntegers, default=0, doc="Most dearer segments that a cost curve has"
+    )
+    m.SEGMENTS = pyo.RangeSet(m.cost_segments, doc="Dearer segments of a cost curve")
+    m.segment_start = pyo.Param(G, m.SEGMENTS, domain=amount, default=0, doc="Output at which a segment starts [MW]")
+    m.segment_rise = pyo.Param(G, m.SEGMENTS, domain=amount, default=0, doc="Rise in the marginal cost there [$/MWh]")
     m.merge_identical = pyo.Param(domain=pyo.Binary, default=1, doc="1 counts identical units instead of naming them")
 
     m.data_check = pyo.BuildAction(rule=check_data)
@@ -79,13 +92,18 @@ def create_model() -> pyo.AbstractModel:
         dimen=1, initialize=lambda m: [g for g in m.UNITS if not m.is_fast[g]], doc="Those that need commitment"
     )
     m.LIMITED_LINES = pyo.Set(dimen=1, initialize=lambda m: list(m.shift_factors), doc="Lines whose limit counts")
+    m.UNIT_SEGMENTS = pyo.Set(
+        dimen=2,
+        initialize=lambda m: [(g, k) for g, k in m.UNITS * m.SEGMENTS if m.segment_rise[g, k]],
+        doc="Segments in use",
+    )
 
     # First stage: a day ahead
     m.units_on = pyo.Var(
         m.PERIODS,
         m.SLOW_UNITS,
         domain=pyo.NonNegativeIntegers,
-        bounds=lambda m, t, g: (0, m.unit_count[g]),
+        bounds=lambda m, t, g: (m.must_run[g] * m.unit_count[g], m.unit_count[g]),
         doc="How many of a group are on; 0 or 1 for a lone unit",
     )
     m.starts = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="How many start")
@@ -101,8 +119,9 @@ def create_model() -> pyo.AbstractModel:
         bounds=lambda m, s, t, g: (0, m.unit_count[g] * m.power_max[g]),
         doc="Reserve deployed, or a fast unit's output [MW]",
     )
+    m.in_segment = pyo.Var(*ST, m.UNIT_SEGMENTS, domain=amount, doc="Output beyond a segment's start [MW]")
     m.spill = pyo.Var(*ST, m.FARMS, bounds=lambda m, s, t, f: (0, m.wind[s, t, f]), doc="Wind spilt [MW]")
-    m.unserved = pyo.Var(*ST, m.BUSES, bounds=lambda m, s, t, b: (0, m.demand[b, t]), doc="Load shed [MW]")
+    m.unserved = pyo.Var(*ST, m.BUSES, bounds=lambda m, s, t, b: (0, max(0, m.demand[b, t])), doc="Load shed [MW]")
     m.injection = pyo.Var(*ST, m.BUSES, doc="What a bus sends into the network [MW]")
 
     # Objective
@@ -116,10 +135,11 @@ def create_model() -> pyo.AbstractModel:
             for t, g in m.PERIODS * m.SLOW_UNITS
         )
 
-    @m.Expression(doc="Expected cost of deployment, fast units and load shed [$]")
+    @m.Expression(doc="Expected cost of deployment, fast units, dearer segments and load shed [$]")
     def realtime_cost(m: Any) -> Any:
         return sum(
             m.probability[s] * sum(running_cost(m, g) * m.deployed[s, t, g] for g in m.UNITS)
+            + m.probability[s] * sum(m.segment_rise[g, k] * m.in_segment[s, t, g, k] for g, k in m.UNIT_SEGMENTS)
             + m.probability[s] * m.unserved_cost * sum(m.unserved[s, t, b] for b in m.BUSES)
             for s, t in m.SCENARIOS * m.PERIODS
         )
@@ -176,8 +196,12 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Constraint(*ST, m.LIMITED_LINES, doc="(12) Each line's flow is within its limit")
     def line_flow(m: Any, s: Any, t: int, line: Any) -> Any:
-        flow = sum(share * m.injection[s, t, b] for b, share in m.shift_factors[line].items())
-        return (-m.line_limit[line], flow, m.line_limit[line])
+        return flow_rule(m, s, t, line)
+
+    @m.Constraint(*ST, m.UNIT_SEGMENTS, doc="(13) Output beyond a segment's start pays that segment's rise")
+    def segment_output(m: Any, s: Any, t: int, g: Any, k: int) -> Any:
+        running = m.unit_count[g] if m.is_fast[g] else m.units_on[t, g]
+        return m.in_segment[s, t, g, k] >= output(m, s, t, g) - m.segment_start[g, k] * running
 
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "unit_commitment"
@@ -190,6 +214,19 @@ def create_model() -> pyo.AbstractModel:
 def output(m: Any, s: Any, t: int, g: Any) -> Any:
     """What a group of units gives in a scenario."""
     return m.deployed[s, t, g] if m.is_fast[g] else m.energy[t, g] + m.deployed[s, t, g]
+
+
+def flow_rule(m: Any, s: Any, t: int, line: Any) -> Any:
+    flow = sum(share * m.injection[s, t, b] for b, share in m.shift_factors[line].items())
+    return -m.line_limit[line], flow + m.loop_flow[line], m.line_limit[line]
+
+
+def limit_line(m: Any, line: Any) -> None:
+    """Give a line its rows, in an instance that was built with build_limits 0."""
+    m.shift_factors[line] = shift_factors(m, line)
+    m.LIMITED_LINES.add(line)
+    for s, t in m.SCENARIOS * m.PERIODS:
+        m.line_flow[s, t, line] = flow_rule(m, s, t, line)
 
 
 def running_cost(m: Any, g: Any) -> float:
@@ -212,7 +249,8 @@ def ramp_rule(m: Any, s: Any, g: Any, low: int, high: int) -> Any:
 def prepare(m: Any) -> None:
     """Work out the groups of identical units, and the network's shift factors."""
     data = [p for p in m.component_objects(pyo.Param) if p.index_set() is m.GENERATORS]
-    m.unit_data = {g: tuple(pyo.value(p[g]) for p in data) for g in m.GENERATORS}
+    curves = {g: tuple((m.segment_start[g, k], m.segment_rise[g, k]) for k in m.SEGMENTS) for g in m.GENERATORS}
+    m.unit_data = {g: (*(pyo.value(p[g]) for p in data), curves[g]) for g in m.GENERATORS}
     first_alike: dict[Any, Any] = {}
     groups = Counter(
         # Counting loses track of which unit gives what, which matters only to a ramp.
@@ -220,25 +258,32 @@ def prepare(m: Any) -> None:
         for g in m.GENERATORS
     )
     m.unit_count = dict(groups)
-    m.units_at = {b: [g for g in groups if m.generator_bus[g] == b] for b in m.BUSES}
-    m.shift_factors = shift_factors(m) if m.use_network.value else {}
+    m.units_at = {b: [] for b in m.BUSES}
+    for g in groups:
+        m.units_at[m.generator_bus[g]].append(g)
+    m.shares, m.loop_flow = power_flow(m) if m.use_network.value else ({}, {})
+    limited = [line for line in m.shares if m.line_limit[line] < math.inf and m.build_limits.value]
+    m.shift_factors = {line: shift_factors(m, line) for line in limited}
 
 
-def shift_factors(m: Any) -> dict[Any, dict[Any, float]]:
-    """For each limited line, the share that it carries of a MW sent from each bus to the first bus."""
-    buses, lines = list(m.BUSES), list(m.LINES)
-    incidence = np.array([[(b == m.from_bus[k]) - (b == m.to_bus[k]) for b in buses[1:]] for k in lines], dtype=float)
-    incidence = incidence.reshape(len(lines), len(buses) - 1)
-    if len(buses) > 1 and (not lines or np.linalg.matrix_rank(incidence) < len(buses) - 1):
+def power_flow(m: Any) -> tuple[dict[Any, np.ndarray], dict[Any, float]]:
+    """For each line, the shares that it carries of a MW sent from each bus to the first, and the shifters' own flow."""
+    number, lines = {b: i for i, b in enumerate(m.BUSES)}, list(m.LINES)
+    incidence = np.zeros((len(lines), len(number)))
+    for row, line in zip(incidence, lines, strict=True):
+        row[number[m.from_bus[line]]], row[number[m.to_bus[line]]] = 1, -1
+    if np.linalg.matrix_rank(incidence.T @ incidence, hermitian=True) < len(number) - 1:
         raise ValueError("LINES leave some buses cut off from the rest")
-    # DC power flow: flow = (difference of angles) / reactance, and each bus's flows sum to its injection.
-    flow_per_angle = incidence / np.array([m.reactance[k] for k in lines]).reshape(-1, 1)
-    shares = flow_per_angle @ np.linalg.inv(incidence.T @ flow_per_angle)
-    return {
-        line: {b: float(share) for b, share in zip(buses[1:], row, strict=True) if abs(share) > 1e-9}
-        for line, row in zip(lines, shares, strict=True)
-        if m.line_limit[line] < math.inf
-    }
+    # DC power flow: flow = (difference of angles) / reactance + shift, and each bus's flows sum to its injection.
+    flow_per_angle = incidence[:, 1:] / np.array([m.reactance[line] for line in lines]).reshape(-1, 1)
+    shares = np.c_[np.zeros(len(lines)), flow_per_angle @ np.linalg.inv(incidence[:, 1:].T @ flow_per_angle)]
+    shift = np.array([m.shift_flow[line] for line in lines], dtype=float)
+    loop_flow = shift - shares @ (shift @ incidence)
+    return dict(zip(lines, shares, strict=True)), dict(zip(lines, loop_flow.tolist(), strict=True))
+
+
+def shift_factors(m: Any, line: Any) -> dict[Any, float]:
+    return {b: share for b, share in zip(m.BUSES, m.shares[line].tolist(), strict=True) if abs(share) > 1e-9}
 
 
 def check_data(m: Any) -> None:
@@ -253,6 +298,10 @@ def check_data(m: Any) -> None:
     for line in m.LINES:
         if m.from_bus[line] == m.to_bus[line]:
             raise ValueError(f"to_bus[{line}] = {m.to_bus[line]}, the bus at which that line starts")
+        if m.reactance[line] == 0:
+            raise ValueError(f"reactance[{line}] = 0. Give a small one, or join the line's two buses into one")
+    if m.cost_segments.value > 1000:
+        raise ValueError(f"cost_segments = {m.cost_segments.value:,}, and the limit is 1,000")
     for g in m.GENERATORS:
         if m.power_min[g] > m.power_max[g]:
             raise ValueError(f"power_min[{g}] = {m.power_min[g]} is above power_max[{g}] = {m.power_max[g]}")

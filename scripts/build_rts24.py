@@ -49,6 +49,16 @@ Assumed    start-up costs of U100 and U197, scaled by size from the oil-fired U1
 
 Rebuild with scripts/build_rts24.py.
 """
+SITING_HEADER = """siting: the IEEE 24-bus system, made congested, on six days of wind
+
+Published  the network and the units, as in rts24.dat (PGLib-OPF, CC BY 4.0; notice in licences/pglib.txt).
+           The wind follows RTS-GMLC's test profiles on six days of 2020 (notice in licences/rts_gmlc.md).
+Assumed    lines at 60% of their ratings, 1,500 MW of wind, 90% of the peak day's load on every day, and stores
+           at 150 a kW and 100 a kWh over 20 years. As published, the system has no congestion.
+
+Rebuild with scripts/build_rts24.py.
+"""
+
 BIDDING_HEADER = """reserve_bidding: {}
 
 The store is that of Akhavan-Hejazi and Mohsenian-Rad. The prices are computed, not observed: they come from
@@ -110,6 +120,28 @@ def rts24_data(scenarios: int) -> dict[str, Any]:
     return with_wind(draws[reduction.representatives], reduction.weights.round(3))
 
 
+def siting_data(days: slice = slice(14, None, 61)) -> dict[str, Any]:
+    """The same system with linear costs, tighter lines and more wind, on some days of the bundled year."""
+    system, table = windstore.read_data("unit_commitment", rts24_data(2)), bundled_series("rts_gmlc_wind_hourly")
+    kept = "BUSES", "LINES", "GENERATORS", "FARMS", "farm_bus", "generator_bus", "cost_linear", "power_max"
+    data = {name: system[name] for name in (*kept, "from_bus", "to_bus", "reactance")}
+    wind = table[[f"actual_{profile}" for profile in FARMS.profile]].to_numpy().reshape(-1, 24, 3)[days]
+    peak_day = np.array([[system["demand"][b, t] for b in system["BUSES"]] for t in range(1, 25)])
+    store = {"charge_efficiency": 0.92, "discharge_efficiency": 0.92, "energy_cost": 100_000, "power_cost": 150_000}
+    return (
+        data
+        | store
+        | {
+            "SCENARIOS": [str(day.date()) for day in table.index[::24][days]],
+            "step_hours": 1,
+            "demand": np.tile(0.9 * peak_day, (len(wind), 1, 1)).round(2),
+            "wind": (6 * FARMS.turbines.to_numpy() * wind).round(2),
+            "line_limit": {line: 0.6 * limit for line, limit in system["line_limit"].items()},
+            "lifetime_days": 7300,
+        }
+    )
+
+
 def write_bidding(folder: Path) -> None:
     result = windstore.prices(folder / "rts24.dat", bus=21, test=with_wind(wind_draws(200, seed=1)))
     print(*result.notes)
@@ -130,5 +162,6 @@ if __name__ == "__main__":
     parser.add_argument("--prices", action="store_true")
     arguments = parser.parse_args()
     windstore.write_dat("unit_commitment", rts24_data(10), arguments.folder / "rts24.dat", header=HEADER)
+    windstore.write_dat("siting", siting_data(), arguments.folder / "rts24_siting.dat", header=SITING_HEADER)
     if arguments.prices:
         write_bidding(arguments.folder)

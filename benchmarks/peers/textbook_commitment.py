@@ -63,5 +63,5 @@ m.cost = pyo.Objective(
     + sum(d["probability"][s] * 1000 * m.shed[s, t, b] for s, t, b in m.shed)
 )
 start = time.perf_counter()
-pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(m, options={"mip_rel_gap": 1e-3}))
+pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(m, options={"mip_rel_gap": d.get("gap", 1e-3)}))
 print(time.perf_counter() - start, pyo.value(m.cost))

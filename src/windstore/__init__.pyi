@@ -30,6 +30,8 @@ from windstore.studies.balance import BalanceResult as BalanceResult
 from windstore.studies.balance import balance as balance
 from windstore.studies.bid import BidResult as BidResult
 from windstore.studies.bid import bid as bid
+from windstore.studies.convert import ConvertResult as ConvertResult
+from windstore.studies.convert import convert as convert
 from windstore.studies.inspect import InspectResult as InspectResult
 from windstore.studies.inspect import inspect as inspect
 from windstore.studies.invest import CashFlow as CashFlow
@@ -46,6 +48,8 @@ from windstore.studies.papers import papers as papers
 from windstore.studies.prices import PricesResult as PricesResult
 from windstore.studies.prices import prices as prices
 from windstore.studies.result import Result as Result
+from windstore.studies.site import SiteResult as SiteResult
+from windstore.studies.site import site as site
 from windstore.studies.size import SizeResult as SizeResult
 from windstore.studies.size import size as size
 from windstore.studies.solve import SolveResult as SolveResult

@@ -16,6 +16,7 @@ BY_HAND = {
     "reserve_bidding_classroom": 64.5,
     "trading_classroom": 53,
     "investment_classroom": 80_240,
+    "siting_classroom": 36_000,
     "three_bus": 1675,
     "offering_classroom": 820,
     "sizing_classroom": 49_500,

@@ -81,6 +81,7 @@ DATA = {
     "sizing": ("sizing_classroom_segments", {"charge_efficiency": 0.9}),
     "trading": ("trading_classroom", {}),
     "investment": ("investment_classroom", {}),
+    "siting": ("siting_classroom", {}),
     "balancing": ("balancing_classroom", {}),
 }
 

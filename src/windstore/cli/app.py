@@ -3,7 +3,7 @@
 import click
 
 from windstore import __version__
-from windstore.cli import balance, invest, offer, papers, reserve, series, size, solve, trade, value
+from windstore.cli import balance, invest, network, offer, papers, reserve, series, size, solve, trade, value
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
@@ -31,6 +31,8 @@ for command in (
     offer.backtest,
     balance.balance,
     size.size,
+    network.site,
+    network.convert,
     papers.papers,
 ):
     app.add_command(command)

@@ -118,20 +118,36 @@ def study_command(study: Command) -> Command:
 
     @functools.wraps(study)
     def command(as_json: bool, out: Path | None, **arguments: Any) -> None:
-        # Pyomo logs to standard output, which would spoil --json.
-        with reporting_errors(as_json), redirect_stdout(sys.stderr), showing_progress():
+        def run() -> "windstore.Result":
             _check_folder(out)
             result = study(**arguments)
             if out is not None:
                 windstore.write_report(result, out)
-        from windstore.reports.text import render
+            return result
 
-        echo(json.dumps(result.to_dict(), indent=2) if as_json else render(result))
-        if out is not None and not as_json:
-            echo(f"\nWritten to {out}")
-        gc.freeze()  # Python would spend seconds collecting a large model on its way out
+        _run_and_print(run, as_json, "" if out is None else f"\n\nWritten to {out}")
 
     return options(json_option, _out_option)(command)
+
+
+def printing_command(study: Command) -> Command:
+    """The same, for a command that writes no report."""
+
+    @functools.wraps(study)
+    def command(as_json: bool, **arguments: Any) -> None:
+        _run_and_print(lambda: study(**arguments), as_json, "")
+
+    return json_option(command)
+
+
+def _run_and_print(run: Callable[[], "windstore.Result"], as_json: bool, ending: str) -> None:
+    # Pyomo logs to standard output, which would spoil --json.
+    with reporting_errors(as_json), redirect_stdout(sys.stderr), showing_progress():
+        result = run()
+    from windstore.reports.text import render
+
+    echo(json.dumps(result.to_dict(), indent=2) if as_json else render(result) + ending)
+    gc.freeze()  # Python would spend seconds collecting a large model on its way out
 
 
 def echo(text: str) -> None:

@@ -19,7 +19,8 @@ from windstore.cli.common import NUMBERS, gap_option, override_option, parallel_
 def prices(**arguments: Any) -> "windstore.Result":
     """Commit units under uncertain wind, and price energy and reserve at each bus.
 
-    The gap is 0.001 by default. --out also writes reserve_bidding.dat, ready for `windstore bid`.
+    DATA may be a MATPOWER case, for the prices of one hour. The gap is 0.001 by default. --out also writes
+    reserve_bidding.dat, ready for `windstore bid`.
 
     \b
     windstore prices rts24 --bus 21 --out results

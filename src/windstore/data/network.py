@@ -17,13 +17,13 @@ def graph_of(parameters: pyo.Block) -> nx.MultiGraph:
 
 def check(parameters: pyo.Block) -> None:
     """Name the buses that are cut off. The model itself, which may use only NumPy, can tell only that some are."""
-    if parameters.use_network.value:
+    optional = parameters.component("use_network")
+    if optional is None or optional.value:
         islands = sorted(nx.connected_components(graph_of(parameters)), key=len)[:-1]
         if islands:
             buses = listing(bus for bus in parameters.BUSES if bus in islands[0])
-            raise InputError(
-                f"LINES leave an island: no line joins bus {buses} to the rest. Add one, or set use_network to 0."
-            )
+            remedy = "Add one." if optional is None else "Add one, or set use_network to 0."
+            raise InputError(f"LINES leave an island: no line joins bus {buses} to the rest. {remedy}")
 
 
 def radial_lines(parameters: pyo.Block) -> set[Label]:

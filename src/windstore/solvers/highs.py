@@ -116,6 +116,10 @@ class Resolver:
     def set_columns(self, columns: np.ndarray, lower: Vector, upper: Vector) -> None:
         self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
+    def add_rows(self, rows: sparse.csr_matrix, lower: Vector, upper: Vector) -> None:
+        """`program` does not grow with them."""
+        self.highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
     def set_costs(self, costs: Vector) -> None:
         self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 

@@ -23,9 +23,9 @@ class Sensitivity:
         matrix, bounds = program.matrix[self.binds], _limits_at(x, program.lower, program.upper)
         self._steps = Resolver(Program(program.cost, matrix, row_lower[self.binds], row_upper[self.binds], *bounds))
 
-    def duals(self, equations: np.ndarray, columns: np.ndarray) -> Vector:
+    def duals(self, equations: np.ndarray, columns: np.ndarray, steps: Vector | float = 1.0) -> Vector:
         """Every row's dual, as the constants of some equations rise together with the upper bounds of some columns."""
-        self._shift(equations, columns, 1.0)
+        self._shift(equations, columns, steps)
         outcome = self._steps.solve()
         self._shift(equations, columns, 0.0)
         if outcome.duals is None:
@@ -34,10 +34,10 @@ class Sensitivity:
         duals[self.binds] = outcome.duals
         return duals
 
-    def _shift(self, equations: np.ndarray, columns: np.ndarray, step: float) -> None:
+    def _shift(self, equations: np.ndarray, columns: np.ndarray, step: Vector | float) -> None:
         steps, constants = self._steps, np.full(len(equations), step)
         steps.set_rows(self._position[equations], constants, constants)
-        steps.set_columns(columns, steps.program.lower[columns], steps.program.upper[columns] + step)
+        steps.set_columns(columns, steps.program.lower[columns], steps.program.upper[columns] + np.maximum(step, 0))
 
 
 def _limits_at(values: Vector, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:

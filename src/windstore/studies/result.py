@@ -127,3 +127,8 @@ def money(amount: float, currency: str = "") -> str:
     sign = "-" if amount < 0 and float(figure.replace(",", "")) else ""
     symbol = CURRENCY_SIGNS.get(currency, f"{currency} " if currency else "")
     return f"{sign}{symbol}{figure}{word}"
+
+
+def rounded(amount: float) -> str:
+    """A size for a sentence: whole from 100 on, and else to three figures."""
+    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"

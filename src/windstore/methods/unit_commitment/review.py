@@ -23,7 +23,14 @@ def remarks(m: pyo.Block) -> list[str]:
 
 def _remark_on_fast_units(m: pyo.Block) -> list[str]:
     """A fast unit has no commitment, and so nothing that these data could limit or charge."""
-    neutral = {"power_min": 0, "startup_cost": 0, "min_up_hours": 1, "min_down_hours": 1, "reserve_cost": 0}
+    neutral = {
+        "power_min": 0,
+        "startup_cost": 0,
+        "min_up_hours": 1,
+        "min_down_hours": 1,
+        "reserve_cost": 0,
+        "must_run": 0,
+    }
     given = [
         (name, g)
         for name, value in neutral.items()

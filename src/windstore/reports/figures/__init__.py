@@ -2,7 +2,20 @@
 
 from functools import singledispatch
 
-from windstore.reports.figures import backtest, balance, bid, inspect, invest, offer, prices, size, solve, trade, value
+from windstore.reports.figures import (
+    backtest,
+    balance,
+    bid,
+    inspect,
+    invest,
+    offer,
+    prices,
+    site,
+    size,
+    solve,
+    trade,
+    value,
+)
 from windstore.reports.figures.drawing import Figures
 from windstore.studies.result import Result
 
@@ -13,7 +26,7 @@ def figures(result: Result) -> Figures:
     return {}
 
 
-for study in (backtest, balance, bid, inspect, invest, offer, prices, size, solve, trade, value):
+for study in (backtest, balance, bid, inspect, invest, offer, prices, site, size, solve, trade, value):
     figures.register(study.draw)
 
 

@@ -7,10 +7,13 @@ from windstore.reports.figures.drawing import (
     lines,
     panels,
 )
+from windstore.reports.figures.network import network_figures
 from windstore.studies.prices import PricesResult
 
 
 def draw(result: PricesResult) -> Figures:
+    if result.is_one_hour and (drawn := network_figures(result.network)):
+        return drawn
     ahead = result.day_ahead[result.day_ahead.bus == result.bus]
     later = result.realtime[result.realtime.bus == result.bus].groupby("period").realtime_price
     figure, (axes,) = panels()
@@ -25,4 +28,4 @@ def draw(result: PricesResult) -> Figures:
         total = result.commitment.groupby("period")[["energy", "reserve"]].sum()
         committed = {"energy": total.energy, "energy and reserve": total.energy + total.reserve}
         drawn["The day-ahead schedule"] = line_figure(total.index, committed, "Hour", "Power [MW]", steps=True)
-    return drawn
+    return drawn | network_figures(result.network)

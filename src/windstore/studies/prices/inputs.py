@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 
 from windstore.components import Label
 from windstore.data import Data, load_instance, source_name
+from windstore.data.case_data import CaseData
+from windstore.data.matpower import is_case, read_case
 from windstore.errors import InputError, listing
+from windstore.methods.unit_commitment.limits import build_likely_limits
+
+_CASE_SEGMENTS = 100
+_FEW_BUSES = 30  # up to so many, building every line limit is quickest
 
 
 class System(NamedTuple):
@@ -18,17 +25,36 @@ class System(NamedTuple):
     instance: pyo.ConcreteModel
     bus: Label
     fresh: pyo.ConcreteModel | None
+    notes: list[str]
 
 
 def read_system(data: Data, bus: Label | None, test: Data | None, overrides: Mapping[str, Any]) -> System:
-    m = load_instance("unit_commitment", data, **overrides)
+    m, notes = _load_case(str(data), overrides) if is_case(data) else (_load(data, overrides), [])
     buses = {str(name): name for name in m.BUSES}
     if bus is not None and str(bus) not in buses:
         raise InputError(f"{source_name(data)} has no bus {bus}. Choose from {listing(buses, 30)}.")
     chosen = m.BUSES.first() if bus is None else buses[str(bus)]
     if test is None:
-        return System(m, chosen, None)
-    fresh = load_instance("unit_commitment", test, **overrides)
+        return System(m, chosen, None, notes)
+    fresh = _load(test, overrides)
     if list(fresh.units_on) != list(m.units_on) or chosen not in fresh.BUSES:
         raise InputError(f"{source_name(test)} must have the hours, units and buses of {source_name(data)}.")
-    return System(m, chosen, fresh)
+    return System(m, chosen, fresh, notes)
+
+
+def _load(data: Data, overrides: Mapping[str, Any]) -> pyo.ConcreteModel:
+    m = load_instance("unit_commitment", data, **{**overrides, "build_limits": 0})
+    if len(m.BUSES) > _FEW_BUSES:
+        build_likely_limits(m)
+        return m
+    return load_instance("unit_commitment", data, **overrides)
+
+
+def _load_case(path: str, overrides: Mapping[str, Any]) -> tuple[pyo.ConcreteModel, list[str]]:
+    """One hour, with every unit in service on."""
+    case = CaseData(read_case(path), _CASE_SEGMENTS)
+    hour = {"periods": 1, "SCENARIOS": ["case"], "demand": case.demand(np.ones(1)).T}
+    try:
+        return _load(case.network() | case.committed_units(must_run=True) | hour, overrides), case.notes
+    except InputError as error:
+        raise InputError(f"{path}: {str(error).partition(': ')[2]}") from None

@@ -7,8 +7,12 @@ import pandas as pd
 
 from windstore.components import Label
 from windstore.data import format_dat
+from windstore.internal import INTERNAL
 from windstore.studies.facts import solver_facts
+from windstore.studies.network import NetworkPicture
 from windstore.studies.result import Fact, Result, View, number
+
+_MOST_BUSES_SHOWN = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +29,7 @@ class PricesResult(Result):
     congestion: pd.DataFrame = field(repr=False)
     bidding_data: dict[str, Any] = field(repr=False)
     test_data: dict[str, Any] | None = field(repr=False)
+    network: NetworkPicture | None = field(default=None, repr=False, metadata=INTERNAL)
 
     @property
     def day_ahead_price(self) -> list[float]:
@@ -35,10 +40,22 @@ class PricesResult(Result):
     def answer(self) -> str:
         low, high = min(self.day_ahead_price), max(self.day_ahead_price)
         proof = "" if self.gap is None else f", within {self.gap:.3%} of the least possible"
+        if self.is_one_hour:
+            prices = self.day_ahead.day_ahead_price
+            least, most = self.money(prices.min()), self.money(prices.max())
+            return (
+                f"The hour costs {number(self.objective)}. "
+                f"Across the buses, the price runs from {least} to {most} a MWh."
+            )
         return (
             f"The day is expected to cost {number(self.objective)}{proof}. "
             f"At bus {self.bus}, the day-ahead price runs from {number(low)} to {number(high)} a MWh."
         )
+
+    @property
+    def is_one_hour(self) -> bool:
+        """Internal: as for a MATPOWER case."""
+        return len(self.day_ahead_price) == 1
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: getattr(self, name) for name in ("day_ahead", "realtime", "commitment", "congestion")}
@@ -46,7 +63,8 @@ class PricesResult(Result):
     def _summary(self) -> dict[str, Any]:
         keys = "objective", "gap", "solver", "bus", "day_ahead_price"
         return {key: getattr(self, key) for key in keys} | {
-            "reserve_price": list(self.bidding_data["reserve_price"].values())
+            "reserve_price": list(self.bidding_data["reserve_price"].values()),
+            "bus_prices": dict(self.network.prices) if self.network else {},
         }
 
     def view(self) -> View:
@@ -66,6 +84,8 @@ class PricesResult(Result):
             "mean call [MW]": (later.probability * later.reserve_call).groupby(later.period).sum(),
         }
         shown = {f"Bus {self.bus}": pd.DataFrame(by_hour).reset_index()}
+        if self.is_one_hour and len(self.day_ahead) <= _MOST_BUSES_SHOWN:
+            shown = {"Prices [$/MWh]": self.day_ahead[["bus", "day_ahead_price"]]}
         return shown | ({"Congested lines": self.congestion} if len(self.congestion) else {})
 
     def attachments(self) -> dict[str, str]:

@@ -6,10 +6,12 @@ from typing import Any
 from windstore.components import Label
 from windstore.data import Data, source_name
 from windstore.methods.solving import solve_with
+from windstore.methods.unit_commitment.limits import within_all_limits
 from windstore.methods.unit_commitment.pricing import Priced, price_commitment
 from windstore.solvers.program import Settings, relative_gap
 from windstore.solvers.solve import Solution
 from windstore.studies.facts import input_facts
+from windstore.studies.network import NetworkPicture, line_ends
 from windstore.studies.prices.inputs import read_system
 from windstore.studies.prices.result import PricesResult
 from windstore.studies.prices.tables import (
@@ -33,20 +35,23 @@ def prices(
 ) -> PricesResult:
     """Solve the commitment, fix it, and read prices from the duals of what is left.
 
-    `bus` is where the store stands; by default the first. `test` is the same system with other wind
+    A MATPOWER case, whose name ends in .m, gives one hour with every unit on. `bus` is where the store stands; by
+    default the first. `test` is the same system with other wind
     scenarios, which are priced under the same commitment to give `bid` a test set.
     """
     settings = Settings(solver, time_limit, gap)
-    m, bus, fresh = read_system(data, bus, test, overrides or {})
-    committed = solve_with(m, settings)
+    m, bus, fresh, reading_notes = read_system(data, bus, test, overrides or {})
+    committed = within_all_limits(m, lambda: solve_with(m, settings))
     dispatch = price_commitment(m, m, settings)
     day_ahead, realtime = price_tables(m, dispatch)
-    test_data, notes = None, (*dispatch.notes, *remark_on_scarcity(m, realtime))
+    test_data, notes = None, (*reading_notes, *dispatch.notes, *remark_on_scarcity(m, realtime))
     if fresh is not None:
         # The day-ahead market has cleared by then, so only the real-time prices and calls are new.
         retried = price_commitment(fresh, m, settings)
         test_data = bidding_data(day_ahead, price_tables(fresh, retried)[1], bus)
         notes += tuple(f"Test scenarios: {note}" for note in retried.notes if note not in notes)
+    congestion = congestion_table(m, dispatch)
+    mean_prices = dict(zip(m.BUSES, day_ahead.groupby("bus", sort=False).day_ahead_price.mean(), strict=True))
     return PricesResult(
         objective=dispatch.objective,
         gap=_proven_gap(committed, dispatch),
@@ -55,9 +60,10 @@ def prices(
         day_ahead=day_ahead,
         realtime=realtime,
         commitment=commitment_table(m),
-        congestion=congestion_table(m, dispatch),
+        congestion=congestion,
         bidding_data=bidding_data(day_ahead, realtime, bus),
         test_data=test_data,
+        network=NetworkPicture(line_ends(m), mean_prices, congestion.line.tolist(), {}),
         notes=notes,
         inputs=input_facts(m, source_name(data)),
     )

@@ -28,7 +28,7 @@ def price_tables(m: pyo.ConcreteModel, dispatch: Priced) -> tuple[pd.DataFrame, 
     for hour, t in enumerate(m.PERIODS):
         holders = [g for g in m.SLOW_UNITS if m.reserve[t, g].value > _HOLDS_RESERVE_MW]
         if holders:
-            forgone = {g: day_ahead[hour, position[m.generator_bus[g]]] - m.cost_linear[g] for g in holders}
+            forgone = {g: day_ahead[hour, position[m.generator_bus[g]]] - _marginal_cost(m, t, g) for g in holders}
             reserve_price[hour] = max(max(0, forgone[g]) + m.reserve_cost[g] for g in holders)
             # Identical units that are on share their group's reserve, so each of them counts.
             holding = {m.unit_data[g] for g in holders}
@@ -52,6 +52,12 @@ def price_tables(m: pyo.ConcreteModel, dispatch: Priced) -> tuple[pd.DataFrame, 
     return table(ahead, period=m.PERIODS, bus=m.BUSES), table(
         later, scenario=m.SCENARIOS, period=m.PERIODS, bus=m.BUSES
     )
+
+
+def _marginal_cost(m: pyo.ConcreteModel, t: int, g: Label) -> float:
+    """Of a unit's next MW above its schedule."""
+    each = m.energy[t, g].value / max(1, m.units_on[t, g].value) + 1e-6
+    return float(m.cost_linear[g] + sum(m.segment_rise[g, k] for k in m.SEGMENTS if m.segment_start[g, k] <= each))
 
 
 def bidding_data(day_ahead: pd.DataFrame, realtime: pd.DataFrame, bus: Label) -> dict[str, Any]:

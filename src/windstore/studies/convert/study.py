@@ -1,0 +1,120 @@
+"""Read a case, put the user's load and wind on it, and write the data."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windstore.data import write_dat
+from windstore.data.case_data import CaseData
+from windstore.data.matpower import read_case
+from windstore.errors import InputError, require_whole
+from windstore.series import Alignment, SeriesInput
+from windstore.studies.convert.inputs import Profiles, read_profiles
+from windstore.studies.invest.project import Project
+from windstore.studies.plants import efficiencies
+from windstore.studies.result import Fact, Result, View
+
+MODELS = ("unit_commitment", "siting")
+_MOST_SCENARIOS, _MOST_SEGMENTS = 100, 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConvertResult(Result):
+    """`data` is what was written to `path`, and `notes` name all that was approximated or left out."""
+
+    model: str
+    path: str | None
+    data: dict[str, Any] = field(repr=False)
+
+    @property
+    def answer(self) -> str:
+        return f"The case is now data for {self.model}" + (f", in {self.path}." if self.path else ".")
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def _summary(self) -> dict[str, Any]:
+        return {"model": self.model, "path": self.path} | {fact.name: fact.value for fact in self.view().facts}
+
+    def view(self) -> View:
+        sizes = [
+            Fact(name.lower(), len(self.data[name])) for name in ("BUSES", "LINES", "GENERATORS", "FARMS", "SCENARIOS")
+        ]
+        return View("What is in the case?", [*sizes, Fact("periods", self.data["periods"])], {})
+
+
+def convert(
+    case: str | Path,
+    model: str = "unit_commitment",
+    out: str | Path | None = None,
+    *,
+    load: SeriesInput | None = None,
+    wind: SeriesInput | None = None,
+    farms: Mapping[int, float] | None = None,
+    segments: int = 10,
+    alignment: Alignment | None = None,
+) -> ConvertResult:
+    """Data for `unit_commitment` or `siting` from a MATPOWER case. `farms` maps buses to MW."""
+    require_whole(1, segments=segments)
+    if model not in MODELS or segments > _MOST_SEGMENTS:
+        raise InputError(f"Give --model as {' or '.join(MODELS)}, and at most {_MOST_SEGMENTS:,} --segments.")
+    if out is not None and Path(out).resolve() == Path(case).resolve():
+        raise InputError(f"--out is the case itself, {case}. Name a .dat file.")
+    farms, how, found = dict(farms or {}), alignment or Alignment(), CaseData(read_case(case), segments)
+    for bus, rating in farms.items():
+        if bus not in found.bus.index or not 0 < rating < np.inf:
+            raise InputError(f"--farm {bus}={rating:g} needs a bus of {case} that is in service, and MW above 0.")
+    if model == "unit_commitment" and how.step_minutes not in (None, 60):
+        raise InputError("unit_commitment works in hours, so leave out --step-minutes.")
+    profiles = read_profiles(load, wind, farms, replace(how, step_minutes=how.step_minutes or 60))
+    data = found.network() | _farms(farms, profiles)
+    data |= (
+        _for_commitment(found, profiles, bool(farms)) if model == "unit_commitment" else _for_siting(found, profiles)
+    )
+    notes = (*found.notes, *profiles.notes)
+    if out is not None:
+        header = "\n".join(
+            [f"{model}: from the MATPOWER case {Path(case).name}", "", *(textwrap.fill(note, 110) for note in notes)]
+        )
+        write_dat(model, data, out, header=header)
+    return ConvertResult(model=model, path=None if out is None else str(out), data=data, notes=notes)
+
+
+def _farms(farms: Mapping[int, float], profiles: Profiles) -> dict[str, Any]:
+    data = {"periods": profiles.load.shape[1], "SCENARIOS": profiles.names, "FARMS": [f"w{bus}" for bus in farms]}
+    return data | (
+        {"farm_bus": list(farms), "wind": (profiles.wind[..., None] * list(farms.values())).round(4)} if farms else {}
+    )
+
+
+def _for_commitment(case: CaseData, profiles: Profiles, has_wind: bool) -> dict[str, Any]:
+    """One day's load. Each day of wind is a scenario of it."""
+    names = profiles.names if has_wind else profiles.names[:1]
+    if len(names) > _MOST_SCENARIOS:
+        raise InputError(
+            f"The wind has {len(names)} days, and each is a scenario. "
+            f"Choose at most {_MOST_SCENARIOS} with --start and --end."
+        )
+    if len(profiles.names) > 1:
+        case.notes.append(f"The load is that of {names[0]}." + " Each day of wind is one scenario." * has_wind)
+    units = case.committed_units(must_run=profiles.load.size == 1)
+    return units | {"SCENARIOS": names, "demand": case.demand(profiles.load[0]).round(6).T}
+
+
+def _for_siting(case: CaseData, profiles: Profiles) -> dict[str, Any]:
+    usual, units = Project(), case.linear_units()
+    case.notes.append(
+        "The stores' costs, life and losses are those that windstore invest assumes, with no discounting. Edit them."
+    )
+    store = dict(zip(("charge_efficiency", "discharge_efficiency"), efficiencies(usual.round_trip), strict=True))
+    store |= {
+        "energy_cost": usual.energy_cost,
+        "power_cost": usual.power_cost,
+        "lifetime_days": 365 * usual.lifetime_years,
+    }
+    return units | store | {"step_hours": profiles.step_hours, "demand": case.demand(profiles.load).round(4)}

@@ -1,0 +1,83 @@
+"""The stores to build, and what they relieve."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from windstore.errors import listing
+from windstore.internal import INTERNAL
+from windstore.studies.facts import solver_facts
+from windstore.studies.network import NetworkPicture
+from windstore.studies.result import Fact, Result, View, rounded
+
+_MOST_ROWS = 10
+_FIGURES = ["operating cost [$]", "hours of full lines", "wind spilt [MWh]", "load shed [MWh]"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteResult(Result):
+    """Money is for a day, and `saving` is net of the capital.
+
+    In `buses`, `cost_fall_needed` is the share by which storage must get cheaper at a bus to be built there.
+    `relief` and `congestion` compare a mean day with and without the stores.
+    """
+
+    objective: float
+    saving: float
+    cost_without: float
+    capital_cost: float
+    gap: float
+    solver: str
+    sites: pd.DataFrame
+    buses: pd.DataFrame = field(repr=False)
+    congestion: pd.DataFrame = field(repr=False)
+    relief: pd.DataFrame = field(repr=False)
+    network: NetworkPicture = field(repr=False, metadata=INTERNAL)
+
+    @property
+    def runners_up(self) -> pd.DataFrame:
+        """Internal: the candidates without a store, nearest to paying first."""
+        others = self.buses[self.buses.is_candidate & (self.buses.power_rating == 0)]
+        return others.sort_values("cost_fall_needed", kind="stable")
+
+    @property
+    def answer(self) -> str:
+        if not len(self.sites):
+            nearest = self.runners_up.iloc[0]
+            if nearest.cost_fall_needed > 1 - 1e-6:
+                return "Build nothing. A store would earn nothing at any bus."
+            return (
+                "Build nothing. "
+                f"Storage must get {nearest.cost_fall_needed:.0%} cheaper to pay, first at bus {nearest.bus}."
+            )
+        size = f"{rounded(self.sites.power_rating.sum())} MW and {rounded(self.sites.energy_capacity.sum())} MWh"
+        where = f"bus {self.sites.bus[0]}" if len(self.sites) == 1 else f"buses {listing(self.sites.bus, 6)}"
+        return f"Build {size} at {where}. That saves {self.money(self.saving)} a day, after the capital."
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return self._present("sites", "buses", "congestion", "relief")
+
+    def _summary(self) -> dict[str, Any]:
+        keys = "objective", "saving", "cost_without", "capital_cost", "gap", "solver"
+        return {key: getattr(self, key) for key in keys} | self.tables()
+
+    def view(self) -> View:
+        facts = [
+            Fact("objective", self.objective, "$/day", "Capital and operation"),
+            Fact("cost_without", self.cost_without, "$/day", "With no storage"),
+            Fact("capital_cost", self.capital_cost, "$/day"),
+            *solver_facts(self.solver, self.gap),
+        ]
+        others = self.runners_up.head(_MOST_ROWS)
+        tables = {
+            "What to build": self.sites.set_axis(["bus", "capacity [MWh]", "power [MW]"], axis=1),
+            "A mean day": self.relief.assign(figure=_FIGURES),
+            "The fullest lines, in hours a day": self.congestion.head(_MOST_ROWS),
+            "The buses that come nearest": pd.DataFrame(
+                {"bus": others.bus, "cost must fall by [%]": 100 * others.cost_fall_needed}
+            ),
+        }
+        return View(
+            "Where should storage be built?", facts, {title: table for title, table in tables.items() if len(table)}
+        )

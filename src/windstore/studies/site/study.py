@@ -1,0 +1,150 @@
+"""Find the best stores, and compare the network's days with and without them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from windstore.components import as_array
+from windstore.data import Data, load_instance, load_parameters, source_name
+from windstore.data.matpower import is_case
+from windstore.errors import InputError
+from windstore.methods.siting import decomposition
+from windstore.methods.siting.decomposition import Plan, best_plan
+from windstore.methods.siting.dispatch import Dispatched, Dispatcher
+from windstore.methods.siting.rents import rents
+from windstore.methods.siting.system import System
+from windstore.methods.solving import solve_with
+from windstore.progress import announce
+from windstore.solvers.program import Settings, relative_gap
+from windstore.studies.facts import input_facts
+from windstore.studies.network import NetworkPicture, line_ends
+from windstore.studies.site.result import SiteResult
+
+_USUAL_GAP = 1e-6
+_SMALL = 3000  # days × periods × buses, up to which the one LP is quickest
+_BUILT_MW = 1e-5
+
+
+def site(
+    data: Data,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+) -> SiteResult:
+    """What to build at which buses.
+
+    Large problems are decomposed by days, unless a `solver` or `most_sites` is given.
+    """
+    if is_case(data):
+        raise InputError(
+            f"{data} is one hour. Make days of it first, with windstore convert --model siting --load FILE."
+        )
+    settings, changes = Settings(solver, time_limit, gap), overrides or {}
+    parameters = load_parameters("siting", data, **changes)
+    system = System.of(parameters)
+    dispatcher = Dispatcher(system)
+    without = dispatcher.run(np.zeros(0, dtype=int), np.zeros((0, 2)), "Dispatching without storage")
+    if solver is None and parameters.most_sites.value == np.inf and system.demand.size > _SMALL:
+        plan, method = (
+            best_plan(dispatcher, without, _USUAL_GAP if gap is None else gap, time_limit),
+            decomposition.NAME,
+        )
+    else:
+        plan, method = _by_model(load_instance("siting", data, **changes), dispatcher, settings)
+    cost, base = plan.cost(system), float(system.probability @ without.cost)
+    buses, lines = _bus_table(parameters, system, plan, without), _line_table(parameters, system, plan.days, without)
+    sites = buses.loc[buses.power_rating > 0, ["bus", "energy_capacity", "power_rating"]]
+    return SiteResult(
+        objective=cost,
+        saving=base - cost,
+        cost_without=base,
+        capital_cost=float((plan.sizes @ system.costs).sum()),
+        gap=relative_gap(cost, plan.lower_bound),
+        solver=method,
+        sites=sites.sort_values("power_rating", ascending=False, ignore_index=True),
+        buses=buses,
+        congestion=lines,
+        relief=_relief(system, plan.days, without),
+        network=NetworkPicture(
+            line_ends(parameters),
+            dict(zip(buses.bus, buses.price, strict=True)),
+            lines.line[lines.hours_full > 0].tolist(),
+            dict(zip(sites.bus, sites.power_rating, strict=True)),
+        ),
+        notes=tuple(_notes(parameters, system, plan.days)),
+        inputs=input_facts(parameters, source_name(data)),
+    )
+
+
+def _by_model(m: pyo.ConcreteModel, dispatcher: Dispatcher, settings: Settings) -> tuple[Plan, str]:
+    system, solution = dispatcher.system, solve_with(m, settings)
+    sizes = np.c_[as_array(m.power_rating), as_array(m.energy_capacity)]
+    built = sizes[:, 0] > _BUILT_MW
+    days = dispatcher.run(system.candidates[built], sizes[built], "Dispatching with the stores")
+    prices = days.prices
+    if solution.has_duals:  # unlike those of the days alone, these are prices at which the stores just pay
+        duals = np.array(list(solution.dual(m.balance).values())).reshape(prices.shape)
+        weights = system.store.step_hours * system.probability[:, None, None]
+        prices = np.divide(duals, weights, out=prices.copy(), where=weights > 0)
+    lower = solution.objective - (solution.gap or 0) * abs(solution.objective)
+    return Plan(system.candidates[built], sizes[built], days, lower, prices), solution.solver
+
+
+def _bus_table(parameters: pyo.Block, system: System, plan: Plan, without: Dispatched) -> pd.DataFrame:
+    """`cost_fall_needed` is the share by which both costs must fall, at that bus alone, for a store to pay there."""
+    announce("Appraising the other buses")
+    sizes, fall = np.zeros((len(parameters.BUSES), 2)), np.zeros(len(parameters.BUSES))
+    sizes[plan.sites] = plan.sizes * (plan.sizes[:, :1] > _BUILT_MW)
+    for bus, rent in rents(system, plan.prices, np.flatnonzero(sizes[:, 0] == 0)).items():
+        fall[bus] = max(0.0, 1 - rent.share)
+    return pd.DataFrame(
+        {
+            "bus": pd.Series(list(parameters.BUSES), dtype=object),
+            "energy_capacity": sizes[:, 1],
+            "power_rating": sizes[:, 0],
+            "is_candidate": np.isin(np.arange(len(fall)), system.candidates),
+            "cost_fall_needed": fall,
+            "price": system.probability @ plan.prices.mean(axis=1),
+            "price_without": system.probability @ without.prices.mean(axis=1),
+        }
+    )
+
+
+def _line_table(parameters: pyo.Block, system: System, days: Dispatched, without: Dispatched) -> pd.DataFrame:
+    """The lines whose limit ever holds back cheaper power, with the mean hours a day in which it does."""
+    table = pd.DataFrame(
+        [(line, *ends) for line, ends in line_ends(parameters).items()],
+        columns=["line", "from_bus", "to_bus"],
+        dtype=object,
+    )
+    table = table.assign(
+        limit=system.line_limit,
+        hours_full_without=system.probability @ without.hours_full,
+        hours_full=system.probability @ days.hours_full,
+    )
+    return table[table.hours_full + table.hours_full_without > 0].sort_values(
+        "hours_full_without", ascending=False, ignore_index=True
+    )
+
+
+def _relief(system: System, days: Dispatched, without: Dispatched) -> pd.DataFrame:
+    def figures(run: Dispatched) -> list[float]:
+        by_day = run.cost, run.hours_full.sum(axis=1), run.spilt, run.unserved
+        return [round(float(system.probability @ values), 6) + 0.0 for values in by_day]
+
+    names = ["operating_cost", "line_hours_full", "wind_spilt", "unserved"]
+    return pd.DataFrame({"figure": names, "without_storage": figures(without), "with_storage": figures(days)})
+
+
+def _notes(parameters: pyo.Block, system: System, days: Dispatched) -> list[str]:
+    notes = ["Each day is run with foresight, so the saving is a bound on what real operation would reach."]
+    if (burnt := float(system.probability @ days.burnt)) > 1e-3:
+        notes.append(f"The stores burn {burnt:,.3g} MWh a day, by charging and discharging in turn within a period.")
+    if parameters.most_sites.value < np.inf:
+        notes.append("Under most_sites, a bus at which a store would pay may still get none.")
+    return notes

@@ -1,0 +1,110 @@
+"""MATPOWER cases through `prices` and `convert`. Expected values are worked by hand on a ring of three buses."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import cli, cli_json, refusal
+from support.networks import RING
+
+import windstore
+from windstore.studies.prices import inputs
+
+DIRECT, CHEAP, DEAR = "1 3 0 0.1 0 50 0 0 0 0 1", "2 0 0 2 10 0;", "2 0 0 2 30 0;"
+
+
+def case(tmp_path, changes=(), encoding="utf-8"):
+    text = RING
+    for old, new in dict(changes).items():
+        assert old in text
+        text = text.replace(old, new)
+    (tmp_path / "ring.m").write_bytes(text.encode(encoding))
+    return tmp_path / "ring.m"
+
+
+def test_the_ring_and_its_prices(tmp_path):
+    # 2/3 p + 1/3 (90 - p) = 50 gives p = 60. One more MW in town takes 2 from the dear unit and 1 off the cheap.
+    answer = cli_json("prices", case(tmp_path), "--out", tmp_path / "out")
+    assert (answer["objective"], answer["bus_prices"]) == (
+        pytest.approx(1500),
+        pytest.approx({"1": 10, "2": 30, "3": 50}),
+    )
+    assert "The network" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("changes", "cost", "note"),
+    [
+        ({DIRECT: "1 3 0 0.05 0 50 0 0 2 0 1"}, 1500, ""),  # a tap doubles the reactance
+        ({DIRECT: "1 3 0 0.1 0 0 0 0 0 0 1"}, 900, ""),  # no limit
+        ({DIRECT: "1 3 0 0.1 0 50 0 0 0 0 0"}, 900, "out of service"),
+        ({DIRECT: f"1 3 0 0.1 0 50 0 0 0 {np.degrees(0.006)} 1"}, 1380, ""),  # the shifter takes 2 MW off the line
+        ({"1 2 0 0.1": "1 2 0 -0.05"}, 900, ""),  # a capacitor leaves the direct line a third
+        ({"3 1 90 0 0": "3 1 80 0 10"}, 1500, "Shunts"),
+        ({"2 2 0  0": "2 2 -30 0"}, 600, "Negative loads"),
+        ({"1 100 1 200 0;\n]": "1 100 1 200 40;\n]"}, 1700, ""),  # the dear unit must give 40
+        ({"1 100 1 200 0;\n]": "1 100 1 200 -20;\n]"}, 1500, "consume"),
+        ({CHEAP: "1 0 0 3 0 0 40 400 200 3600;"}, 1700, ""),  # 20 a MWh beyond 40 MW
+        ({CHEAP: "2 0 0 3 0.05 10 7;"}, 1687, "straight pieces"),
+        ({"200 0;\n]": "200 0;\n 3 0 0 0 0 1 100 1 0 0;\n]", DEAR: DEAR + CHEAP}, 1500, "zero output"),
+        ({"mpc.gencost": "mpc.dcline = [1 2 1];\nmpc.gencost"}, 1500, "mpc.dcline"),
+        ({"\n": "\r\n", "0.1 0 50": "0.1, 0, ... goes on\r\n 50", "the town": "Malmö; [town]"}, 1500, ""),
+    ],
+)
+def test_each_kind_of_equipment(tmp_path, changes, cost, note):
+    result = windstore.prices(case(tmp_path, changes, "cp1252"))
+    assert result.objective == pytest.approx(cost)
+    assert note in " ".join(result.notes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"mpc.gencost": "mpc.cost"}, "no complete mpc.gencost"),
+        ({"2 3 0 0.1": "2 9 0 0.1"}, "row 2 of mpc.branch names bus 9"),
+        ({"3 1 90": "3 1 Pd"}, "row 3 of mpc.bus holds 'Pd'"),
+        ({"3 1 90 0": "3 1 90"}, "row 3 of mpc.bus has 12"),
+        ({CHEAP: "2 0 0 3 -0.05 10 7;"}, "row 1 of mpc.gencost is not convex"),
+        ({"mpc.gencost": "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\nmpc.gencost"}, "MATLAB code"),
+        ({"0 0 1;\n  1 3": "0 0 0;\n  1 3", DIRECT: DIRECT[:-1] + "0"}, "island"),
+    ],
+)
+def test_bad_cases(tmp_path, changes, message):
+    said = refusal("prices", case(tmp_path, changes))
+    assert message in said and "ring.m" in said
+
+
+def test_limits_that_are_built_when_needed_give_the_same_day(monkeypatch):
+    data = windstore.read_data("unit_commitment", "rts24")
+    one = {
+        "SCENARIOS": ["s1"],
+        "probability": 1,
+        "wind": {key: power for key, power in data["wind"].items() if key[0] == "s1"},
+    }
+    data |= one | {
+        "must_run": 1,
+        "power_min": 0,
+        "line_limit": {line: 0.6 * limit for line, limit in data["line_limit"].items()},
+    }
+    whole = windstore.prices(data)
+    monkeypatch.setattr(inputs, "_FEW_BUSES", 0)
+    monkeypatch.setattr("windstore.methods.unit_commitment.pricing._MANY_BUSES", 0)
+    for likely in (inputs.build_likely_limits, lambda m: None):
+        monkeypatch.setattr(inputs, "build_likely_limits", likely)
+        lazy = windstore.prices(data)
+        assert lazy.objective == pytest.approx(whole.objective) and len(lazy.congestion)
+        assert lazy.day_ahead.day_ahead_price.tolist() == pytest.approx(
+            whole.day_ahead.day_ahead_price.tolist(), abs=1e-4
+        )
+
+
+@pytest.mark.parametrize("model", ["unit_commitment", "siting"])
+def test_convert_with_a_load_and_a_farm(tmp_path, model):
+    # Half of each day has half the load. The farm gives the town 45 MW throughout, so the cheap unit gives 45 or
+    # nothing.
+    times = pd.date_range("2024-01-01", periods=48, freq="h", tz="UTC", name="time")
+    pd.DataFrame({"load": np.where(times.hour < 12, 500, 1000), "wind": 7}, times).to_csv(days := tmp_path / "days.csv")
+    series = "--load", days, "--load-column", "load", "--wind", days, "--wind-column", "wind", "--farm", "3=45"
+    assert cli("convert", case(tmp_path), "--model", model, "--out", tmp_path / "ring.dat", *series).exit_code == 0
+    assert windstore.solve(model, tmp_path / "ring.dat").objective == pytest.approx(12 * 450)
+    assert "--farm 9=45" in refusal("convert", case(tmp_path), "--out", tmp_path / "no.dat", *series[:-1], "9=45")
+    assert not (tmp_path / "no.dat").exists()
