@@ -18,6 +18,7 @@ from build_rts24 import PEAK_DAY_PERCENT  # isort: skip  (measure puts scripts/ 
 
 import windstore
 from windstore.data.bundled import danish_year
+from windstore.scenario_tools import scenarios_from_history
 
 FARMS = {10: 900, 26: 700, 69: 900, 89: 800}
 
@@ -54,11 +55,17 @@ def scale(case: str) -> None:
 
 
 def commitment(case: str) -> None:
-    """The case has no data on commitment, so each unit gets typical ones in proportion to its size."""
-    data = converted(case, "unit_commitment", 5)
+    """The case has no data on commitment, so each unit gets typical ones in proportion to its size.
+
+    The wind is drawn around one day's forecast, for farms a quarter as large.
+    """
+    data, year = converted(case, "unit_commitment", 5), danish_year()
+    forecast, actual = (year[name].to_numpy().reshape(-1, 24) for name in ("wind_forecast_pu", "wind_pu"))
+    draws = scenarios_from_history(forecast[:180], actual[:180], forecast[181], 5, seed=0)
+    data["wind"] = draws[..., None] * [rating / 4 for rating in FARMS.values()]
     size = np.array(data["power_max"])
     hours = np.clip(size // 100, 1, 8).astype(int)
-    data |= {"power_min": 0.35 * size, "ramp_rate": 0.5 * size, "startup_cost": 40 * size, "cost_fixed": 3 * size}
+    data |= {"power_min": 0.2 * size, "ramp_rate": 0.5 * size, "startup_cost": 10 * size, "cost_fixed": 1 * size}
     data |= {"min_up_hours": hours, "min_down_hours": hours, "reserve_cost": 2, "is_fast": 0, "unserved_cost": 1000}
     data = windstore.read_data("unit_commitment", data | {"probability": 0.2})
     run, answer = ours("prices", "unit_commitment", data, "--gap", 0.01)

@@ -1,4 +1,4 @@
-"""The whole `pyomo solve` process on 150 days, beside the same problem in PyPSA with HiPO.
+"""The whole processes of `pyomo solve` and `windstore size` on 150 days, beside the same problem in PyPSA with HiPO.
 
 python benchmarks/sizing.py [--load HOURLY.csv --year 2012]
 """
@@ -27,11 +27,14 @@ def main() -> None:
             windstore.write_dat("sizing", real_load_data(arguments.load, arguments.year, 150), instance)
         ours = measure(BIN / "pyomo", "solve", ROOT / "models" / "sizing.py", instance, "--json", folder=folder)
         solution = json.loads(Path(folder, "results.json").read_text())["Solution"][1]
+        study = measure(BIN / "windstore", "size", instance, "--json", folder=folder)
         peer = measure_peer("pypsa_sizing", windstore.read_data("sizing", instance))
     capacity = solution["Variable"]["energy_capacity"]["Value"]
     print(f"windstore  {ours}  {capacity:.2f} MWh")
     print(f"PyPSA      {peer}  {float(peer.output.split()[-2]):.2f} MWh")
-    print(f"{peer.seconds / ours.seconds:.1f} times faster")
+    print(f"size       {study}")
+    print(f"pyomo solve is {peer.seconds / ours.seconds:.1f} times faster, and size {peer.seconds / study.seconds:.1f}")
+    require_agreement(json.loads(study.output)["objective"], peer.last_number, 1e-6)
     require_agreement(solution["Objective"]["total_cost"]["Value"], peer.last_number, 1e-6)
 
 

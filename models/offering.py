@@ -106,11 +106,6 @@ def create_model() -> pyo.AbstractModel:
         initialize=lambda m: [key for key in m.SCENARIOS * m.PERIODS if m.up[key] > m.down[key]],
         doc="Scenarios and periods in which a shortfall costs more than a surplus earns",
     )
-    m.WEIGHTS = pyo.Set(
-        dimen=4,
-        initialize=lambda m: [(rule, *used) for rule in m.RULES if is_fitted(m, rule) for used in m.INPUTS],
-        doc="Those, for each rule that is fitted",
-    )
     m.SPILLABLE = pyo.Set(
         dimen=2,
         initialize=lambda m: [key for key in m.SCENARIOS * m.PERIODS if m.down[key] < 0 and spills_at_will(m)],
@@ -131,8 +126,12 @@ def create_model() -> pyo.AbstractModel:
     )
     m.nominal = pyo.Var(m.RULES, m.PERIODS, initialize=0, doc="A rule's value when all errors are 0, in MW or MWh")
     # A weight is upper_dual − lower_dual. See `swing` for why these two are the duals of the box.
-    m.upper_dual = pyo.Var(m.WEIGHTS, domain=amount, doc="Positive part of a rule's weight on an error")
-    m.lower_dual = pyo.Var(m.WEIGHTS, domain=amount, doc="Negative part of a rule's weight on an error")
+    m.upper_dual = pyo.Var(
+        m.RULES, m.INPUTS, domain=amount, initialize=0, doc="Positive part of a rule's weight on an error"
+    )
+    m.lower_dual = pyo.Var(
+        m.RULES, m.INPUTS, domain=amount, initialize=0, doc="Negative part of a rule's weight on an error"
+    )
     m.own_wind_gap = pyo.Var(
         m.PERIODS, domain=amount, initialize=0, doc="How far the weight on a period's own wind is from 1"
     )

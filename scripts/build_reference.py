@@ -131,7 +131,7 @@ def describe(name: str, thing: Any) -> str:
 def python_page() -> Iterator[str]:
     yield (
         "# Python interface\n\nWhat is listed here is public, with each model file's `create_model()` and `model`, "
-        "and the functions of `windstore.sppy.sizing` and `windstore.sppy.reserve_bidding`. Everything else may "
+        "and the functions of the modules in `windstore.sppy`. Everything else may "
         "change. Every study returns a [Result](#result), and fails with an [InputError](#inputerror) or a "
         "[NoOptimumError](#nooptimumerror). `scenario_tools` raises ValueError."
     )

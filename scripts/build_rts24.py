@@ -49,10 +49,10 @@ Assumed    start-up costs of U100 and U197, scaled by size from the oil-fired U1
 
 Rebuild with scripts/build_rts24.py.
 """
-SITING_HEADER = """siting: the IEEE 24-bus system, made congested, on six days of wind
+SITING_HEADER = """siting: the IEEE 24-bus system, made congested, on three days of wind
 
 Published  the network and the units, as in rts24.dat (PGLib-OPF, CC BY 4.0; notice in licences/pglib.txt).
-           The wind follows RTS-GMLC's test profiles on six days of 2020 (notice in licences/rts_gmlc.md).
+           The wind follows RTS-GMLC's test profiles on three days of 2020 (notice in licences/rts_gmlc.md).
 Assumed    lines at 60% of their ratings, 1,500 MW of wind, 90% of the peak day's load on every day, and stores
            at 150 a kW and 100 a kWh over 20 years. As published, the system has no congestion.
 
@@ -120,7 +120,7 @@ def rts24_data(scenarios: int) -> dict[str, Any]:
     return with_wind(draws[reduction.representatives], reduction.weights.round(3))
 
 
-def siting_data(days: slice = slice(14, None, 61)) -> dict[str, Any]:
+def siting_data(days: slice = slice(14, None, 122)) -> dict[str, Any]:
     """The same system with linear costs, tighter lines and more wind, on some days of the bundled year."""
     system, table = windstore.read_data("unit_commitment", rts24_data(2)), bundled_series("rts_gmlc_wind_hourly")
     kept = "BUSES", "LINES", "GENERATORS", "FARMS", "farm_bus", "generator_bus", "cost_linear", "power_max"

@@ -14,7 +14,18 @@ from windstore.catalog import create_model
 from windstore.components import equation_number
 
 LAYERS = [
-    {"_version", "arrays", "errors", "instances", "internal", "limits", "models", "progress", "scenario_tools"},
+    {
+        "_version",
+        "arrays",
+        "course",
+        "errors",
+        "instances",
+        "internal",
+        "limits",
+        "models",
+        "progress",
+        "scenario_tools",
+    },
     {"catalog", "cluster", "components", "execution", "files", "plant", "store"},
     {"series"},
     {"data"},
@@ -94,7 +105,7 @@ def test_every_study_has_the_same_shape(name):
     result = getattr(windstore, f"{name.capitalize()}Result")
     assert getattr(windstore, name).__module__ == f"windstore.studies.{name}.study"
     assert result.__module__ == f"windstore.studies.{name}.result"
-    if result is not windstore.PapersResult:  # it only leads to the others' reports
+    if name not in ("papers", "convert"):  # they have no report of their own
         assert windstore.figures.dispatch(result).__module__ == f"windstore.reports.figures.{name}"
 
 

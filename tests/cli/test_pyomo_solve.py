@@ -44,7 +44,7 @@ def test_the_users_own_command(tmp_path):
 )
 def test_the_results_file_holds_the_solution(options, name, tmp_path):
     done = run_program("pyomo", "solve", SIZING, CLASSROOM, "--solver-suffix=dual", *options, folder=tmp_path)
-    assert "49,500.00 $/day" in done.stdout
+    assert "49,500.00 per day" in done.stdout
     solution = solution_in(tmp_path / name)
     assert solution.objective["total_cost"]["Value"] == pytest.approx(49_500)
     assert solution.variable["output[swing,2,gas]"]["Value"] == pytest.approx(130, abs=1e-2)
@@ -121,7 +121,9 @@ def test_both_commands_honour_what_is_added_after_the_model_is_made(tmp_path):
     extra = "\nmodel.no_store = pyo.Constraint(model.PERIODS, rule=lambda m, t: m.level[t] == 0)\n"
     (tmp_path / "mine.py").write_text((ROOT / "models" / "prescient.py").read_text() + extra)
     assert cli_json("solve", tmp_path / "mine.py", "prescient_classroom")["objective"] == pytest.approx(35)
-    assert "35.00 $" in run_program("pyomo", "solve", "mine.py", "prescient_classroom", folder=tmp_path).stdout
+    assert (
+        "foresight: 35.00." in run_program("pyomo", "solve", "mine.py", "prescient_classroom", folder=tmp_path).stdout
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,14 @@ from support.offering import CLASSROOM, random_day, seeds
 
 import windstore
 from windstore.solvers.program import Settings
-from windstore.studies.offer.fitting import fit
+from windstore.studies.offer import fitting
+
+
+def fit(data, settings):
+    """With the model's own rules, the wind's among them, in place of those that would be operated."""
+    m = windstore.load_instance("offering", data)
+    windstore.solve_instance(m)
+    return replace(fitting.fit(data, settings), controller=fitting.controller_of(m))
 
 
 def unsaturated(controller, errors):

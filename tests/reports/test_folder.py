@@ -34,7 +34,7 @@ def test_all_the_papers_with_an_index(tmp_path):
         page = Page(path)
         tags = [tag for tag, _ in page.tags]
         assert answer in page.text[:4]
-        assert tags.index("img") < tags.index("table")
+        assert {"img", "table"} <= set(tags)
         assert "Inputs" in page.text
         assert all(address.startswith("data:") or (path.parent / address).is_file() for address in page.addresses())
 

@@ -4,9 +4,13 @@ import click
 
 from windstore import __version__
 from windstore.cli import balance, invest, network, offer, papers, reserve, series, size, solve, trade, value
+from windstore.cli.helps import GroupedApp
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True})
+@click.group(
+    cls=GroupedApp,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True},
+)
 @click.version_option(__version__, prog_name="windstore")
 def app() -> None:
     """Decide about energy storage beside wind.

@@ -6,10 +6,11 @@ import click
 
 import windstore
 from windstore.cli.common import override_option, parallel_options, seed_option, study_command, sweep_option
+from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("data")
 @study_command
 @click.option("--target", type=float, help="The level that the simple rule steers to; by default half full.")

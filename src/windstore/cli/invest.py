@@ -7,6 +7,7 @@ import click
 
 import windstore
 from windstore.cli.common import NUMBERS, Command, options, parallel_options, study_command
+from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 from windstore.cli.trade import RESERVE_SERIES
 
@@ -30,7 +31,7 @@ def _number(name: str, about: str, metavar: str = "NUMBER") -> Command:
     return click.option(name, type=float, metavar=metavar, help=about)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @study_command
 @_with_project
 @series_options(

@@ -13,10 +13,11 @@ from windstore.cli.common import (
     solver_options,
     study_command,
 )
+from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("data")
 @study_command
 @override_option
@@ -45,7 +46,7 @@ def _parse_farms(_context: click.Context, _parameter: click.Parameter, pairs: tu
     return farms
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("case")
 @printing_command
 @click.option(

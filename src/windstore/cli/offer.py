@@ -17,6 +17,7 @@ from windstore.cli.common import (
     study_command,
     sweep_option,
 )
+from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 from windstore.errors import InputError, require_rating
 from windstore.limits import MOST_SCENARIOS
@@ -69,7 +70,7 @@ def _history_options(command: Command) -> Command:
     )(with_history)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("data", required=False)
 @study_command
 @click.option("--test", metavar="DATA", help="Test scenarios; by default drawn like the model's own.")
@@ -97,7 +98,7 @@ def offer(data: str | None, history: "windstore.History | None", **arguments: An
     return windstore.offer(source, **arguments)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @study_command
 @click.option("--first-day", metavar="DATE", help="By default the first with enough history.")
 @click.option("--last-day", metavar="DATE", help="By default the last.")

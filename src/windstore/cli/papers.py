@@ -4,9 +4,10 @@ import click
 
 import windstore
 from windstore.cli.common import parallel_options, study_command
+from windstore.cli.helps import GroupedCommand
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @study_command
 @click.option("--quick", is_flag=True, help="Use the smallest data: seconds, not minutes.")
 @parallel_options

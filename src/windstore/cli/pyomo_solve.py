@@ -2,10 +2,11 @@
 
 import gc
 import io
+import os
 import shlex
 import sys
 import time
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -21,16 +22,21 @@ from pyomo.scripting.plugins.solve import create_temporary_parser
 from windstore.catalog import instance_path
 from windstore.cli.common import echo
 from windstore.cli.progress import showing_progress
-from windstore.data import load_instance, source_name
+from windstore.data import load_instance, read_data, source_name
 from windstore.data.dat_reader import parse_token
 from windstore.errors import InputError, WindstoreError, suggest
 from windstore.files import write_text
+from windstore.methods.sizing.tiling import tiled
 from windstore.methods.solving import solve_with
 from windstore.reports.pyomo_results import format_results
 from windstore.reports.text import render
-from windstore.solvers.program import Settings
+from windstore.solvers.ahead import solving_ahead
+from windstore.solvers.program import Program, Settings
 from windstore.solvers.solve import Solution
+from windstore.studies.size.system import System
 from windstore.studies.solve.study import summarise
+
+_LARGE_BYTES = 100_000
 
 
 def run(solver: str | None, arguments: list[str]) -> Bunch:
@@ -63,7 +69,7 @@ def _solve(solver: str | None, state: Bunch, files: list[str], quiet: bool) -> B
     _check_options(config)
     # Pyomo's steps would print a line each, between our progress and our result.
     config.runtime.logging, util.start_time = "quiet", time.time()
-    with nullcontext() if quiet or settings.stream else showing_progress():
+    with nullcontext() if quiet or settings.stream else showing_progress(), _head_start(config, files, settings):
         instance = _build(state, files)
         if config.runtime.only_instance:
             return Bunch(instance=instance)
@@ -83,6 +89,25 @@ def _solve(solver: str | None, state: Bunch, files: list[str], quiet: bool) -> B
         instance.display()
     _run_closing_hooks(state, instance, solution)
     return Bunch(instance=instance)
+
+
+def _head_start(config: ConfigDict, files: list[str], settings: Settings) -> AbstractContextManager[None]:
+    """A large sizing problem takes as long to build as to solve, so a second core can begin on it at once."""
+    is_plain = (
+        settings == Settings(settings.solver) and settings.solver in (None, "piqp") and not config.runtime.only_instance
+    )
+    is_sizing = Path(config.model.filename).stem == "sizing" and is_plain and (os.cpu_count() or 1) > 1
+    if not is_sizing or sum(instance_path(name).stat().st_size for name in files) < _LARGE_BYTES:
+        return nullcontext()
+    return solving_ahead(lambda: _expected_program(files))
+
+
+def _expected_program(files: list[str]) -> Program | None:
+    try:
+        program = tiled(System.of(read_data("sizing", files), Settings()).days).program
+    except InputError:  # the model is an edited one, or the usual loading will report the fault
+        return None
+    return program if program.kind == "QP" else None
 
 
 def _build(state: Bunch, files: list[str]) -> pyo.ConcreteModel:

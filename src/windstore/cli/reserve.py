@@ -6,9 +6,10 @@ import click
 
 import windstore
 from windstore.cli.common import NUMBERS, gap_option, override_option, parallel_options, solver_options, study_command
+from windstore.cli.helps import GroupedCommand
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("data")
 @study_command
 @click.option("--bus", help="Where the store stands; by default the first bus.")
@@ -28,7 +29,7 @@ def prices(**arguments: Any) -> "windstore.Result":
     return windstore.prices(**arguments)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("data")
 @study_command
 @click.option("--test", metavar="DATA", help="Fresh scenarios on which to settle the bids.")

@@ -9,6 +9,7 @@ import click
 
 import windstore
 from windstore.cli.common import Command, options, study_command
+from windstore.cli.helps import GroupedCommand
 from windstore.errors import InputError
 
 Settings = TypeVar("Settings", "windstore.SeriesFile", "windstore.Alignment")
@@ -96,7 +97,7 @@ def series_options(**files: tuple[str, str]) -> Command:
 
         declared = []
         for argument, (role, about) in files.items():
-            more = f"Takes the options of `inspect` as --{role}-column, --{role}-where and so on."
+            more = f"See also --{role}-column and the other options of `inspect`."
             declared.append(_option(argument, {"metavar": "FILE", "help": f"{about} {more}"}))
             declared += [_option(f"{role}_{name}", how | {"hidden": True}) for name, how in _READING.items()]
         declared.append(_option("timezone", _READING["timezone"]))
@@ -105,7 +106,7 @@ def series_options(**files: tuple[str, str]) -> Command:
     return decorate
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("file")
 @study_command
 @options(*(_option(name, how) for name, how in _READING.items()))

@@ -14,11 +14,12 @@ from windstore.cli.common import (
     study_command,
     sweep_option,
 )
+from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 from windstore.limits import MOST_RESAMPLES
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("data", required=False)
 @study_command
 @click.option("--clusters", type=int, metavar="N", help="Size on N days, then dispatch all with the size found.")

@@ -17,11 +17,12 @@ from windstore.cli.common import (
     solver_options,
     study_command,
 )
+from windstore.cli.helps import GroupedCommand
 from windstore.errors import InputError
 from windstore.files import write_all
 
 
-@click.command("list")
+@click.command("list", cls=GroupedCommand)
 @json_option
 def list_command(as_json: bool) -> None:
     """Show the bundled models and instances."""
@@ -40,23 +41,46 @@ def list_command(as_json: bool) -> None:
                 echo(f"  {name:{width}}  {entry.description}")
 
 
-@click.command()
-@click.argument("names", nargs=-1, required=True)
-def copy(names: tuple[str, ...]) -> None:
-    """Copy bundled models and instances into this folder, to edit or to teach from.
+@click.command(cls=GroupedCommand)
+@click.argument("names", nargs=-1)
+@click.option(
+    "--lesson",
+    "lessons",
+    multiple=True,
+    metavar="MODEL",
+    help="That model's lesson as a notebook, and one with answers.",
+)
+@click.option("--tutorial", is_flag=True, help="The tutorial's two data files.")
+def copy(names: tuple[str, ...], lessons: tuple[str, ...], tutorial: bool) -> None:
+    """Copy bundled models, instances or lessons into this folder.
 
     \b
     windstore copy sizing sizing_classroom
+    windstore copy --lesson prescient
     """
     with reporting_errors():
-        files = {Path(source.name): source for source in map(bundled_file, names)}
-        for target in (target for target in files if target.exists()):
+        files = {source.name: source.read_text(encoding="utf-8") for source in map(bundled_file, names)}
+        files |= _teaching_files(lessons, tutorial)
+        if not files:
+            raise InputError(
+                "Name a model or an instance, or give --lesson or --tutorial. `windstore list` shows them."
+            )
+        for target in (target for target in files if Path(target).exists()):
             raise InputError(f"{target} is here already. Move it away first.")
-        write_all({target: source.read_text(encoding="utf-8") for target, source in files.items()})
-    echo("\n".join(map(str, files)))
+        write_all({Path(target): text for target, text in files.items()})
+    echo("\n".join(files))
 
 
-@click.command()
+def _teaching_files(lessons: tuple[str, ...], tutorial: bool) -> dict[str, str]:
+    # Late, since pandas would slow every other command's start.
+    from windstore.data.bundled import tutorial_files
+    from windstore.reports.notebooks import lesson_notebooks
+
+    notebooks = {name: text for lesson in lessons for name, text in lesson_notebooks(lesson).items()}
+    return notebooks | (tutorial_files() if tutorial else {})
+
+
+@click.command(cls=GroupedCommand)
 @click.argument("model")
 @click.argument("data")
 @study_command

@@ -6,6 +6,7 @@ import click
 
 import windstore
 from windstore.cli.common import parallel_options, solver_options, study_command
+from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 
 RESERVE_SERIES = {
@@ -14,7 +15,7 @@ RESERVE_SERIES = {
 }
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @study_command
 @series_options(
     prices=("price", "Day-ahead prices."),

@@ -7,6 +7,7 @@ import click
 
 import windstore
 from windstore.cli.common import NUMBERS, options, parallel_options, seed_option, solver_options, study_command
+from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 
 owner_series = options(
@@ -24,7 +25,7 @@ owner_series = options(
 )
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @study_command
 @owner_series
 @click.option("--example", is_flag=True, help="Use the bundled Danish year, with a rating of 100 MW by default.")

@@ -52,3 +52,15 @@ def offering_plant(rating: float) -> dict[str, float]:
     sizes = {name: share * rating for name, share in (shares | {"charge_limit": 0.1, "discharge_limit": 0.1}).items()}
     risk = {"bandwidth": 0.3, "expectation_weight": 0.9, "tail_probability": 0.05}
     return sizes | {"charge_efficiency": 0.95, "discharge_efficiency": 0.95} | risk
+
+
+def tutorial_files() -> dict[str, str]:
+    """The Danish year, gaps and all, as a European market and a 50 MW farm's meter might write it."""
+    year = bundled_series("dk1_2021")
+    prices = pd.DataFrame({"Day-ahead [EUR/MWh]": year.da, "Imbalance [EUR/MWh]": year.up + year.down - year.da})
+    prices = prices.tz_convert("Europe/Copenhagen").rename_axis("Time").round(2)
+    farm = (50_000 * year.wind_pu).round().rename("Output [kW]").rename_axis("Time")
+    return {
+        "prices.csv": prices.to_csv(sep=";", decimal=",", lineterminator="\n"),
+        "farm.csv": farm.to_csv(lineterminator="\n"),
+    }

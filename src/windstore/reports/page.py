@@ -10,27 +10,35 @@ from matplotlib.figure import Figure
 
 from windstore._version import __version__
 from windstore.reports.figures import figures
+from windstore.reports.formatting import columns_of, in_currency, lines_of
 from windstore.studies.papers import PapersResult
-from windstore.studies.result import Result, number
+from windstore.studies.result import Result
 
 _TEMPLATES = Environment(
     loader=PackageLoader("windstore.reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
 )
-_TEMPLATES.filters["number"] = number
 
 
 def report_page(result: Result, files: Iterable[str]) -> str:
-    view = result.view()
     return _render(
-        "report.html",
-        result,
-        pictures={title: _png(figure) for title, figure in figures(result).items()},
-        tables={**view.tables, **view.details},
-        inputs=result.inputs,
-        notes=result.notes,
-        facts=view.facts,
-        files=files,
+        "report.html", result, **_contents(result), inputs=lines_of(result.inputs, result, as_given=True), files=files
     )
+
+
+def notebook_html(result: Result) -> str:
+    """The same without a page around it, and without the inputs."""
+    return _render("result.html", result, **_contents(result))
+
+
+def _contents(result: Result) -> dict[str, object]:
+    view = result.view()
+    tables = {**view.tables, **view.details}
+    return {
+        "facts": lines_of(view.facts, result),
+        "notes": result.notes,
+        "pictures": {title: _png(figure) for title, figure in figures(result).items()},
+        "tables": {in_currency(title, result.currency): columns_of(table, result) for title, table in tables.items()},
+    }
 
 
 def index_page(result: PapersResult) -> str:

@@ -1,17 +1,14 @@
 """A result as plain text."""
 
-from typing import TYPE_CHECKING
-
-from windstore.studies.result import Fact, Result, number
-
-if TYPE_CHECKING:
-    import pandas as pd
+from windstore.reports.formatting import Column, columns_of, in_currency, lines_of
+from windstore.studies.result import Result
 
 
 def render(result: Result) -> str:
     view = result.view()
-    parts = [result.answer, _facts(view.facts)]
-    parts += [f"{title}\n{_table(table)}" for title, table in view.tables.items()]
+    parts = [result.answer, columns([list(line) for line in lines_of(view.facts, result)], "<><<")]
+    for title, table in view.tables.items():
+        parts.append(f"{in_currency(title, result.currency)}\n{_table(columns_of(table, result))}")
     parts.append("\n".join(f"Note: {note}" for note in result.notes))
     return "\n\n".join(part for part in parts if part)
 
@@ -23,10 +20,6 @@ def columns(rows: list[list[str]], alignments: str) -> str:
     return "\n".join("  " + "  ".join(f"{c:{side}{width}}" for c, side, width in row).rstrip() for row in cells)
 
 
-def _facts(facts: list[Fact]) -> str:
-    return columns([[fact.name, number(fact.value), fact.unit, fact.meaning] for fact in facts], "<><<")
-
-
-def _table(table: "pd.DataFrame") -> str:
-    rows = [[number(value) for value in row] for row in table.itertuples(index=False)]
-    return columns([[str(title) for title in table.columns], *rows], ">" * len(table.columns))
+def _table(shown: list[Column]) -> str:
+    rows = zip(*([column.heading, *column.cells] for column in shown), strict=True)
+    return columns(list(map(list, rows)), "".join("<" if column.is_text else ">" for column in shown))

@@ -168,9 +168,9 @@ def _shared_edges(readings: list[Reading], step: int, how: Alignment) -> np.ndar
     start = late.start if how.overlap else min(reading.start for reading in readings)
     end = early.end if how.overlap else max(reading.end for reading in readings)
     if how.start is not None:
-        start = max(start, _instant(how.start, lead.zone, "--start"))
+        start = max(start, _instant(how.start, lead.local_zone, "--start"))
     if how.end is not None:
-        end = min(end, _instant(how.end, lead.zone, "--end"))
+        end = min(end, _instant(how.end, lead.local_zone, "--end"))
     # A fill rule may make up a short way at either end, but not months.
     allowance = _DAY if how.fill else 0
     for reading, lacks, first in ((late, late.start - start, start), (early, end - early.end, early.end)):

@@ -82,6 +82,8 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
         hessian.start_, hessian.index_, hessian.value_ = triangle.indptr, triangle.indices, triangle.data
     if highs.passModel(model) == highspy.HighsStatus.kError:
         raise InputError("HiGHS refused the model. Look for numbers beyond 1e15 in the data.")
+    if program.start is not None and program.has_integers:
+        highs.setSolution(len(program.start), np.arange(len(program.start), dtype=np.int32), program.start)
     return highs
 
 

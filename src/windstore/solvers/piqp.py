@@ -20,7 +20,7 @@ _STATUS = {
     "PIQP_PRIMAL_INFEASIBLE": "infeasible",
     "PIQP_DUAL_INFEASIBLE": "unbounded",
 }
-_CHILD = "from windstore.solvers.piqp import serve; serve()"
+CHILD = "from windstore.solvers.piqp import serve; serve()"
 _START_SECONDS = 2  # allowed for starting Python, on top of the limit
 
 
@@ -33,7 +33,7 @@ def solve(program: Program, settings: Settings) -> Outcome:
         answer = Path(folder, "answer")  # not standard output, where the solver may write its log
         try:
             child = subprocess.run(
-                [sys.executable, "-P", "-c", _CHILD, answer],
+                [sys.executable, "-P", "-c", CHILD, answer],
                 input=pickle.dumps((program, settings)),
                 stdout=None if settings.stream or settings.options.get("verbose") else subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,

@@ -30,6 +30,7 @@ class Program:
     hessian: Any = None  # sparse
     offset: float = 0.0
     sign: int = 1
+    start: Vector | None = None  # a known solution of a MILP
 
     @property
     def has_integers(self) -> bool:

@@ -12,14 +12,14 @@ from pyomo.common.gc_manager import PauseGC
 from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
 from windstore.progress import announce
-from windstore.solvers import by_name, conditioning, highs, lazy, piqp, slack_rows, suffixes
+from windstore.solvers import ahead, by_name, conditioning, highs, lazy, slack_rows, suffixes
 from windstore.solvers.choice import choose, classify, classify_beyond_matrices
 from windstore.solvers.compiler import BeyondMatricesError, Compiled, compile_instance
 from windstore.solvers.contents import active_objective, active_rows
 from windstore.solvers.diagnosis import diagnose
 from windstore.solvers.program import Outcome, Settings
 
-MATRIX_SOLVERS = {"highs": highs.solve, "piqp": piqp.solve}
+MATRIX_SOLVERS = {"highs": highs.solve, "piqp": ahead.solve}
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,10 @@ def _solve_matrices(instance: pyo.Block, compiled: Compiled, settings: Settings)
     run, seldom = MATRIX_SOLVERS[str(settings.solver)], _lazy_rows(instance, compiled)
     scales = conditioning.row_scales(compiled.program)
     program = conditioning.with_scaled_rows(compiled.program, scales)
+    if getattr(instance, "starts_from_values", False):
+        program = replace(
+            program, start=np.array([variable.value or 0 for variable in compiled.variables], dtype=float)
+        )
     outcome = lazy.solve(run, program, seldom, settings) if len(seldom) else slack_rows.solve(run, program, settings)
     if outcome.status != "optimal" or outcome.x is None:
         return outcome, ()

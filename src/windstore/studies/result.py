@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pkgutil import resolve_name
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -75,6 +76,15 @@ class Result(ABC):
     @abstractmethod
     def view(self) -> View:
         """Internal: what the screen and the report show."""
+
+    @property
+    def shows_model_names(self) -> bool:
+        """Internal: whether labels are a model's own names, to be shown as they are, with every digit."""
+        return False
+
+    def _repr_html_(self) -> str:
+        """For notebooks. Reports build on results, so theirs is found by name."""
+        return str(resolve_name("windstore.reports.page:notebook_html")(self))
 
     def money(self, amount: float) -> str:
         """Internal: an amount for a sentence."""

@@ -33,6 +33,8 @@ class DayModel:
     columns: dict[str, np.ndarray]
     step_hours: float
     round_trip: float
+    column_kinds: np.ndarray  # which of the model's variables each column is of, counted in their order
+    row_kinds: np.ndarray
 
     def trim(self, size: Vector, level: Vector, flow: Vector | float) -> Vector:
         """Cut a capacity or rating that costs nothing, and so could be anything, down to what a dispatch uses."""
@@ -100,19 +102,26 @@ def _solve_day(model: DayModel, size: Vector | None, label: object, demand: Vect
         store = "its own best store" if size is None else f"{size[0]:.4g} MWh and {size[1]:.4g} MW"
         ending = f"{outcome.status} ({outcome.detail})" if outcome.detail else outcome.status
         raise NoOptimumError(f"the day {label} has no optimum with {store}: {ending}.", outcome.status)
-    x, lost = outcome.x, 1 - model.round_trip
-    # Overlap that spilling more wind could cancel is no decision, as in the model's own review.
-    charge, discharge, level = (x[model.columns[name]] for name in ("charge", "discharge", "level"))
-    overlap = np.minimum(charge, discharge / model.round_trip)
-    burning = (lost * overlap - (wind - x[model.columns["spill"]])).clip(0)
-    cancelled = overlap - burning / lost if lost else overlap
-    flow = max((charge - cancelled).max(), (discharge - cancelled * model.round_trip).max())
+    x = outcome.x
+    level, (burnt, flow) = x[model.columns["level"]], burnt_and_flow(model, x, demand, wind)
     return Dispatched(
         cost=base.evaluate(x),  # type: ignore[arg-type]
         slope=-(outcome.duals @ base.matrix)[columns],
         size=model.trim(x[columns], level, flow) if size is None else x[columns],
         price=outcome.duals[model.balance_rows] / model.step_hours,
         level=level,
-        burnt=model.step_hours * burning[burning > 1e-6 * lost * demand.max()].sum(),
+        burnt=burnt,
         flow=flow,
     )
+
+
+def burnt_and_flow(model: DayModel, x: Vector, demand: Vector, wind: Vector) -> tuple[Vector, Vector]:
+    """A day's MWh lost by charging and discharging at once, and its most MW in or out."""
+    lost = 1 - model.round_trip
+    # Overlap that spilling more wind could cancel is no decision, as in the model's own review.
+    charge, discharge = (x[model.columns[name]] for name in ("charge", "discharge"))
+    overlap = np.minimum(charge, discharge / model.round_trip)
+    burning = (lost * overlap - (wind - x[model.columns["spill"]])).clip(0)
+    cancelled = overlap - burning / lost if lost else overlap
+    flow = max((charge - cancelled).max(), (discharge - cancelled * model.round_trip).max())
+    return model.step_hours * burning[burning > 1e-6 * lost * demand.max()].sum(), flow

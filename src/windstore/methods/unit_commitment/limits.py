@@ -14,6 +14,7 @@ from windstore.models.unit_commitment import limit_line
 from windstore.progress import announce
 from windstore.solvers.compiler import compile_instance
 from windstore.solvers.highs import Resolver
+from windstore.solvers.solve import load_values
 
 Answer = TypeVar("Answer")
 _NEARLY_FULL = 0.9  # a line this loaded is limited too, which saves solving again for it
@@ -38,32 +39,55 @@ class _Lines:
             limit_line(m, self.names[number])
 
 
+class _Relaxation:
+    """The linear relaxation on its matrices alone, with a line's row added in an hour once it is broken there."""
+
+    def __init__(self, m: pyo.ConcreteModel, lines: _Lines) -> None:
+        self.lines, self.compiled = lines, compile_instance(m)
+        self.solver = Resolver(replace(self.compiled.program, integer=None))
+        self.injections = self.compiled.columns(m.injection).reshape(-1, len(m.BUSES))
+        self.added = np.zeros((len(self.injections), len(lines.names)), dtype=bool)
+
+    def solve(self) -> Vector | None:
+        lines, buses = self.lines, self.injections.shape[1]
+        while (x := self.solver.solve().x) is not None:
+            excess = np.where(self.added, 0, lines.flows(x[self.injections]) - lines.limit)
+            # The worst few in each hour often relieve the rest.
+            worst = excess >= np.sort(excess, axis=1)[:, [-min(10, len(lines.names))]]
+            cases, broken = np.nonzero(worst & (excess > 1e-6))
+            if not len(broken):
+                return x
+            self.added[cases, broken] = True
+            entries = lines.shares[broken].ravel(), self.injections[cases].ravel(), np.arange(len(broken) + 1) * buses
+            ends = (side * lines.limit[broken] - lines.loop_flow[broken] for side in (-1, 1))
+            self.solver.add_rows(sparse.csr_matrix(entries, shape=(len(broken), len(x))), *ends)
+        return None
+
+    def dive(self, x: Vector | None) -> Vector | None:
+        """A whole commitment, by switching on the units that are most nearly on, a few at a time."""
+        program = self.compiled.program
+        whole = np.flatnonzero(np.asarray(program.integer))
+        while x is not None and (parts := x[whole] - np.floor(x[whole] + 1e-6)).max(initial=0) > 1e-6:
+            chosen = whole[np.argsort(-parts)[: max(1, int((parts > 1e-6).sum()) // 10)]]
+            self.solver.set_columns(chosen, np.ceil(x[chosen]), program.upper[chosen])
+            x = self.solve()
+        return x
+
+
 def build_likely_limits(m: pyo.ConcreteModel) -> None:
-    """Those of the lines that are nearly full in the linear relaxation, which is solved on its matrices alone."""
+    """Those of the lines that are nearly full in the relaxation, or in a first commitment, which is left as a start."""
     lines = _Lines(m)
     if not lines.names:
         return
     announce("Finding the lines that bind")
-    compiled = compile_instance(m)
-    solver, columns = (
-        Resolver(replace(compiled.program, integer=None)),
-        compiled.columns(m.injection).reshape(-1, len(m.BUSES)),
-    )
-    added = np.zeros((len(columns), len(lines.names)), dtype=bool)
-    while (x := solver.solve().x) is not None:
-        excess = np.where(added, 0, lines.flows(x[columns]) - lines.limit)
-        # The worst few in each hour often relieve the rest.
-        worst = excess >= np.sort(excess, axis=1)[:, [-min(10, len(lines.names))]]
-        cases, broken = np.nonzero(worst & (excess > 1e-6))
-        if not len(broken):
-            lines.build(m, x[columns])
-            return
-        added[cases, broken] = True
-        starts = np.arange(len(broken) + 1) * columns.shape[1]
-        rows = sparse.csr_matrix(
-            (lines.shares[broken].ravel(), columns[cases].ravel(), starts), shape=(len(broken), len(x))
-        )
-        solver.add_rows(rows, *(side * lines.limit[broken] - lines.loop_flow[broken] for side in (-1, 1)))
+    relaxation = _Relaxation(m, lines)
+    relaxed = relaxation.solve()
+    first = relaxation.dive(relaxed)
+    if found := [x[relaxation.injections] for x in (relaxed, first) if x is not None]:
+        lines.build(m, np.concatenate(found))
+    if first is not None:
+        load_values(relaxation.compiled, first)
+        m.starts_from_values = True
 
 
 def within_all_limits(m: pyo.ConcreteModel, solve: Callable[[], Answer]) -> Answer:

@@ -1,6 +1,7 @@
 """Each study's figures, in a file of its name."""
 
-from functools import singledispatch
+from collections.abc import Callable
+from functools import singledispatch, wraps
 
 from windstore.reports.figures import (
     backtest,
@@ -17,6 +18,7 @@ from windstore.reports.figures import (
     value,
 )
 from windstore.reports.figures.drawing import Figures
+from windstore.reports.formatting import in_currency
 from windstore.studies.result import Result
 
 
@@ -26,8 +28,18 @@ def figures(result: Result) -> Figures:
     return {}
 
 
+def _in_its_currency(draw: Callable[..., Figures]) -> Callable[..., Figures]:
+    @wraps(draw)
+    def labelled(result: Result) -> Figures:
+        drawn = draw(result)
+        for axes in (axes for figure in drawn.values() for axes in figure.axes):
+            for text in (axes.xaxis.label, axes.yaxis.label):
+                text.set_text(in_currency(text.get_text(), result.currency))
+        return drawn
+
+    return labelled
+
+
 for study in (backtest, balance, bid, inspect, invest, offer, prices, site, size, solve, trade, value):
-    figures.register(study.draw)
-
-
-figures.register(trade.draw_bids)
+    figures.register(_in_its_currency(study.draw))
+figures.register(_in_its_currency(trade.draw_bids))

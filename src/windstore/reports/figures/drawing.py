@@ -44,7 +44,7 @@ def label(axes: Axes, across: str = "", up: str = "") -> None:
             and np.abs(limits).max() >= 1000
             and np.ptp(limits) > 10
         ):
-            axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+            axis.set_major_formatter(_in_millions if np.abs(limits).max() >= 3e6 else StrMethodFormatter("{x:,.0f}"))
             axis.set_major_locator(MaxNLocator(5))
     names = axes.get_legend_handles_labels()[1]
     earlier = axes.figure.axes[: axes.figure.axes.index(axes)]
@@ -59,6 +59,10 @@ def label(axes: Axes, across: str = "", up: str = "") -> None:
             borderpad=0,
             columnspacing=1,
         )
+
+
+def _in_millions(value: float, _place: float) -> str:
+    return f"{value / 1e6:,g} million" if value else "0"
 
 
 def lines(

@@ -5,7 +5,6 @@ from matplotlib.figure import Figure
 
 from windstore.reports.figures.drawing import COLOURS, Figures, bar_figure, label, lines, named, panels
 from windstore.studies.invest import InvestResult
-from windstore.studies.result import number
 
 
 def draw(result: InvestResult) -> Figures:
@@ -37,8 +36,7 @@ def _npv(result: InvestResult) -> Figure:
 
 def _tornado(result: InvestResult) -> Figure:
     figure, (axes,) = panels()
-    table, base = result.sensitivities[::-1], result.shown["npv"]
-    names = [f"{row.input.replace('_', ' ')}, {number(row.low)} to {number(row.high)}" for _, row in table.iterrows()]
+    table, base = result.swings[::-1], result.shown["npv"]
     for end, colour in zip(("low", "high"), COLOURS, strict=False):
         axes.barh(
             np.arange(len(table)), table[f"npv_at_{end}"] - base, 0.6, base, label=f"at the {end} end", color=colour
@@ -46,5 +44,5 @@ def _tornado(result: InvestResult) -> Figure:
     axes.axvline(base, color="black", linewidth=0.6)
     axes.use_sticky_edges = False
     label(axes, "NPV [$]")
-    axes.set_yticks(np.arange(len(table)), names)
+    axes.set_yticks(np.arange(len(table)), table.input, parse_math=False)
     return figure

@@ -7,6 +7,7 @@ from windstore.reports.figures.drawing import (
     Figures,
     histogram_figure,
     label,
+    line_figure,
     lines,
     named,
     panels,
@@ -26,9 +27,15 @@ _SWEPT = {
 def draw(result: SizeResult) -> Figures:
     day, days = result.peak_day, result.days
     rows = (("Net load [MW]", "net_load"), ("Price [$/MWh]", "price"), ("Level [MWh]", "level"))
-    drawn = {
-        "The day of highest net load": stacked_figure(day.hour, "Hour", *((up, named(day, name)) for up, name in rows))
-    }
+    drawn = {}
+    if (curve := result.saving_curve) is not None:
+        title = "The saving against the size, with the power in proportion"
+        drawn[title] = line_figure(
+            curve.energy_capacity, named(curve, "saving"), "Capacity [MWh]", "Saving in a day [$]"
+        )
+    drawn["The day of highest net load"] = stacked_figure(
+        day.hour, "Hour", *((up, named(day, name)) for up, name in rows)
+    )
     if {"price_variance", "own_energy_capacity"} <= set(days.columns):
         clustered = "represented_by" in days
         title = "Each day's own best size against its price variance" + (", by cluster" if clustered else "")

@@ -2,12 +2,11 @@
 
 import textwrap
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windstore.data import write_dat
 from windstore.data.case_data import CaseData
@@ -15,37 +14,12 @@ from windstore.data.matpower import read_case
 from windstore.errors import InputError, require_whole
 from windstore.series import Alignment, SeriesInput
 from windstore.studies.convert.inputs import Profiles, read_profiles
+from windstore.studies.convert.result import ConvertResult
 from windstore.studies.invest.project import Project
 from windstore.studies.plants import efficiencies
-from windstore.studies.result import Fact, Result, View
 
 MODELS = ("unit_commitment", "siting")
 _MOST_SCENARIOS, _MOST_SEGMENTS = 100, 1000
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConvertResult(Result):
-    """`data` is what was written to `path`, and `notes` name all that was approximated or left out."""
-
-    model: str
-    path: str | None
-    data: dict[str, Any] = field(repr=False)
-
-    @property
-    def answer(self) -> str:
-        return f"The case is now data for {self.model}" + (f", in {self.path}." if self.path else ".")
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {}
-
-    def _summary(self) -> dict[str, Any]:
-        return {"model": self.model, "path": self.path} | {fact.name: fact.value for fact in self.view().facts}
-
-    def view(self) -> View:
-        sizes = [
-            Fact(name.lower(), len(self.data[name])) for name in ("BUSES", "LINES", "GENERATORS", "FARMS", "SCENARIOS")
-        ]
-        return View("What is in the case?", [*sizes, Fact("periods", self.data["periods"])], {})
 
 
 def convert(

@@ -52,7 +52,7 @@ class CashFlow(Result):
         ]
         if self.cost_per_mwh is not None:
             facts.append(
-                Fact("cost_per_mwh", self.cost_per_mwh, "$/MWh", "Delivered, before tax and the energy bought")
+                Fact("cost per MWh", self.cost_per_mwh, "$/MWh", "Delivered, before tax and the energy bought")
             )
         return facts
 

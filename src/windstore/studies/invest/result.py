@@ -83,10 +83,20 @@ class InvestResult(Result):
             "npv", "hours", "power_rating"
         )
 
+    @property
+    def swings(self) -> pd.DataFrame:
+        """Internal: the sensitivities, with each input's range in words."""
+        table = self.sensitivities
+        ends = ([self.money(end) if end >= 1000 else f"{end:.3g}" for end in table[side]] for side in ("low", "high"))
+        names = [
+            f"{name.replace('_', ' ')}, {low} to {high}" for name, low, high in zip(table.input, *ends, strict=True)
+        ]
+        return table.drop(columns=["low", "high"]).assign(input=names)
+
     def view(self) -> View:
         shown, grid = self.shown, self.npv_grid.rename(columns=lambda power: f"{power:,g} MW").reset_index()
         facts = [
-            Fact("npv_bound", self.npv_bound, "$", "No size could be worth more, even with perfect foresight"),
+            Fact("NPV ceiling", self.npv_bound, "$", "No size could be worth more, even with perfect foresight"),
             Fact("policy", self.policy, "", "How the store was run, on what was known at the time"),
             Fact(
                 "size",
@@ -96,8 +106,8 @@ class InvestResult(Result):
             ),
             Fact("capital", shown["capital"], "$"),
             Fact("revenue", shown["revenue"], "$", "Added in a year"),
-            Fact("revenue_per_kw", shown["revenue"] / shown["power_rating"] / 1000, "$/kW-year"),
-            Fact("npv", shown["npv"], "$"),
+            Fact("revenue per kW", shown["revenue"] / shown["power_rating"] / 1000, "$/kW-year"),
+            Fact("NPV", shown["npv"], "$"),
             *self.cash_flow.facts(),
             Fact("cycles_per_year", shown["cycles_per_year"]),
         ]
@@ -105,8 +115,8 @@ class InvestResult(Result):
         tables = {
             "NPV by duration and power [$]": grid,
             "If every year were like one of these": years.set_axis(["year", "days", "revenue [$]", "NPV [$]"], axis=1),
-            "What moves the NPV most": self.sensitivities.set_axis(
-                ["input", "low", "high", "NPV at low [$]", "NPV at high [$]"], axis=1
+            "What moves the NPV most": self.swings.set_axis(
+                ["input", "NPV at the low end [$]", "NPV at the high end [$]"], axis=1
             ),
         }
         details = {

@@ -55,7 +55,7 @@ def fit(data: dict[str, Any], settings: Settings) -> Fitted:
         solve_with(operated := load_instance("offering", data, wind_rule=0), settings)
     training = Days.from_parameters(m)
     return Fitted(
-        _controller(operated),
+        controller_of(operated),
         training,
         Terms(m.offer_limit.value, m.energy_value.value, m.degradation_cost.value),
         solution.objective,
@@ -71,7 +71,8 @@ def fit(data: dict[str, Any], settings: Settings) -> Fitted:
     )
 
 
-def _controller(m: pyo.Block) -> OfferController:
+def controller_of(m: pyo.Block) -> OfferController:
+    """The offers and rules of a solved instance."""
     periods = len(m.PERIODS)
     weights = np.zeros((3, periods, 3, periods))
     for (rule, t, series, k), upper in m.upper_dual.items():

@@ -125,4 +125,5 @@ def price_note(delay: int) -> str:
 
 def for_screen(comparison: pd.DataFrame) -> pd.DataFrame:
     shown = comparison[["strategy", "mean", "low", "high", "value_at_risk", "cvar"]]
+    shown = shown.rename(columns={"value_at_risk": "edge of the tail", "cvar": "mean of the tail"})
     return shown.assign(**{"rules' gain [%]": 100 * comparison.relative_gain})

@@ -21,7 +21,7 @@ from windstore.studies.offer.result import OfferResult, price_note
 from windstore.studies.offer.strategies import baseline_offers, rules_profit, score
 from windstore.studies.offer.sweeps import BANDWIDTHS, OTHER_SWEEPS, sweep_point, usual_sweeps
 from windstore.studies.offer.tuning import tuned
-from windstore.studies.result import Fact, number
+from windstore.studies.result import Fact, money
 from windstore.studies.sweep import Sweeps, run_sweeps, sweep_axes
 
 _PARTED_WAYS = 0.05
@@ -102,7 +102,7 @@ def _warn_if_flattered(fitted: Fitted, profits: Vector, tested: Days, bandwidth_
         return []
     advice = "" if bandwidth_was_chosen else " Try --choose-bandwidth."
     return [
-        f"The objective, {number(fitted.objective)}, and its simulated value, {number(simulated)}, part ways. "
+        f"The objective, {money(fitted.objective)}, and its simulated value, {money(simulated)}, part ways. "
         f"Trust the simulation.{advice}"
     ]
 

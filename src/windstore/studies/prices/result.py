@@ -48,7 +48,7 @@ class PricesResult(Result):
                 f"Across the buses, the price runs from {least} to {most} a MWh."
             )
         return (
-            f"The day is expected to cost {number(self.objective)}{proof}. "
+            f"The day is expected to cost {self.money(self.objective)}{proof}. "
             f"At bus {self.bus}, the day-ahead price runs from {number(low)} to {number(high)} a MWh."
         )
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.methods.sizing.days import Days, dispatch
 from windstore.progress import announce, muted
@@ -121,3 +122,13 @@ def scaled_wind(
             f"The wind share is {share:g}. It must be a fraction from 0 to 1, and there must be some wind."
         )
     return wind * (share * demanded / blown if share else 0)
+
+
+def saving_curve(days: Days, size: Vector, cost_without: float) -> pd.DataFrame:
+    """If nothing is built, the curve shows what small stores of two hours would lose."""
+    size = size if size[:2].min() > 1e-3 else 0.005 * days.demand.mean() * np.array([2, 1, 1])
+    rows = [(0.0, 0.0)]
+    for multiple in (0.25, 0.5, 0.75, 1, 1.5, 2):
+        operating = days.probability @ dispatch(days, multiple * size, "Dispatching other sizes").cost
+        rows.append((multiple * size[0], float(cost_without - operating - multiple * days.model.capital @ size)))
+    return pd.DataFrame(rows, columns=["energy_capacity", "saving"])

@@ -2,11 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from windstore.studies.result import Fact, Result, View, number
+from windstore.internal import INTERNAL
+from windstore.methods.sizing.days import Days
+from windstore.studies.result import Fact, Result, View, rounded
+from windstore.studies.size.analysis import saving_curve
 from windstore.studies.size.system import SIZE
 
 _KEYS = (
@@ -43,6 +48,15 @@ class SizeResult(Result):
     peak_day: pd.DataFrame = field(repr=False)
     bootstrap: pd.DataFrame | None = field(repr=False)
     sweep: pd.DataFrame | None = field(repr=False)
+    all_days: Days | None = field(default=None, repr=False, metadata=INTERNAL)
+
+    @cached_property
+    def saving_curve(self) -> pd.DataFrame | None:
+        """Internal: the saving of smaller and larger stores of this shape. Each takes a pass over the days."""
+        if self.all_days is None or math.isnan(self.saving):
+            return None
+        size = np.array([self.energy_capacity, self.power_rating, self.initial_energy])
+        return saving_curve(self.all_days, size, self.cost_without_storage)
 
     @property
     def interval(self) -> dict[str, list[float]] | None:
@@ -53,7 +67,7 @@ class SizeResult(Result):
 
     @property
     def answer(self) -> str:
-        build = f"Build {number(self.energy_capacity)} MWh and {number(self.power_rating)} MW."
+        build = f"Build {rounded(self.energy_capacity)} MWh and {rounded(self.power_rating)} MW."
         if math.isnan(self.saving):
             return f"{build} Some day cannot be met without a store."
         if self.energy_capacity < 1e-3 and self.power_rating < 1e-3:
@@ -61,7 +75,8 @@ class SizeResult(Result):
         share = abs(self.saving) / (abs(self.cost_without_storage) or math.nan)
         verb = "saves" if self.saving >= 0 else "loses"
         return (
-            f"{build} That {verb} {number(abs(self.saving))} a day against building nothing, {share:.3%} of the cost."
+            f"{build} That {verb} {self.money(abs(self.saving))} a day against building nothing, {share:.3%} of "
+            "the cost."
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:

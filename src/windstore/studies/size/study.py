@@ -89,6 +89,7 @@ def size(
         peak_day=analysis.peak_day(sizer, sized),
         bootstrap=resampled,
         sweep=run_sweeps(partial(analysis.sweep_point, sizer, clusters, reduce_by, keep_peaks), axes),
+        all_days=system.days,
         notes=(*notes, *sized.notes),
         inputs=(*sources, *system.inputs),
     )

@@ -1,23 +1,31 @@
 """A system to size for, and the two exact ways of sizing it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
 
 from windstore.components import as_array
 from windstore.data import load_instance, load_parameters
 from windstore.methods.sizing.cutting_planes import Bounds, tidy_size
-from windstore.methods.sizing.days import DayModel, Days
+from windstore.methods.sizing.days import DayModel, Days, burnt_and_flow
+from windstore.methods.sizing.review import remark_on_burning
+from windstore.methods.sizing.tiling import tiled
 from windstore.methods.solving import solve_with
+from windstore.progress import announce
 from windstore.solvers.choice import choose
 from windstore.solvers.compiler import compile_instance
 from windstore.solvers.program import Settings
-from windstore.solvers.solve import MATRIX_SOLVERS
+from windstore.solvers.solve import MATRIX_SOLVERS, no_optimum
 from windstore.studies.facts import input_facts
 from windstore.studies.result import Fact
 
 SIZE = ("energy_capacity", "power_rating", "initial_energy")
+_FEW_VARIABLES = 20_000  # Pyomo builds so many in no time
 _BY_DAY = ("SCENARIOS", "probability", "demand", "wind")
 
 
@@ -48,6 +56,8 @@ class System:
     def solve_at_once(self) -> tuple[Bounds, str, tuple[str, ...]]:
         """The whole model as one program: its optimum, the method's name and the solution's notes."""
         days = self.days
+        if self.suits_tiling and (found := self._solve_tiled()):
+            return found
         by_day = dict(zip(_BY_DAY, (days.labels, days.probability, days.demand, days.wind), strict=True))
         m = load_instance("sizing", self.fixed | by_day)
         solution = solve_with(m, replace(self.settings, gap=None))
@@ -56,6 +66,37 @@ class System:
             size = days.model.trim(size, as_array(m.level), np.maximum(as_array(m.charge), as_array(m.discharge)))
         method = f"one {solution.problem_class}, by {solution.solver}"
         return Bounds(tidy_size(size), solution.objective, solution.objective), method, solution.notes
+
+    @property
+    def suits_tiling(self) -> bool:
+        """Whether the problem is large, plain, and for one of our own solvers."""
+        is_ours = self.settings.solver in (None, *MATRIX_SOLVERS)
+        return is_ours and self.variables > _FEW_VARIABLES and bool(self.days.model.capital[:2].all())
+
+    def _solve_tiled(self) -> tuple[Bounds, str, tuple[str, ...]] | None:
+        """None if it takes the whole model to say what is wrong."""
+        days, solver = self.days, str(self.days.model.settings.solver)
+        program, columns = tiled(days)
+        announce(f"Solving the {program.kind} with {solver}")
+        outcome = MATRIX_SOLVERS[solver](program, replace(self.settings, gap=None))
+        if outcome.status == "time_limit":
+            raise no_optimum(outcome, replace(self.settings, solver=solver), program.kind, 1, None, "")
+        if outcome.status != "optimal" or outcome.x is None or outcome.objective is None:
+            return None
+        by_day = zip(outcome.x[columns], days.demand, days.wind, strict=True)
+        burnt = days.probability @ [burnt_and_flow(days.model, *day)[0] for day in by_day]
+        size = tidy_size(outcome.x[columns[0, days.model.size_columns]])
+        return (
+            Bounds(size, outcome.objective, outcome.objective),
+            f"one {program.kind}, by {solver}",
+            tuple(remark_on_burning(float(burnt))),
+        )
+
+
+def _kinds(items: Sequence[VarData] | Sequence[ConstraintData]) -> np.ndarray:
+    return np.r_[
+        0, np.cumsum([one.parent_component() is not other.parent_component() for one, other in pairwise(items)])
+    ]
 
 
 def _compile_day(fixed: dict[str, Any], settings: Settings) -> DayModel:
@@ -80,4 +121,6 @@ def _compile_day(fixed: dict[str, Any], settings: Settings) -> DayModel:
         {name: compiled.columns(m.component(name)) for name in ("spill", "charge", "discharge", "level")},
         m.step_hours.value,
         m.charge_efficiency.value * m.discharge_efficiency.value,
+        _kinds(compiled.variables),
+        _kinds(compiled.constraints),
     )

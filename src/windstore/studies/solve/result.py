@@ -36,8 +36,13 @@ class SolveResult(Result):
     @property
     def answer(self) -> str:
         objective = next(self.declarations.component_objects(pyo.Objective, active=True))
-        figure = f"{number(self.objective)} {unit(objective)}".rstrip()
+        figure = f"{number(self.objective)} {unit(objective).replace('$/', 'per ').replace('$', '')}".rstrip()
         return f"{meaning(objective) or 'Objective'}: {figure}."
+
+    @property
+    def shows_model_names(self) -> bool:
+        """Internal: as in the model file."""
+        return True
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return self.tabulate(float("inf"))

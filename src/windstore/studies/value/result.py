@@ -9,7 +9,7 @@ import pandas as pd
 from windstore.errors import InputError
 from windstore.internal import INTERNAL
 from windstore.studies.history import Record
-from windstore.studies.result import Fact, Result, View, number
+from windstore.studies.result import Fact, Result, View
 from windstore.studies.value.runs import Fitting, Run, policy_files
 
 
@@ -33,11 +33,11 @@ class ValueResult(Result):
     @property
     def answer(self) -> str:
         row, (*_, rival, best) = self.rows.sort_values("capacity").iloc[-1], self.policies
-        alone = f"The farm alone earns {number(float(row.no_storage))}. " if self.has_wind else ""
+        alone = f"The farm alone earns {self.money(row.no_storage)}. " if self.has_wind else ""
         if math.isnan(row[f"{best}_share_of_gain"]):
             return f"{alone}Storage adds nothing to that." if alone else "A store earns nothing at these prices."
-        store = "An unlimited store" if math.isinf(row.capacity) else f"A store of {row.capacity:g} MWh"
-        gain, verb = number(float(row.prescient - row.no_storage)), "added" if alone else "earned"
+        store = "An unlimited store" if math.isinf(row.capacity) else f"A store of {row.capacity:,g} MWh"
+        gain, verb = self.money(row.prescient - row.no_storage), "added" if alone else "earned"
         share, rival_share = row[f"{best}_share_of_gain"], row[f"{rival}_share_of_gain"]
         return (
             f"{alone}{store} could have {verb} {gain} with perfect foresight; the {best} policy captures "

@@ -1,0 +1,60 @@
+"""A lesson as Jupyter notebooks, made from the text of its page."""
+
+import doctest
+import json
+import re
+from collections.abc import Iterator
+from importlib.resources import files
+
+from windstore.catalog import list_models
+from windstore.errors import InputError, suggest
+
+_ANSWERS = re.compile(r"(?ms)^Answers:.*?(?=^## |\Z)")
+_CODE = re.compile(r"(?ms)^```pycon\n(.*?)^```\n")
+_LOCAL_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)[\w./#-]+\)")
+_ROOM_TO_WORK = "```pycon\n```\n\n"
+
+
+def lesson_notebooks(name: str) -> dict[str, str]:
+    """The notebook for students and the one with the answers, by file name."""
+    if name not in list_models():
+        raise InputError(f"There is no lesson {name}. {suggest(name, list_models())}")
+    page = files("windstore.course").joinpath(f"{name}.md").read_text(encoding="utf-8")
+    page = _LOCAL_LINK.sub(r"\1", page)  # a notebook has no pages beside it
+    return {f"{name}.ipynb": _notebook(_ANSWERS.sub(_ROOM_TO_WORK, page)), f"{name}_answers.ipynb": _notebook(page)}
+
+
+def _notebook(page: str) -> str:
+    cells: list[dict[str, object]] = []
+    for number, part in enumerate(_CODE.split(page)):
+        if number % 2:
+            cells += [
+                {"cell_type": "code", "source": code, "outputs": [], "execution_count": None}
+                for code in _code_cells(part)
+            ]
+        else:
+            cells += [
+                {"cell_type": "markdown", "source": text.strip()}
+                for text in re.split(r"(?m)^(?=## )", part)
+                if text.strip()
+            ]
+    cells = [cell | {"id": f"cell-{number}", "metadata": {}} for number, cell in enumerate(cells)]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    return (
+        json.dumps(
+            {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 5}, indent=1, ensure_ascii=False
+        )
+        + "\n"
+    )
+
+
+def _code_cells(block: str) -> Iterator[str]:
+    """A notebook shows only a cell's last value, so a cell ends wherever the page shows one."""
+    code, examples = "", doctest.DocTestParser().get_examples(block)
+    for example in examples:
+        code += example.source
+        if example.want:
+            yield code.rstrip()
+            code = ""
+    if code or not examples:
+        yield code.rstrip()

@@ -1,0 +1,74 @@
+"""The manual's commands print what it shows, and its lessons run as notebooks."""
+
+import re
+import runpy
+
+import nbformat
+import pandas as pd
+import pytest
+from support import ROOT, cli, refusal
+
+import windstore
+from windstore.cli.app import app
+from windstore.cli.helps import COMMANDS
+from windstore.reports.formatting import columns_of
+from windstore.studies.result import money
+
+OUTPUTS = runpy.run_path(str(ROOT / "scripts" / "build_outputs.py"))
+PAGES = [page for page in sorted((ROOT / "docs").glob("*.md")) if "```console" in page.read_text(encoding="utf-8")]
+NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e-?\d+)?")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_print_what_the_page_shows(page):
+    """Another solver's release may move the last digits."""
+    written = page.read_text(encoding="utf-8")
+    fresh = OUTPUTS["with_outputs"](written)
+    assert NUMBER.sub("", fresh).split() == NUMBER.sub("", written).split(), "run scripts/build_outputs.py"
+    now, shown = ([float(figure.replace(",", "")) for figure in NUMBER.findall(text)] for text in (fresh, written))
+    assert now == pytest.approx(shown, rel=0.03, abs=0.01), "run scripts/build_outputs.py"
+
+
+@pytest.mark.parametrize("name", windstore.list_models())
+def test_each_lesson_runs_as_a_notebook_with_its_answers_apart(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = cli("copy", "--lesson", name).stdout.split()
+    for file, has_answers in zip(files, (False, True), strict=True):
+        notebook, names = nbformat.read(file, as_version=4), {}
+        nbformat.validate(notebook)
+        assert any("Answers:" in cell.source for cell in notebook.cells) == has_answers
+        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+            exec(cell.source, names)
+        assert "windstore" in names
+    assert "is here already" in refusal("copy", "--lesson", name)
+
+
+def test_a_result_shows_itself_in_a_notebook():
+    result = windstore.site("siting_classroom")
+    shown = result._repr_html_()
+    assert result.answer in shown and "<table" in shown and "<img" in shown and "<html" not in shown
+
+
+def test_money_is_rounded_and_in_the_datas_currency(tmp_path):
+    amounts = [money(11_535_205.98, "EUR"), money(-69_220.68, "USD"), money(999_700, "DKK"), money(38.454), money(0)]
+    assert amounts == ["€11.5 million", "-$69,200", "DKK 1.00 million", "38.45", "0"]
+    shown = cli("value", "--example", "--end", "2021-02-01", "--capacity", 100, "--out", tmp_path).stdout
+    for text in (shown, (tmp_path / "report.html").read_text(encoding="utf-8")):
+        assert "€" in text and "$" not in text
+
+
+def test_a_column_has_one_format():
+    table = pd.DataFrame(
+        {"net_gain [$]": [0, 2_500_000, 11_535_205.98], "size": [0, 100.0, 1000], "share": [0.5, 0.25, None]}
+    )
+    assert [column[:2] for column in columns_of(table, windstore.site("siting_classroom"))] == [
+        ("net gain [million]", ["0.00", "2.50", "11.54"]),
+        ("size", ["0", "100", "1,000"]),
+        ("share", ["0.50", "0.25", "-"]),
+    ]
+
+
+def test_help_lists_every_command_in_full_and_groups_long_lists():
+    assert sorted(" ".join(COMMANDS.values()).split()) == sorted(app.commands)
+    assert "..." not in cli("--help").stdout.partition("For an owner")[2]
+    assert "The plant:" in cli("invest", "--help").stdout
