@@ -55,7 +55,7 @@ class PricesResult(Result):
     @property
     def is_one_hour(self) -> bool:
         """Internal: as for a MATPOWER case."""
-        return len(self.day_ahead_price) == 1
+        return len(self.realtime) == len(self.day_ahead) and len(self.day_ahead_price) == 1
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: getattr(self, name) for name in ("day_ahead", "realtime", "commitment", "congestion")}

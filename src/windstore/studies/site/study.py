@@ -24,7 +24,7 @@ from windstore.studies.network import NetworkPicture, line_ends
 from windstore.studies.site.result import SiteResult
 
 _USUAL_GAP = 1e-6
-_SMALL = 3000  # days × periods × buses, up to which the one LP is quickest
+_SMALL = 500  # days × periods × buses, up to which the one LP is quickest
 _BUILT_MW = 1e-5
 
 
