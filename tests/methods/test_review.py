@@ -139,3 +139,9 @@ def test_random_edits_get_stock_pyomos_answer(name, seed, glpk):
     assert solution.objective == pytest.approx(expected, rel=1e-6, abs=1e-6)
     assert_attained(m, solution)
     assert [x.value for x, _ in held] == [value for _, value in held]
+
+
+def test_a_variable_in_no_row_is_left_within_its_bounds(glpk):
+    m = load_instance("offering", "offering_classroom")
+    m.offer[2].setlb(0.1)
+    assert_attained(m, solve_instance(m, glpk))

@@ -87,6 +87,8 @@ def optimise(instance: pyo.Block, settings: Settings) -> tuple[Solution, Compile
             outcome, notes = _solve_matrices(instance, compiled, settings)
     else:
         outcome = by_name.solve(instance, settings, rows, kind)
+        if compiled and outcome.status == "optimal":
+            _bound_unseen(compiled)
     if outcome.status != "optimal" or outcome.objective is None:
         suffixes.forget_last_solve(instance)
         raise no_optimum(outcome, settings, kind, sign, compiled, getattr(instance, "infeasible_hint", ""))
@@ -121,6 +123,16 @@ def _solve_matrices(instance: pyo.Block, compiled: Compiled, settings: Settings)
             instance, "rc", compiled.variables, program.sign * program.reduced_costs(outcome.x, outcome.duals)
         )
     return replace(outcome, duals=scales * outcome.duals), notes
+
+
+def _bound_unseen(compiled: Compiled) -> None:
+    """A variable that is in no row never reaches a named solver, and keeps a value that its bounds may exclude."""
+    program = compiled.program
+    for column in np.flatnonzero(np.diff(program.matrix.tocsc().indptr) == 0):
+        if (variable := compiled.variables[column]).value is not None:
+            variable.set_value(
+                float(np.clip(variable.value, program.lower[column], program.upper[column])), skip_validation=True
+            )
 
 
 def _lazy_rows(instance: pyo.Block, compiled: Compiled) -> np.ndarray:
