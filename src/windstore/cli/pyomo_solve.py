@@ -26,14 +26,12 @@ from windstore.data import load_instance, read_data, source_name
 from windstore.data.dat_reader import parse_token
 from windstore.errors import InputError, WindstoreError, suggest
 from windstore.files import write_text
-from windstore.methods.sizing.tiling import tiled
 from windstore.methods.solving import solve_with
 from windstore.reports.pyomo_results import format_results
 from windstore.reports.text import render
 from windstore.solvers.ahead import solving_ahead
 from windstore.solvers.program import Program, Settings
 from windstore.solvers.solve import Solution
-from windstore.studies.size.system import System
 from windstore.studies.solve.study import summarise
 
 _LARGE_BYTES = 100_000
@@ -103,6 +101,10 @@ def _head_start(config: ConfigDict, files: list[str], settings: Settings) -> Abs
 
 
 def _expected_program(files: list[str]) -> Program | None:
+    # Late, since the sizing study brings in pandas, which no other `pyomo solve` should wait for.
+    from windstore.methods.sizing.tiling import tiled
+    from windstore.studies.size.system import System
+
     try:
         program = tiled(System.of(read_data("sizing", files), Settings()).days).program
     except InputError:  # the model is an edited one, or the usual loading will report the fault
