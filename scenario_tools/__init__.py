@@ -1,5 +1,7 @@
 """Sampling, clustering and Monte Carlo evaluation on plain arrays, with no need for Pyomo."""
 
+# The modules say `import scipy`, which loads a subpackage on first use. `scipy.stats` alone takes most of a second.
+
 from .markov import MarkovChain, stationary_law
 from .monte_carlo import Estimate, compare, estimate
 from .reduction import Reduction, reduce_scenarios

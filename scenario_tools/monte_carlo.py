@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from ._checks import finite, probabilities
 from .sampling import weighted_quantile
@@ -47,7 +47,11 @@ def estimate(
     def with_interval(values: np.ndarray) -> tuple[float, float, float, float]:
         mean = float(weights @ values)
         spread = float(np.sqrt(weights @ (values - mean) ** 2))
-        half = float(stats.t.ppf((1 + confidence) / 2, freedom) * spread / freedom**0.5) if freedom > 1e-9 else np.nan
+        half = (
+            float(scipy.stats.t.ppf((1 + confidence) / 2, freedom) * spread / freedom**0.5)
+            if freedom > 1e-9
+            else np.nan
+        )
         return mean, mean - half, mean + half, spread
 
     # Rockafellar and Uryasev write CVaR as a mean, which gives it an interval too.

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import cdist
 
 from ._checks import Array, finite, probabilities
 
@@ -65,13 +64,13 @@ def reduce_scenarios(
 
 
 def _forward(points: Array, weights: Array, count: int) -> Indices:
-    distances = cdist(points, points)
+    distances = scipy.spatial.distance.cdist(points, points)
     return _to_nearest(distances, _greedy(distances, weights, count))
 
 
 def _medoids(points: Array, weights: Array, count: int) -> Indices:
     """Partitioning around medoids: from the greedy choice, swap one at a time while that helps."""
-    distances = cdist(points, points)
+    distances = scipy.spatial.distance.cdist(points, points)
     chosen = _greedy(distances, weights, count)
     improved = True
     while improved:
@@ -88,7 +87,7 @@ def _centroid(points: Array, _weights: Array, count: int) -> Indices:
     """Baker, Hug and Li: merge the clusters with the nearest centroids, and take the row nearest each centroid."""
     clusters = {row: [row] for row in range(len(points))}
     # Centroid linkage is not monotone, so a cut by height could miss the count. Replay the merges instead.
-    merges = linkage(points, "centroid")[: len(points) - count, :2].astype(int)
+    merges = scipy.cluster.hierarchy.linkage(points, "centroid")[: len(points) - count, :2].astype(int)
     for label, (one, other) in enumerate(merges.tolist(), len(points)):
         clusters[label] = sorted(clusters.pop(one) + clusters.pop(other))
     stand_in = np.empty(len(points), dtype=np.intp)

@@ -1,8 +1,8 @@
 """Draw scenarios: noisy prices, wind with a chosen correlation, and more scenarios like those one has."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from ._checks import Array, check_count, finite, probabilities
 
@@ -65,7 +65,7 @@ def _normal_scores(values: Array, weights: Array) -> Array:
     """Standardised, so that products of them are correlations; 0 for a constant."""
     _, group = np.unique(values, return_inverse=True)
     mass = np.bincount(group, weights)
-    scores = stats.norm.ppf((np.cumsum(mass) - mass / 2).clip(1e-9, 1 - 1e-9))[group]
+    scores = scipy.stats.norm.ppf((np.cumsum(mass) - mass / 2).clip(1e-9, 1 - 1e-9))[group]
     scores -= weights @ scores
     spread = np.sqrt(weights @ scores**2)
     return scores / spread if spread > 1e-9 else np.zeros(len(values))
@@ -77,7 +77,7 @@ def _draw(columns: Array, weights: Array, correlation: Array, count: int, seed: 
     root = (directions * np.sqrt(strengths.clip(0))) @ directions.T
     root /= np.maximum(np.linalg.norm(root, axis=0), 1e-12)
     check_count(count, len(root))
-    levels = stats.norm.cdf(np.random.default_rng(seed).standard_normal((count, len(root))) @ root)
+    levels = scipy.stats.norm.cdf(np.random.default_rng(seed).standard_normal((count, len(root))) @ root)
     return np.column_stack(
         [weighted_quantile(column, weights, level) for column, level in zip(columns.T, levels.T, strict=True)]
     )

@@ -1,8 +1,8 @@
 """Wind power: from wind speed, and as scenarios around a forecast."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from ._checks import Array, check_count, finite
 
@@ -68,7 +68,9 @@ def scenarios_from_history(
         edges = edges[edges < level.max()]
         group = np.searchsorted(edges, level)
         for members in (group == which for which in range(len(edges) + 1)):
-            scores[..., site][members] = stats.norm.ppf(stats.rankdata(error[members]) / (members.sum() + 1))
+            scores[..., site][members] = scipy.stats.norm.ppf(
+                scipy.stats.rankdata(error[members]) / (members.sum() + 1)
+            )
         pools.append([error[group == which] for which in np.searchsorted(edges, ahead)])
 
     ranks = correlated_ranks(scores.reshape(len(scores), -1), count, random).reshape(count, len(today), -1)
@@ -84,4 +86,4 @@ def correlated_ranks(scores: Array, count: int, random: np.random.Generator) -> 
     centred = scores - scores.mean(axis=0)
     size = np.linalg.norm(centred, axis=0)
     mixed = random.standard_normal((count, len(scores))) @ (centred / np.where(size > 1e-12, size, 1))
-    return np.asarray(stats.norm.cdf(mixed))
+    return np.asarray(scipy.stats.norm.cdf(mixed))

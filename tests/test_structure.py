@@ -25,6 +25,7 @@ LAYERS = [
         "models",
         "progress",
         "scenario_tools",
+        "startup",
     },
     {"catalog", "cluster", "components", "execution", "files", "plant", "store"},
     {"series"},

@@ -17,6 +17,7 @@ from windstore.cli.progress import showing_progress
 from windstore.errors import InputError, NoOptimumError, WindstoreError
 from windstore.execution import parallel
 from windstore.limits import MOST_JOBS, MOST_POINTS
+from windstore.startup import import_scipy_alone
 
 Command = Callable[..., Any]
 
@@ -141,6 +142,7 @@ def printing_command(study: Command) -> Command:
 
 
 def _run_and_print(run: Callable[[], "windstore.Result"], as_json: bool, ending: str) -> None:
+    import_scipy_alone()
     # Pyomo logs to standard output, which would spoil --json.
     with reporting_errors(as_json), redirect_stdout(sys.stderr), showing_progress():
         result = run()

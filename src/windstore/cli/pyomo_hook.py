@@ -10,6 +10,7 @@ from pathlib import Path
 from pyomo.scripting.plugins.solve import solve_exec, solve_parser
 
 from windstore.catalog import is_our_model
+from windstore.startup import import_scipy_alone
 
 # These take a script as their value, which must not be mistaken for the model.
 _SCRIPT_OPTIONS = ("--preprocess", "--postprocess")
@@ -34,6 +35,7 @@ def _dispatch(args: Namespace, unparsed: list[str]) -> object:
     if not _names_our_model(args, unparsed):
         return solve_exec(args, unparsed)
     try:
+        import_scipy_alone()
         from windstore.cli.pyomo_solve import run
     except ImportError as error:
         raise SystemExit(f"Error: windstore cannot be loaded ({error}). Install it again.") from None
