@@ -8,10 +8,19 @@ import json
 import tempfile
 from pathlib import Path
 
-from measure import BIN, ROOT, describe_machine, measure, measure_peer, require_agreement
+from measure import BIN, ROOT, Run, describe_machine, measure, measure_peer, require_agreement
 from real_load import real_load_data
 
 import windstore
+
+REPEATS = 3
+
+
+def compared(runs: list[Run], peer: Run) -> str:
+    """The slower of the two middle runs, and the ratios of all."""
+    middle = runs[len(runs) // 2]
+    ratio, least, most = (peer.seconds / run.seconds for run in (middle, runs[-1], runs[0]))
+    return f"{middle}  {ratio:.1f} times faster ({least:.1f} to {most:.1f})"
 
 
 def main() -> None:
@@ -25,16 +34,21 @@ def main() -> None:
         if arguments.load:
             instance = Path(folder, "real.dat")
             windstore.write_dat("sizing", real_load_data(arguments.load, arguments.year, 150), instance)
-        ours = measure(BIN / "pyomo", "solve", ROOT / "models" / "sizing.py", instance, "--json", folder=folder)
-        solution = json.loads(Path(folder, "results.json").read_text())["Solution"][1]
-        study = measure(BIN / "windstore", "size", instance, "--json", folder=folder)
+        commands = [
+            (BIN / "pyomo", "solve", ROOT / "models" / "sizing.py", instance, "--json"),
+            (BIN / "windstore", "size", instance, "--json"),
+        ]
+        # Ours are short, so they run on both sides of the peer, in case the machine's speed drifts.
+        before = [[measure(*command, folder=folder) for _ in range(REPEATS)] for command in commands]
         peer = measure_peer("pypsa_sizing", windstore.read_data("sizing", instance))
+        after = [[measure(*command, folder=folder) for _ in range(REPEATS)] for command in commands]
+        solution = json.loads(Path(folder, "results.json").read_text())["Solution"][1]
+    ours, study = (sorted(early + late, key=lambda run: run.seconds) for early, late in zip(before, after, strict=True))
     capacity = solution["Variable"]["energy_capacity"]["Value"]
-    print(f"windstore  {ours}  {capacity:.2f} MWh")
-    print(f"PyPSA      {peer}  {float(peer.output.split()[-2]):.2f} MWh")
-    print(f"size       {study}")
-    print(f"pyomo solve is {peer.seconds / ours.seconds:.1f} times faster, and size {peer.seconds / study.seconds:.1f}")
-    require_agreement(json.loads(study.output)["objective"], peer.last_number, 1e-6)
+    print(f"PyPSA        {peer}  {float(peer.output.split()[-2]):.2f} MWh")
+    print(f"pyomo solve  {compared(ours, peer)}  {capacity:.2f} MWh, {len(solution['Variable']):,} variables written")
+    print(f"size         {compared(study, peer)}")
+    require_agreement(json.loads(study[0].output)["objective"], peer.last_number, 1e-6)
     require_agreement(solution["Objective"]["total_cost"]["Value"], peer.last_number, 1e-6)
 
 

@@ -102,10 +102,10 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Expression(m.SCENARIOS, m.GENERATORS, doc="Cost of running a generator for a day [$]")
     def generation_cost(m: Any, s: Any, g: Any) -> Any:
+        outputs = [m.output[s, t, g] for t in m.PERIODS]
+        squares = [chords(m, s, t, g) for t in m.PERIODS] if m.SEGMENTS else [output**2 for output in outputs]
         return m.step_hours * (
-            m.cost_quadratic[g] * sum(output_squared(m, s, t, g) for t in m.PERIODS)
-            + m.cost_linear[g] * sum(m.output[s, t, g] for t in m.PERIODS)
-            + m.cost_fixed[g] * m.periods
+            m.cost_quadratic[g] * sum(squares) + m.cost_linear[g] * sum(outputs) + m.cost_fixed[g] * m.periods
         )
 
     @m.Expression(m.SCENARIOS, doc="Cost of generation and of unserved load on a day [$]")
@@ -179,10 +179,8 @@ def segment_width(m: Any, g: Any) -> float:
     return (m.power_max[g] - m.power_min[g]) / len(m.SEGMENTS) if m.SEGMENTS else 0
 
 
-def output_squared(m: Any, s: Any, t: int, g: Any) -> Any:
-    """The square of an output, or the chords that stand in for it."""
-    if m.cost_segments.value == 0:
-        return m.output[s, t, g] ** 2
+def chords(m: Any, s: Any, t: int, g: Any) -> Any:
+    """The straight pieces that stand in for the square of an output."""
     # The chord from a to b has slope a + b. Slopes rise, so the pieces fill in order unforced.
     low, width = m.power_min[g], segment_width(m, g)
     return low**2 + sum((2 * low + (2 * k - 1) * width) * m.segment_output[s, t, g, k] for k in m.SEGMENTS)

@@ -5,9 +5,11 @@ from support import small_system
 from support.sizing import few, seeds
 
 import windstore
-from windstore.methods.sizing.days import dispatch
+from windstore.methods.head_start import head_start
+from windstore.methods.sizing.days import NO_STORE, dispatch
+from windstore.methods.sizing.screening import solve_screened
 from windstore.methods.sizing.tiling import tiled
-from windstore.solvers import ahead
+from windstore.solvers import piqp
 from windstore.solvers.program import Settings
 from windstore.studies.size.system import System
 
@@ -26,16 +28,6 @@ def test_each_days_cut_lies_below_its_cost_everywhere(seed):
             assert (known.cost + known.slope @ (there - here) <= other.cost + 1e-2).all()
 
 
-def test_tiled_days_are_the_compiled_model_and_only_then_is_the_head_start_used(monkeypatch):
-    data = windstore.read_data("sizing", small_system(3))
-    expected = windstore.solve("sizing", data).objective
-    with ahead.solving_ahead(lambda: tiled(System.of(data, Settings()).days).program):
-        edited = windstore.solve("sizing", data | {"energy_cost": 1e9}).objective
-        monkeypatch.setattr(ahead.piqp, "solve", None)
-        assert windstore.solve("sizing", data).objective == pytest.approx(expected, rel=1e-8)
-    assert edited > expected + 1
-
-
 def test_size_on_tiled_days_and_its_curve(monkeypatch):
     monkeypatch.setattr("windstore.studies.size.system._FEW_VARIABLES", 0)
     result = windstore.size(small_system(3))
@@ -43,3 +35,72 @@ def test_size_on_tiled_days_and_its_curve(monkeypatch):
     assert result.saving_curve.saving.idxmax() == 4 and result.saving_curve.saving.max() == pytest.approx(
         result.saving, rel=1e-4
     )
+
+
+@pytest.fixture
+def large(tmp_path, monkeypatch):
+    """A file that counts as large, on a machine with a second core."""
+    monkeypatch.setattr("windstore.methods.head_start._LARGE_BYTES", 0)
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    windstore.write_dat("sizing", small_system(3), tmp_path / "days.dat")
+    return str(tmp_path / "days.dat")
+
+
+def test_the_head_start_gives_the_optimum_and_duals_without_a_solve_here(large, monkeypatch):
+    plain, early = (windstore.load_instance("sizing", large, energy_cost=7e4) for _ in range(2))
+    expected = windstore.solve_instance(plain)
+    with head_start("sizing", [large], {"energy_cost": 7e4}, Settings()):
+        monkeypatch.setattr(piqp, "solve", None)
+        found = windstore.solve_instance(early)
+    assert found.objective == pytest.approx(expected.objective, rel=1e-8)
+    assert early.energy_capacity.value == pytest.approx(plain.energy_capacity.value, rel=1e-4)
+    assert found.dual(early.balance) == pytest.approx(expected.dual(plain.balance), abs=1e-3)
+
+
+@pytest.mark.parametrize("expected_overrides", [{}, {"no_such_parameter": 1}])
+def test_the_head_start_is_ignored_if_it_solved_another_problem_or_none(large, expected_overrides):
+    expected = windstore.solve("sizing", large, overrides={"energy_cost": 1e9}).objective
+    assert expected > windstore.solve("sizing", large).objective + 1
+    with head_start("sizing", [large], expected_overrides, Settings()):
+        assert windstore.solve("sizing", large, overrides={"energy_cost": 1e9}).objective == pytest.approx(expected)
+
+
+def screened(data, misguide=lambda guide: guide):
+    days = System.of(windstore.read_data("sizing", data), Settings()).days
+    whole = tiled(days)
+    return whole.program, solve_screened(whole, days.model, misguide(dispatch(days, NO_STORE, "")), Settings())
+
+
+@pytest.mark.parametrize("changes", [{}, {"strained": False}, {"resting": -1}, {"resting": 1}])
+@few
+@given(seeds)
+def test_screening_finds_the_whole_models_optimum_whatever_it_guesses(changes, seed):
+    def misguide(guide):
+        wrong = {name: np.full_like(getattr(guide, name), value) for name, value in changes.items()}
+        if "resting" in wrong:
+            wrong["resting"][..., 1:] = 0  # only the first generator, so that a solution remains
+        return guide._replace(**wrong)
+
+    program, outcome = screened(small_system(seed), misguide)
+    assert outcome.objective == pytest.approx(windstore.solve("sizing", small_system(seed)).objective, rel=1e-7)
+    assert program.violations(outcome.x).max() < 1e-7
+
+
+def test_screening_solves_one_smaller_problem_when_it_guesses_well(monkeypatch):
+    given_programs, solve = [], piqp.solve
+    monkeypatch.setattr(
+        piqp, "solve", lambda program, settings: given_programs.append(program) or solve(program, settings)
+    )
+    whole, _ = screened(small_system(3) | {"ramp_rate": [500, 500], "power_max": [150, 300]})
+    (smaller,) = given_programs
+    assert len(whole.row_lower) - len(smaller.row_lower) == 10 * 7 * 2  # every ramp row
+    assert (smaller.upper == 0).sum() >= 10 * 8  # unserved load
+
+
+@pytest.mark.parametrize("size", [NO_STORE, np.array([80.0, 20, 10])])
+def test_days_solved_in_turn_cost_what_each_costs_alone(size):
+    data = small_system(5)
+    data["wind"][2, :3] = 0  # which changes the variables that the solver is given
+    days = System.of(windstore.read_data("sizing", data), Settings()).days
+    alone = [dispatch(days.subset(slice(day, day + 1)), size, "").cost[0] for day in range(10)]
+    assert dispatch(days, size, "").cost == pytest.approx(alone, rel=1e-8)

@@ -2,11 +2,10 @@
 
 import gc
 import io
-import os
 import shlex
 import sys
 import time
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -22,19 +21,17 @@ from pyomo.scripting.plugins.solve import create_temporary_parser
 from windstore.catalog import instance_path
 from windstore.cli.common import echo
 from windstore.cli.progress import showing_progress
-from windstore.data import load_instance, read_data, source_name
+from windstore.data import load_instance, source_name
 from windstore.data.dat_reader import parse_token
 from windstore.errors import InputError, WindstoreError, suggest
 from windstore.files import write_text
+from windstore.methods.head_start import head_start
 from windstore.methods.solving import solve_with
 from windstore.reports.pyomo_results import format_results
 from windstore.reports.text import render
-from windstore.solvers.ahead import solving_ahead
-from windstore.solvers.program import Program, Settings
+from windstore.solvers.program import Settings
 from windstore.solvers.solve import Solution
 from windstore.studies.solve.study import summarise
-
-_LARGE_BYTES = 100_000
 
 
 def run(solver: str | None, arguments: list[str]) -> Bunch:
@@ -67,11 +64,13 @@ def _solve(solver: str | None, state: Bunch, files: list[str], quiet: bool) -> B
     _check_options(config)
     # Pyomo's steps would print a line each, between our progress and our result.
     config.runtime.logging, util.start_time = "quiet", time.time()
-    with nullcontext() if quiet or settings.stream else showing_progress(), _head_start(config, files, settings):
-        instance = _build(state, files)
+    with nullcontext() if quiet or settings.stream else showing_progress():
+        model = _import_model(state, files)
         if config.runtime.only_instance:
-            return Bunch(instance=instance)
-        solution = solve_with(instance, settings)
+            return Bunch(instance=_build(state, model, files))
+        with head_start(getattr(model, "review_solution", None), files, {}, settings):
+            instance = _build(state, model, files)
+            solution = solve_with(instance, settings)
         results = format_results(instance, solution, results_format, bool(len(config.solvers[0].suffixes)))
 
     if output.show_results:
@@ -89,36 +88,19 @@ def _solve(solver: str | None, state: Bunch, files: list[str], quiet: bool) -> B
     return Bunch(instance=instance)
 
 
-def _head_start(config: ConfigDict, files: list[str], settings: Settings) -> AbstractContextManager[None]:
-    """A large sizing problem takes as long to build as to solve, so a second core can begin on it at once."""
-    is_plain = (
-        settings == Settings(settings.solver) and settings.solver in (None, "piqp") and not config.runtime.only_instance
-    )
-    is_sizing = Path(config.model.filename).stem == "sizing" and is_plain and (os.cpu_count() or 1) > 1
-    if not is_sizing or sum(instance_path(name).stat().st_size for name in files) < _LARGE_BYTES:
-        return nullcontext()
-    return solving_ahead(lambda: _expected_program(files))
-
-
-def _expected_program(files: list[str]) -> Program | None:
-    # Late, since the sizing study brings in pandas, which no other `pyomo solve` should wait for.
-    from windstore.methods.sizing.tiling import tiled
-    from windstore.studies.size.system import System
-
-    try:
-        program = tiled(System.of(read_data("sizing", files), Settings()).days).program
-    except InputError:  # the model is an edited one, or the usual loading will report the fault
-        return None
-    return program if program.kind == "QP" else None
-
-
-def _build(state: Bunch, files: list[str]) -> pyo.ConcreteModel:
-    """Load plain `.dat` files ourselves; Pyomo then applies its transformations and hooks as usual."""
+def _import_model(state: Bunch, files: list[str]) -> object:
+    """Run the model's file and any preprocessing. None if a hook is to make the model."""
     config = state.options
     config.data.files = [str(instance_path(name)) for name in files]
     util.apply_preprocessing(state)
+    return getattr(state.local.usermodel, config.model.object_name or "model", None)
+
+
+def _build(state: Bunch, model: object, files: list[str]) -> pyo.ConcreteModel:
+    """Load plain `.dat` files ourselves; Pyomo then applies its transformations and hooks as usual."""
+    config = state.options
     module, name = state.local.usermodel, config.model.object_name or "model"
-    if _is_plain(config, getattr(module, name, None)):
+    if _is_plain(config, model):
         if not len(config.data.files):
             raise InputError(f"{config.model.filename} needs a data file after it; `windstore list` shows some.")
         unchanged = [str(instance_path(name)) for name in files] == config.data.files.value()  # a hook may change them

@@ -94,4 +94,9 @@ def solve(**arguments: Any) -> "windstore.Result":
     windstore solve sizing isone
     windstore solve sizing sizing_classroom --solver glpk --set cost_segments=20
     """
-    return windstore.solve(**arguments)
+    from windstore.methods.head_start import head_start  # late, to keep `--help` quick
+    from windstore.solvers.program import Settings
+
+    settings = Settings(arguments["solver"], arguments["time_limit"], arguments["gap"])
+    with head_start(arguments["model"], [arguments["data"]], arguments["overrides"], settings):
+        return windstore.solve(**arguments)

@@ -2,16 +2,18 @@
 
 import json
 import re
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.component_namer import name_repr
 
-from windstore.components import as_tuple
+from windstore.components import Index, as_tuple
 from windstore.solvers.contents import active_objective
 from windstore.solvers.solve import Solution
+
+Numbers = dict[Index, float | None]
 
 _PLAIN_KEY = re.compile(r"[A-Za-z][\w.,\[\]-]*", re.ASCII)
 
@@ -25,16 +27,18 @@ def format_results(instance: pyo.Block, solution: Solution, file_format: str, wi
     header = {"Gap": solution.gap, "Status": solution.status}
     sections = {
         "Objective": ("Value", {objective.name: solution.objective}),
-        "Variable": ("Value", {name: item.value for name, item in _named(instance, pyo.Var)}),
+        "Variable": ("Value", dict(_named(instance, pyo.Var, _values))),
     }
     if with_duals and solution.has_duals:
-        rows = _named(instance, pyo.Constraint)
-        sections["Constraint"] = ("Dual", {name: solution.dual(row) for name, row in rows if row.active})
+        sections["Constraint"] = ("Dual", dict(_named(instance, pyo.Constraint, partial(_duals, solution))))
 
     if file_format == "json":
         found = {title: {name: {key: v} for name, v in values.items()} for title, (key, values) in sections.items()}
         entry: dict[str, Any] = header | {"Problem": {}, "Constraint": {}} | found
-        return json.dumps({"Problem": [problem], "Solver": [solver], "Solution": [counts, entry]}) + "\n"
+        return (
+            json.dumps({"Problem": [problem], "Solver": [solver], "Solution": [counts, entry]}, check_circular=False)
+            + "\n"
+        )
     lines = ["Problem:", _item(problem), "Solver:", _item(solver), "Solution:", _item(counts), _item(header)]
     for title, (key, values) in sections.items():
         lines.append(f"  {title}:")
@@ -42,12 +46,22 @@ def format_results(instance: pyo.Block, solution: Solution, file_format: str, wi
     return "\n".join(lines) + "\n"
 
 
-def _named(instance: pyo.Block, kind: type) -> Iterator[tuple[str, Any]]:
+def _named(
+    instance: pyo.Block, kind: type, numbers: Callable[[pyo.Component], Numbers]
+) -> Iterator[tuple[str, float | None]]:
     part = cache(name_repr)
     for component in instance.component_objects(kind, active=True):
         name = component.name
-        for index, item in component.items():
-            yield name if index is None else f"{name}[{','.join(map(part, as_tuple(index)))}]", item
+        for index, number in numbers(component).items():
+            yield name if index is None else f"{name}[{','.join(map(part, as_tuple(index)))}]", number
+
+
+def _values(variable: pyo.Var) -> Numbers:
+    return variable.extract_values()
+
+
+def _duals(solution: Solution, constraint: pyo.Constraint) -> Numbers:
+    return {index: solution.dual(row) for index, row in constraint.items() if row.active}
 
 
 def _item(fields: dict[str, Any]) -> str:

@@ -175,10 +175,7 @@ class _Terms:
         elif kind is nodes.DivisionExpression and _is_data(node.args[1]):
             return self.add(node.args[0], scale / pyo.value(node.args[1]))
         elif kind is nodes.PowExpression:
-            base, power = node.args
-            if power.__class__ in _NUMBERS and power == 2 and id(base) in self.position and not base.fixed:
-                self.products.append((self.position[id(base)], self.position[id(base)], scale))
-                return 0.0
+            return self._add_power(node, scale)
         elif _is_data(node):
             return scale * pyo.value(node)
         elif node.is_named_expression_type():
@@ -189,16 +186,27 @@ class _Terms:
         constant = 0.0
         position, columns, weights = self.position, self.columns, self.weights
         for arg in args:
-            if arg.__class__ is nodes.MonomialTermExpression:
+            kind = arg.__class__
+            if kind is nodes.MonomialTermExpression:
                 factor, variable = arg.args
-                columns.append(self.column(variable))
+                columns.append(position.get(id(variable)) or self.column(variable))
                 weights.append(scale * (factor if factor.__class__ in _NUMBERS else pyo.value(factor)))
-            elif id(arg) in position:
-                columns.append(position[id(arg)])
+            elif kind is nodes.PowExpression:
+                constant += self._add_power(arg, scale)
+            elif (column := position.get(id(arg))) is not None:
+                columns.append(column)
                 weights.append(scale)
             else:
                 constant += self.add(arg, scale)
         return constant
+
+    def _add_power(self, node: nodes.PowExpression, scale: float) -> float:
+        base, power = node.args
+        column = self.position.get(id(base))
+        if column is None or base.fixed or power.__class__ not in _NUMBERS or power != 2:
+            return self._add_by_pyomo(node, scale)
+        self.products.append((column, column, scale))
+        return 0.0
 
     def _add_by_pyomo(self, node: NumericValue, scale: float) -> float:
         parts = generate_standard_repn(node, quadratic=True)

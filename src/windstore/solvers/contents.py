@@ -73,11 +73,14 @@ def are_integers(variables: Iterable[VarData]) -> list[bool]:
     whole: dict[int, bool] = {}
     found = []
     for variable in variables:
-        if variable.fixed and variable.value is None:
-            raise InputError(f"The variable {variable.name} is fixed, but has no value.")
-        if not variable.fixed and id(variable.domain) not in whole:
-            whole[id(variable.domain)] = _has_whole_domain(variable)
-        found.append(not variable.fixed and whole[id(variable.domain)])
+        if variable.fixed:
+            if variable.value is None:
+                raise InputError(f"The variable {variable.name} is fixed, but has no value.")
+            found.append(False)
+            continue
+        if (domain := id(variable.domain)) not in whole:
+            whole[domain] = _has_whole_domain(variable)
+        found.append(whole[domain])
     return found
 
 

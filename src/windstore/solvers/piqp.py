@@ -7,20 +7,21 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import piqp
 from scipy import sparse
 
+from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.solvers.program import Outcome, Program, Settings
 
 _STATUS = {
-    "PIQP_SOLVED": "optimal",
     "PIQP_PRIMAL_INFEASIBLE": "infeasible",
     "PIQP_DUAL_INFEASIBLE": "unbounded",
 }
-CHILD = "from windstore.solvers.piqp import serve; serve()"
+_CHILD = "from windstore.solvers.piqp import serve; serve()"
 _START_SECONDS = 2  # allowed for starting Python, on top of the limit
 
 
@@ -33,7 +34,7 @@ def solve(program: Program, settings: Settings) -> Outcome:
         answer = Path(folder, "answer")  # not standard output, where the solver may write its log
         try:
             child = subprocess.run(
-                [sys.executable, "-P", "-c", CHILD, answer],
+                [sys.executable, "-P", "-c", _CHILD, answer],
                 input=pickle.dumps((program, settings)),
                 stdout=None if settings.stream or settings.options.get("verbose") else subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -67,46 +68,89 @@ def _configured(settings: Settings) -> piqp.SparseSolver:
 
 
 def _solve_here(program: Program, settings: Settings) -> Outcome:
-    rows = sparse.csr_matrix(program.matrix)
-    bounds = _RowBounds(program, rows)
-    # PIQP has no presolve, and a variable with equal bounds leaves it no interior.
-    free = bounds.lower < bounds.upper
-    x = np.where(free, 0.0, bounds.lower)
-    hessian = sparse.csc_matrix((len(x), len(x))) if program.hessian is None else program.hessian
-    lower, upper = program.row_lower - rows @ x, program.row_upper - rows @ x
-    left = rows[:, free]
-    empty = np.diff(left.indptr) == 0
-    if (bounds.lower > bounds.upper + 1e-9).any() or (empty & ((lower > 1e-7) | (upper < -1e-7))).any():
-        return Outcome("infeasible")
-    equal = ~empty & ~bounds.absorbed & (lower == upper)
-    ranged = ~empty & ~bounds.absorbed & ~equal & (np.isfinite(lower) | np.isfinite(upper))
-    duals = np.zeros(len(lower))
-    if free.any():
-        solver = _configured(settings)
+    return Session(settings).solve(program)
+
+
+class Session:
+    """Solves programs in turn. One that differs from the last only in its vectors is spared PIQP's setup."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._last: tuple[Program, _Shape, piqp.SparseSolver] | None = None
+
+    def solve(self, program: Program) -> Outcome:
+        rows = sparse.csr_matrix(program.matrix)
+        pattern = _pattern(rows)
+        bounds = _RowBounds(program, rows, pattern)
+        # PIQP has no presolve, and a variable with equal bounds leaves it no interior.
+        free = bounds.lower < bounds.upper
+        x = np.where(free, 0.0, bounds.lower)
+        lower, upper = program.row_lower - rows @ x, program.row_upper - rows @ x
+        empty = pattern @ free == 0
+        if (bounds.lower > bounds.upper + 1e-9).any() or (empty & ((lower > 1e-7) | (upper < -1e-7))).any():
+            return Outcome("infeasible")
+        equal = ~empty & ~bounds.absorbed & (lower == upper)
+        ranged = ~empty & ~bounds.absorbed & ~equal & (np.isfinite(lower) | np.isfinite(upper))
+        duals = np.zeros(len(lower))
+        if free.any():
+            vectors = {
+                "c": program.reduced_costs(x, duals)[free],
+                "b": lower[equal],
+                "h_l": lower[ranged],
+                "h_u": upper[ranged],
+                "x_l": bounds.lower[free],
+                "x_u": bounds.upper[free],
+            }
+            finite = np.isfinite(np.concatenate(list(vectors.values())))
+            solver = self._loaded(program, _Shape(free, equal, ranged, finite), vectors)
+            if (reported := solver.solve().name) != "PIQP_SOLVED":
+                self._last = None
+                return _unsolved(program, reported)
+            result = solver.result
+            x[free] = result.x
+            duals[equal], duals[ranged] = -result.y, result.z_l - result.z_u
+        bounds.restore_duals(duals, program.reduced_costs(x, duals))
+        objective = program.evaluate(x)
+        return Outcome("optimal", objective, x, duals, objective)
+
+    def _loaded(self, program: Program, shape: "_Shape", vectors: dict[str, Vector]) -> piqp.SparseSolver:
+        if self._last:
+            last, last_shape, solver = self._last
+            same_matrices = last.matrix is program.matrix and last.hessian is program.hessian
+            if same_matrices and all(map(np.array_equal, last_shape, shape)):
+                solver.update(**vectors)
+                return solver
+        free, size = shape.free, len(program.cost)
+        hessian = sparse.csc_matrix((size, size)) if program.hessian is None else program.hessian
+        rows = sparse.csr_matrix(program.matrix)[:, free]
+        solver = _configured(self.settings)
         solver.setup(
-            hessian[free][:, free].tocsc(),
-            (program.cost + hessian @ x)[free],
-            left[equal].tocsc(),
-            lower[equal],
-            left[ranged].tocsc(),
-            lower[ranged],
-            upper[ranged],
-            bounds.lower[free],
-            bounds.upper[free],
+            P=hessian[free][:, free].tocsc(), A=rows[shape.equal].tocsc(), G=rows[shape.ranged].tocsc(), **vectors
         )
-        reported = solver.solve().name
-        if reported == "PIQP_PRIMAL_INFEASIBLE" and _has_linear_optimum(replace(program, cost=0 * program.cost)):
-            return Outcome("failed", detail="it took a feasible problem for infeasible; try --solver highs")
-        if reported == "PIQP_DUAL_INFEASIBLE" and _has_linear_optimum(program):
-            return Outcome("failed", detail="it took a bounded problem for unbounded; try --solver highs")
-        if reported != "PIQP_SOLVED":
-            return Outcome(_STATUS.get(reported, "failed"), detail=f"{reported}; try --solver highs")
-        result = solver.result
-        x[free] = result.x
-        duals[equal], duals[ranged] = -result.y, result.z_l - result.z_u
-    bounds.restore_duals(duals, program.reduced_costs(x, duals))
-    objective = program.evaluate(x)
-    return Outcome("optimal", objective, x, duals, objective)
+        self._last = program, shape, solver
+        return solver
+
+
+class _Shape(NamedTuple):
+    """Which of a program's columns and rows PIQP is given, and which of their bounds are finite."""
+
+    free: np.ndarray
+    equal: np.ndarray
+    ranged: np.ndarray
+    finite: np.ndarray
+
+
+def _pattern(rows: sparse.csr_matrix) -> sparse.csr_matrix:
+    """A one for each entry."""
+    return sparse.csr_matrix((np.ones(rows.nnz), rows.indices, rows.indptr), rows.shape)
+
+
+def _unsolved(program: Program, reported: str) -> Outcome:
+    if reported == "PIQP_PRIMAL_INFEASIBLE" and _has_linear_optimum(replace(program, cost=0 * program.cost)):
+        return Outcome("failed", detail="it took a feasible problem for infeasible; try --solver highs")
+    if reported == "PIQP_DUAL_INFEASIBLE" and _has_linear_optimum(program):
+        return Outcome("failed", detail="it took a bounded problem for unbounded; try --solver highs")
+    return Outcome(_STATUS.get(reported, "failed"), detail=f"{reported}; try --solver highs")
 
 
 def _has_linear_optimum(program: Program) -> bool:
@@ -119,13 +163,14 @@ def _has_linear_optimum(program: Program) -> bool:
 class _RowBounds:
     """Rows with one free variable, turned into bounds on it. A fixed size makes most of `sizing`'s rows so."""
 
-    def __init__(self, program: Program, rows: sparse.csr_matrix) -> None:
+    def __init__(self, program: Program, rows: sparse.csr_matrix, pattern: sparse.csr_matrix) -> None:
         free = program.lower != program.upper
-        fixed_part, left = rows @ np.where(free, 0.0, program.lower), rows[:, free]
-        self.absorbed = np.diff(left.indptr) == 1
+        fixed_part = rows @ np.where(free, 0.0, program.lower)
+        self.absorbed = pattern @ free == 1
         self.rows = np.flatnonzero(self.absorbed)
-        entries = left.indptr[self.rows]
-        self.columns, self.weights = np.flatnonzero(free)[left.indices[entries]], left.data[entries]
+        # In such a row, a sum over the free variables has one term.
+        self.columns = (pattern @ (free * np.arange(len(free))))[self.rows].astype(int)
+        self.weights = (rows @ free)[self.rows]
         ends = (np.array([program.row_lower, program.row_upper]) - fixed_part)[:, self.rows] / self.weights
         self.low, self.high = np.where(self.weights > 0, ends, ends[::-1])
         self.lower, self.upper = program.lower.copy(), program.upper.copy()

@@ -3,9 +3,9 @@
 This file knows matrices and not Pyomo, so that worker processes start quickly.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,14 @@ import numpy as np
 from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.execution import run_all
-from windstore.solvers.program import Program, Settings
+from windstore.solvers import piqp
+from windstore.solvers.program import Outcome, Program, Settings
 
+Solve = Callable[[Program], Outcome]
+
+NO_STORE = np.zeros(3)
 _DAYS_IN_A_TASK = 8
+_STRAINED = 0.5  # as a share of a ramp's limit
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class DayModel:
     capital: Vector
     size_columns: np.ndarray
     balance_rows: np.ndarray
+    ramp_rows: np.ndarray
+    supply_columns: np.ndarray  # by period: each generator's output, spill and unserved load
     columns: dict[str, np.ndarray]
     step_hours: float
     round_trip: float
@@ -61,7 +68,8 @@ class Days:
 class Dispatched(NamedTuple):
     """For each day: its operating cost, the cost's slope in the size, the size, prices and levels.
 
-    `burnt` is the MWh lost by charging and discharging at once, and `flow` the most MW in or out.
+    `burnt` is the MWh lost by charging and discharging at once, and `flow` the most MW in or out. `strained` says
+    which ramp rows came near their limits. `resting` is −1 for a supply on its lower bound, 1 on its upper, or else 0.
     """
 
     cost: Vector
@@ -71,6 +79,11 @@ class Dispatched(NamedTuple):
     level: Vector
     burnt: Vector
     flow: Vector
+    strained: np.ndarray
+    resting: np.ndarray
+
+    def subset(self, rows: np.ndarray) -> "Dispatched":
+        return Dispatched(*(by_day[rows] for by_day in self))
 
 
 def dispatch(days: Days, size: Vector | None, stage: str) -> Dispatched:
@@ -84,10 +97,22 @@ def dispatch(days: Days, size: Vector | None, stage: str) -> Dispatched:
 
 
 def _solve_days(size: Vector | None, days: Days) -> list[Dispatched]:
-    return [_solve_day(days.model, size, *day) for day in zip(days.labels, days.demand, days.wind, strict=True)]
+    solve = _solver(days.model.settings)
+    each_day = zip(days.labels, days.demand, days.wind, strict=True)
+    return [_solve_day(solve, days.model, size, *day) for day in each_day]
 
 
-def _solve_day(model: DayModel, size: Vector | None, label: object, demand: Vector, wind: Vector) -> Dispatched:
+def _solver(settings: Settings) -> Solve:
+    if settings.solver == "piqp":
+        return piqp.Session(settings).solve
+    from windstore.solvers import highs  # late, since it brings in Pyomo
+
+    return partial(highs.solve, settings=settings)
+
+
+def _solve_day(
+    solve: Solve, model: DayModel, size: Vector | None, label: object, demand: Vector, wind: Vector
+) -> Dispatched:
     base, columns = model.program, model.size_columns
     names = "cost", "lower", "upper", "row_lower", "row_upper"
     day = replace(base, **{name: getattr(base, name).copy() for name in names})
@@ -97,8 +122,8 @@ def _solve_day(model: DayModel, size: Vector | None, label: object, demand: Vect
         day.cost[columns] = model.capital
     else:
         day.lower[columns] = day.upper[columns] = size
-    outcome = import_module(f"windstore.solvers.{model.settings.solver}").solve(day, model.settings)
-    if outcome.status != "optimal":
+    outcome = solve(day)
+    if outcome.status != "optimal" or outcome.x is None or outcome.duals is None:
         store = "its own best store" if size is None else f"{size[0]:.4g} MWh and {size[1]:.4g} MW"
         ending = f"{outcome.status} ({outcome.detail})" if outcome.detail else outcome.status
         raise NoOptimumError(f"the day {label} has no optimum with {store}: {ending}.", outcome.status)
@@ -112,7 +137,14 @@ def _solve_day(model: DayModel, size: Vector | None, label: object, demand: Vect
         level=level,
         burnt=burnt,
         flow=flow,
+        strained=np.abs(base.matrix @ x)[model.ramp_rows] > _STRAINED * base.row_upper[model.ramp_rows],
+        resting=_resting(day, x)[model.supply_columns],
     )
+
+
+def _resting(day: Program, x: Vector) -> np.ndarray:
+    noise = 1e-8 * (1 + x.max())
+    return np.select([x < day.lower + noise, x > day.upper - noise], [-1, 1]).astype(np.int8)
 
 
 def burnt_and_flow(model: DayModel, x: Vector, demand: Vector, wind: Vector) -> tuple[Vector, Vector]:

@@ -11,10 +11,11 @@ from windstore.solvers.program import Program
 
 
 class Tiled(NamedTuple):
-    """`columns[day]` says where each column of the one day's program is."""
+    """`columns[day]` and `rows[day]` say where each column and row of the one day's program is."""
 
     program: Program
     columns: np.ndarray
+    rows: np.ndarray
 
 
 def tiled(days: Days) -> Tiled:
@@ -32,7 +33,7 @@ def tiled(days: Days) -> Tiled:
     matrix = _blocks(one.matrix, rows, columns, np.ones(count))
     hessian = None if one.hessian is None else _blocks(one.hessian, columns, columns, days.probability).tocsc()
     offset = one.offset * float(days.probability.sum())
-    return Tiled(Program(cost, matrix, row_lower, row_upper, lower, upper, None, hessian, offset), columns)
+    return Tiled(Program(cost, matrix, row_lower, row_upper, lower, upper, None, hessian, offset), columns, rows)
 
 
 def _places(kinds: np.ndarray, days: int, shared: np.ndarray) -> np.ndarray:

@@ -8,10 +8,11 @@ import pandas as pd
 
 from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.methods.sizing.compiling import SIZE
 from windstore.methods.sizing.days import Days, dispatch
 from windstore.progress import announce, muted
 from windstore.studies.size.sizer import Sized, Sizer
-from windstore.studies.size.system import SIZE, System
+from windstore.studies.size.system import System
 
 _BOOTSTRAP_SLACK = 0.02  # each resample is solved to within this share of its saving
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from windstore.internal import INTERNAL
+from windstore.methods.sizing.compiling import SIZE
 from windstore.methods.sizing.days import Days
 from windstore.studies.result import Fact, Result, View, rounded
 from windstore.studies.size.analysis import saving_curve
-from windstore.studies.size.system import SIZE
 
 _KEYS = (
     "objective",

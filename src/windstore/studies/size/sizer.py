@@ -8,7 +8,7 @@ import numpy as np
 from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
 from windstore.methods.sizing.cutting_planes import Bounds, CuttingPlanes, tidy_size
-from windstore.methods.sizing.days import Dispatched, dispatch
+from windstore.methods.sizing.days import NO_STORE, Dispatched, dispatch
 from windstore.methods.sizing.review import remark_on_burning
 from windstore.progress import announce, muted
 from windstore.scenario_tools import Reduction, reduce_scenarios
@@ -19,7 +19,6 @@ METHODS = ("auto", "single", "decomposition")
 _MOST_VARIABLES_AT_ONCE = 400_000  # about 1 GB
 _PILOT_DAYS = 40
 _PROBES = 2
-NO_STORE = np.zeros(3)
 
 
 class Sized(NamedTuple):
@@ -72,7 +71,7 @@ class Sizer:
     def optimum(self) -> Sized:
         large = self.system.variables > _MOST_VARIABLES_AT_ONCE
         if self.method == "single" or (self.method == "auto" and not (large and self.without_store is not None)):
-            return Sized(*self.system.solve_at_once())
+            return Sized(*self.system.solve_at_once(self.without_store))
         self.cost_of(self._pilot_size)
         bounds = self.planes.close_gap(self.days.probability, self.gap)
         if not self.days.model.capital[:2].all():
@@ -135,7 +134,8 @@ class Sizer:
         with muted():
             if few.variables > _MOST_VARIABLES_AT_ONCE and len(reduction.weights) > _PILOT_DAYS:
                 return Sizer(few, "auto", self.gap).optimum.bounds.size
-            return few.solve_at_once()[0].size
+            without_store = self.without_store and self.without_store.subset(reduction.representatives)
+            return few.solve_at_once(without_store)[0].size
 
     def _burning(self, size: Vector) -> tuple[str, ...]:
         burnt = self.days.probability @ self.planes.try_size(size, "Dispatching all days").burnt

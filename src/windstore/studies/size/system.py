@@ -1,32 +1,26 @@
 """A system to size for, and the two exact ways of sizing it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from pyomo.core.base.constraint import ConstraintData
-from pyomo.core.base.var import VarData
 
 from windstore.components import as_array
 from windstore.data import load_instance, load_parameters
+from windstore.methods.sizing.compiling import BY_DAY, SIZE, compile_days, shared_by_days
 from windstore.methods.sizing.cutting_planes import Bounds, tidy_size
-from windstore.methods.sizing.days import DayModel, Days, burnt_and_flow
+from windstore.methods.sizing.days import Days, Dispatched, burnt_and_flow
 from windstore.methods.sizing.review import remark_on_burning
+from windstore.methods.sizing.screening import solve_screened
 from windstore.methods.sizing.tiling import tiled
 from windstore.methods.solving import solve_with
 from windstore.progress import announce
-from windstore.solvers.choice import choose
-from windstore.solvers.compiler import compile_instance
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import MATRIX_SOLVERS, no_optimum
 from windstore.studies.facts import input_facts
 from windstore.studies.result import Fact
 
-SIZE = ("energy_capacity", "power_rating", "initial_energy")
 _FEW_VARIABLES = 20_000  # Pyomo builds so many in no time
-_BY_DAY = ("SCENARIOS", "probability", "demand", "wind")
 
 
 @dataclass(frozen=True)
@@ -41,10 +35,8 @@ class System:
     @classmethod
     def of(cls, values: dict[str, Any], settings: Settings) -> "System":
         parameters = load_parameters("sizing", values)
-        fixed = {name: value for name, value in values.items() if name not in _BY_DAY}
-        arrays = (as_array(parameters.component(name)) for name in _BY_DAY[1:])
-        days = Days(_compile_day(fixed, settings), list(parameters.SCENARIOS), *arrays)
-        return cls(fixed, days, settings, input_facts(parameters))
+        fixed = shared_by_days(values)
+        return cls(fixed, compile_days(parameters, fixed, settings), settings, input_facts(parameters))
 
     def with_days(self, days: Days) -> "System":
         return replace(self, days=days)
@@ -53,12 +45,15 @@ class System:
     def variables(self) -> int:
         return len(self.days.labels) * len(self.days.model.program.cost)
 
-    def solve_at_once(self) -> tuple[Bounds, str, tuple[str, ...]]:
-        """The whole model as one program: its optimum, the method's name and the solution's notes."""
+    def solve_at_once(self, without_store: Dispatched | None = None) -> tuple[Bounds, str, tuple[str, ...]]:
+        """The whole model as one program: its optimum, the method's name and the solution's notes.
+
+        The days' dispatch `without_store` makes a large QP quicker.
+        """
         days = self.days
-        if self.suits_tiling and (found := self._solve_tiled()):
+        if self.suits_tiling and (found := self._solve_tiled(without_store)):
             return found
-        by_day = dict(zip(_BY_DAY, (days.labels, days.probability, days.demand, days.wind), strict=True))
+        by_day = dict(zip(BY_DAY, (days.labels, days.probability, days.demand, days.wind), strict=True))
         m = load_instance("sizing", self.fixed | by_day)
         solution = solve_with(m, replace(self.settings, gap=None))
         size = np.array([m.component(name).value for name in SIZE])
@@ -73,12 +68,16 @@ class System:
         is_ours = self.settings.solver in (None, *MATRIX_SOLVERS)
         return is_ours and self.variables > _FEW_VARIABLES and bool(self.days.model.capital[:2].all())
 
-    def _solve_tiled(self) -> tuple[Bounds, str, tuple[str, ...]] | None:
+    def _solve_tiled(self, without_store: Dispatched | None) -> tuple[Bounds, str, tuple[str, ...]] | None:
         """None if it takes the whole model to say what is wrong."""
         days, solver = self.days, str(self.days.model.settings.solver)
-        program, columns = tiled(days)
+        whole, settings = tiled(days), replace(self.settings, gap=None)
+        program, columns = whole.program, whole.columns
         announce(f"Solving the {program.kind} with {solver}")
-        outcome = MATRIX_SOLVERS[solver](program, replace(self.settings, gap=None))
+        if solver == "piqp" and without_store is not None:
+            outcome = solve_screened(whole, days.model, without_store, settings)
+        else:
+            outcome = MATRIX_SOLVERS[solver](program, settings)
         if outcome.status == "time_limit":
             raise no_optimum(outcome, replace(self.settings, solver=solver), program.kind, 1, None, "")
         if outcome.status != "optimal" or outcome.x is None or outcome.objective is None:
@@ -91,36 +90,3 @@ class System:
             f"one {program.kind}, by {solver}",
             tuple(remark_on_burning(float(burnt))),
         )
-
-
-def _kinds(items: Sequence[VarData] | Sequence[ConstraintData]) -> np.ndarray:
-    return np.r_[
-        0, np.cumsum([one.parent_component() is not other.parent_component() for one, other in pairwise(items)])
-    ]
-
-
-def _compile_day(fixed: dict[str, Any], settings: Settings) -> DayModel:
-    m = load_instance("sizing", fixed, SCENARIOS=["day"], demand=0, wind=0)
-    compiled = compile_instance(m)
-    columns = np.concatenate([compiled.columns(m.component(name)) for name in SIZE])
-    capital = compiled.program.cost[columns]
-    compiled.program.cost[columns] = 0
-    # A solver that takes no matrices still does the one large solve, and ours do the days.
-    solver = choose(compiled.program.kind, settings.solver, m.linear_hint)
-    return DayModel(
-        compiled.program,
-        replace(
-            settings,
-            gap=None,
-            time_limit=None,
-            solver=solver if solver in MATRIX_SOLVERS else choose(compiled.program.kind, None),
-        ),
-        capital,
-        columns,
-        compiled.rows(m.balance),
-        {name: compiled.columns(m.component(name)) for name in ("spill", "charge", "discharge", "level")},
-        m.step_hours.value,
-        m.charge_efficiency.value * m.discharge_efficiency.value,
-        _kinds(compiled.variables),
-        _kinds(compiled.constraints),
-    )
