@@ -48,6 +48,11 @@ def test_the_decomposition_equals_the_model_and_its_gap_is_true(seed):
     assert result.objective * (1 - result.gap) - 1e-5 <= optimum <= result.objective + 1e-5
 
 
+def test_the_decomposition_names_no_bus_for_a_crumb():
+    sites = windstore.site("rts24_siting").sites
+    assert sites.power_rating.min() > 0.01 * sites.power_rating.sum()
+
+
 def test_the_classroom_by_hand():
     result = windstore.site("siting_classroom")
     assert (result.saving, result.cost_without) == pytest.approx((7200, 43_200))

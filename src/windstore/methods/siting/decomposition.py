@@ -7,6 +7,7 @@ join the sites, and the cuts begin again.
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -53,21 +54,25 @@ def best_plan(dispatcher: Dispatcher, without: Dispatched, gap: float, time_limi
             cuts = _Cuts(dispatcher, sites, sizes, deadline)
             plan = cuts.close(lambda cost: max(allowed(cost), _ROUGH * (base - cost)))
         elif cuts is None or plan.cost(system) - plan.lower_bound <= allowed(plan.cost(system)):
-            return _without_crumbs(dispatcher, plan, allowed(plan.cost(system)))
+            return _without_crumbs(dispatcher, plan, allowed(plan.cost(system)), deadline)
         else:
             plan = cuts.close(lambda cost: allowed(cost) / 3)
 
 
-def _without_crumbs(dispatcher: Dispatcher, plan: Plan, allowed: float) -> Plan:
-    """Cuts leave tiny stores at buses that nearly pay. Drop them, if the plan then stays within the gap."""
+def _without_crumbs(dispatcher: Dispatcher, plan: Plan, allowed: float, deadline: float) -> Plan:
+    """Cuts leave tiny stores at buses that nearly pay. Drop them, if the others can then stay within the gap."""
+    system, kept_before = dispatcher.system, np.zeros(0, dtype=bool)
     for share in _CRUMBS:
         kept = plan.sizes[:, 0] > share * plan.sizes[:, 0].sum()
         if kept.all():
             break
-        sites, sizes = plan.sites[kept], plan.sizes[kept]
-        tidier = plan._replace(sites=sites, sizes=sizes, days=dispatcher.run(sites, sizes, "Dropping tiny stores"))
-        if tidier.cost(dispatcher.system) - plan.lower_bound <= allowed:
-            return tidier
+        if np.array_equal(kept, kept_before):
+            continue
+        cuts, kept_before = _Cuts(dispatcher, plan.sites[kept], plan.sizes[kept], deadline), kept
+        with suppress(NoOptimumError):  # the plan is already good, so running out of time here is no failure
+            cuts.close(lambda cost: np.inf if cost <= plan.lower_bound + allowed else allowed / 10)
+        if cuts.best.cost(system) <= plan.lower_bound + allowed:
+            return plan._replace(sites=cuts.best.sites, sizes=cuts.best.sizes, days=cuts.best.days)
     return plan
 
 
