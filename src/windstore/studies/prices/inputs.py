@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from windstore.components import Label
-from windstore.data import Data, load_instance, source_name
+from windstore.data import Data, load_instance, load_parameters, source_name
 from windstore.data.case_data import CaseData
 from windstore.data.matpower import is_case, read_case
 from windstore.errors import InputError, listing
@@ -43,11 +43,11 @@ def read_system(data: Data, bus: Label | None, test: Data | None, overrides: Map
 
 
 def _load(data: Data, overrides: Mapping[str, Any]) -> pyo.ConcreteModel:
+    if len(load_parameters("unit_commitment", data, **overrides).BUSES) <= _FEW_BUSES:
+        return load_instance("unit_commitment", data, **overrides)
     m = load_instance("unit_commitment", data, **{**overrides, "build_limits": 0})
-    if len(m.BUSES) > _FEW_BUSES:
-        build_likely_limits(m)
-        return m
-    return load_instance("unit_commitment", data, **overrides)
+    build_likely_limits(m)
+    return m
 
 
 def _load_case(path: str, overrides: Mapping[str, Any]) -> tuple[pyo.ConcreteModel, list[str]]:
