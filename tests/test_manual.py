@@ -11,7 +11,7 @@ from support import ROOT, cli, refusal
 import windstore
 from windstore.cli.app import app
 from windstore.cli.helps import COMMANDS
-from windstore.reports.formatting import columns_of
+from windstore.reports.formatting import table_of
 from windstore.studies.result import money
 
 OUTPUTS = runpy.run_path(str(ROOT / "scripts" / "build_outputs.py"))
@@ -40,6 +40,8 @@ def test_each_lesson_runs_as_a_notebook_with_its_answers_apart(name, tmp_path, m
         for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
             exec(cell.source, names)
         assert "windstore" in names
+        assert any(cell.source.startswith("windstore.read_data") for cell in notebook.cells)
+        assert any("(**changes)" in cell.source for cell in notebook.cells)
     assert "is here already" in refusal("copy", "--lesson", name)
 
 
@@ -61,14 +63,33 @@ def test_a_column_has_one_format():
     table = pd.DataFrame(
         {"net_gain [$]": [0, 2_500_000, 11_535_205.98], "size": [0, 100.0, 1000], "share": [0.5, 0.25, None]}
     )
-    assert [column[:2] for column in columns_of(table, windstore.site("siting_classroom"))] == [
+    assert [column[:2] for column in table_of("Sizes", table, windstore.site("siting_classroom")).columns] == [
         ("net gain [million]", ["0.00", "2.50", "11.54"]),
         ("size", ["0", "100", "1,000"]),
         ("share", ["0.50", "0.25", "-"]),
     ]
 
 
+@pytest.mark.parametrize(
+    ("upkeep", "title", "cells"),
+    [(-267_200.0, "Cash", [["-6,680,000"], ["-267,200"]]), (-2e6, "Cash [million]", [["-6.68"], ["-2.00"]])],
+)
+def test_a_table_of_money_has_one_scale(upkeep, title, cells):
+    table = pd.DataFrame({"year": [1], "capital": [-6.68e6], "upkeep": [upkeep]})
+    shown = table_of("Cash [$]", table, windstore.site("siting_classroom"))
+    assert (shown.title, [column.cells for column in shown.columns[1:]]) == (title, cells)
+
+
+def test_an_owner_is_told_when_the_store_may_not_buy():
+    month = {"example": True, "alignment": windstore.Alignment(end="2021-02-05"), "power_rating": 10, "capacity": 20}
+    for study in (windstore.value, windstore.invest):
+        told = [any("--import-limit" in note for note in study(**month, import_limit=mw).notes) for mw in (0, 10)]
+        assert told == [True, False]
+    assert "for a MW and a MWh" in windstore.invest(**month, energy_cost=150).answer
+
+
 def test_help_lists_every_command_in_full_and_groups_long_lists():
     assert sorted(" ".join(COMMANDS.values()).split()) == sorted(app.commands)
     assert "..." not in cli("--help").stdout.partition("For an owner")[2]
-    assert "The plant:" in cli("invest", "--help").stdout
+    shown = cli("invest", "--help").stdout
+    assert "The plant:" in shown and "--help" in shown.partition("Output:")[2]

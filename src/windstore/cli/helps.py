@@ -29,10 +29,15 @@ _OPTIONS = {
     ),
     "The study": "",
     "Solving": "solver time_limit gap seed jobs scheduler",
-    "Output": "as_json out help",
+    "Output": "as_json out",
 }
 _GROUP_OF = {name: group for group, names in _OPTIONS.items() for name in names.split()}
 _SHORT_LIST = 14
+
+
+def _group_of(name: str) -> str:
+    # Click's own name for its help option differs between versions.
+    return "Output" if name.strip("_").endswith("help") else _GROUP_OF.get(name, "The study")
 
 
 class GroupedCommand(click.Command):
@@ -44,7 +49,7 @@ class GroupedCommand(click.Command):
         }
         groups = defaultdict(list)
         for name, record in records.items():
-            groups[_GROUP_OF.get(str(name), "The study") if len(records) > _SHORT_LIST else "Options"].append(record)
+            groups[_group_of(str(name)) if len(records) > _SHORT_LIST else "Options"].append(record)
         for title in (title for title in ("Options", *_OPTIONS) if title in groups):
             with formatter.section(title):
                 formatter.write_dl(groups[title])

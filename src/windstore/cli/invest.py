@@ -50,7 +50,11 @@ def _number(name: str, about: str, metavar: str = "NUMBER") -> Command:
 @_number("--train-days", "Days at the start that are only learnt from; 28 by default.")
 @_number("--rating", "The farm's size, and by default the grid connection.", "MW")
 @_number("--export-limit", "The grid connection, if it is not the rating.", "MW")
-@_number("--import-limit", "What the store may buy. By default, as in value or trade.", "MW")
+@_number(
+    "--import-limit",
+    "What the store may buy. By default nothing beside a farm at one price, and else the whole connection.",
+    "MW",
+)
 @click.option("--power-rating", type=NUMBERS, help="MW to try; by default 10, 25, 50 and 100% of the connection.")
 @click.option("--hours", type=NUMBERS, help="Durations to try; by default 1, 2, 3, 4, 6 and 8.")
 @click.option("--capacity", type=NUMBERS, help="MWh to try, in place of --hours.")

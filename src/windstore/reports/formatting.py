@@ -19,6 +19,11 @@ class Column(NamedTuple):
     is_text: bool
 
 
+class Table(NamedTuple):
+    title: str
+    columns: list[Column]
+
+
 class Line(NamedTuple):
     """A fact, in words."""
 
@@ -53,23 +58,42 @@ def _rounded(value: object) -> str:
     return money(value) if abs(value) >= 1e6 else f"{value:,.0f}"
 
 
-def columns_of(table: "pd.DataFrame", result: Result) -> list[Column]:
-    shown = []
-    for name, values in table.items():
+def table_of(title: str, table: "pd.DataFrame", result: Result) -> Table:
+    """Where the title says that the table is of money, its amounts share one scale and one format."""
+    amounts = [name for name in table.columns[1:] if "[$" in title and _is_amount(name, table[name])]
+    shared = table[amounts].to_numpy(dtype=float)
+    if amounts and all(_is_large(column) for column in shared.T):
+        title, shared = title.replace("[$", "[$ million"), shared / 1e6
+    cells = dict(zip(amounts, np.reshape(_one_format(shared.ravel()), shared.shape).T.tolist(), strict=True))
+
+    def column(name: object, values: "pd.Series") -> Column:
         heading = str(name) if result.shows_model_names else str(name).replace("_", " ")
-        if values.dtype.kind not in "fiu":
-            cells = ["yes" if value is True else "no" if value is False else _cell(value) for value in values.tolist()]
-            shown.append(Column(in_currency(heading, result.currency), cells, True))
-            continue
-        numbers = values.to_numpy(dtype=float)
-        if np.abs(numbers[np.isfinite(numbers)]).max(initial=0) >= 1e6:
-            numbers = numbers / 1e6
-            heading = heading.replace("[$]", "[$ million]") if "[$]" in heading else f"{heading} [million]"
-        shown.append(Column(in_currency(heading, result.currency), _one_format(numbers), False))
-    return shown
+        found = Column(heading, cells[name], False) if name in cells else _column(heading, values)
+        return found._replace(heading=in_currency(found.heading, result.currency))
+
+    return Table(in_currency(title, result.currency), [column(name, values) for name, values in table.items()])
+
+
+def _is_amount(name: object, values: "pd.Series") -> bool:
+    return values.dtype.kind == "f" and "[" not in str(name)
+
+
+def _is_large(numbers: np.ndarray) -> bool:
+    return bool(np.abs(numbers[np.isfinite(numbers)]).max(initial=0) >= 1e6)
+
+
+def _column(heading: str, values: "pd.Series") -> Column:
+    if values.dtype.kind not in "fiu":
+        return Column(heading, [_cell(value) for value in values.tolist()], True)
+    numbers = values.to_numpy(dtype=float)
+    if "[$]" in heading and _is_large(numbers):
+        return Column(heading.replace("[$]", "[$ million]"), _one_format(numbers / 1e6), False)
+    return Column(heading, _one_format(numbers), False)
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return number(value) if isinstance(value, float) else str(value)
 
 

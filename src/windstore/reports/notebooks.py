@@ -12,6 +12,7 @@ from windstore.errors import InputError, suggest
 _ANSWERS = re.compile(r"(?ms)^Answers:.*?(?=^## |\Z)")
 _CODE = re.compile(r"(?ms)^```pycon\n(.*?)^```\n")
 _LOCAL_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)[\w./#-]+\)")
+_DATA_LINK = re.compile(r"instances/(\w+)\.dat\)")
 _ROOM_TO_WORK = "```pycon\n```\n\n"
 
 
@@ -20,8 +21,15 @@ def lesson_notebooks(name: str) -> dict[str, str]:
     if name not in list_models():
         raise InputError(f"There is no lesson {name}. {suggest(name, list_models())}")
     page = files("windstore.course").joinpath(f"{name}.md").read_text(encoding="utf-8")
+    page = _with_data_shown(page, name)
     page = _LOCAL_LINK.sub(r"\1", page)  # a notebook has no pages beside it
     return {f"{name}.ipynb": _notebook(_ANSWERS.sub(_ROOM_TO_WORK, page)), f"{name}_answers.ipynb": _notebook(page)}
+
+
+def _with_data_shown(page: str, model: str) -> str:
+    """The page links to its instance, which the exercises need. A notebook shows it."""
+    code = f'windstore.read_data("{model}", "{_DATA_LINK.findall(page)[0]}")'
+    return page.replace("## Exercises\n", f"## Exercises\n\nThey change these data.\n\n```pycon\n>>> {code}\n```\n")
 
 
 def _notebook(page: str) -> str:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from windstore._version import __version__
 from windstore.reports.figures import figures
-from windstore.reports.formatting import columns_of, in_currency, lines_of
+from windstore.reports.formatting import lines_of, table_of
 from windstore.studies.papers import PapersResult
 from windstore.studies.result import Result
 
@@ -37,7 +37,7 @@ def _contents(result: Result) -> dict[str, object]:
         "facts": lines_of(view.facts, result),
         "notes": result.notes,
         "pictures": {title: _png(figure) for title, figure in figures(result).items()},
-        "tables": {in_currency(title, result.currency): columns_of(table, result) for title, table in tables.items()},
+        "tables": [table_of(title, table, result) for title, table in tables.items()],
     }
 
 

@@ -1,6 +1,6 @@
 """A result as plain text."""
 
-from windstore.reports.formatting import Column, columns_of, in_currency, lines_of
+from windstore.reports.formatting import Column, lines_of, table_of
 from windstore.studies.result import Result
 
 
@@ -8,7 +8,8 @@ def render(result: Result) -> str:
     view = result.view()
     parts = [result.answer, columns([list(line) for line in lines_of(view.facts, result)], "<><<")]
     for title, table in view.tables.items():
-        parts.append(f"{in_currency(title, result.currency)}\n{_table(columns_of(table, result))}")
+        shown = table_of(title, table, result)
+        parts.append(f"{shown.title}\n{_table(shown.columns)}")
     parts.append("\n".join(f"Note: {note}" for note in result.notes))
     return "\n\n".join(part for part in parts if part)
 

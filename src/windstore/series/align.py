@@ -95,10 +95,7 @@ def read_aligned(
             notes.append(f"{reading.source} was put on {step / 60:g}-minute periods by time-weighted means.")
         columns[role] = grid.average(starts, starts + reading.step, values, edges)
     frame = pd.DataFrame(columns, utc_index(edges[:-1]).tz_convert(lead.zone))
-    described = {
-        role: f"{r.source}: {r.layout} layout, {r.column} [{r.unit or 'no unit'}], {r.zone}, stamps at {r.stamps}"
-        for role, r in readings.items()
-    }
+    described = {role: _described(reading) for role, reading in readings.items()}
     own_steps = {role: reading.step / 3600 for role, reading in readings.items()}
     shares = (role for role, reading in readings.items() if units.kind_of(reading.unit) == "share")
     per_unit = frozenset(role for role in shares if rating is None or role not in _RATED)
@@ -114,6 +111,12 @@ def read_aligned(
         per_unit,
         local_zone(list(readings.values())),
     )
+
+
+def _described(reading: Reading) -> str:
+    unit = reading.unit or "no unit"
+    column = reading.column if unit in reading.column else f"{reading.column} [{unit}]"
+    return f"{reading.source}: {reading.layout} layout, {column}, {reading.zone_shown}, stamps at {reading.stamps}"
 
 
 def local_zone(readings: list[Reading]) -> datetime.tzinfo:

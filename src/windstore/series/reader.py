@@ -50,6 +50,11 @@ class Reading:
     def end(self) -> int:
         return int(self.edges[-1])
 
+    @property
+    def zone_shown(self) -> datetime.tzinfo:
+        """The zone to name for people: the series' own, unless that is only the first of its offsets."""
+        return self.zone if self.zone.utcoffset(None) is None else self.local_zone
+
     def on_even_periods(self) -> "Reading":
         """Days of different lengths are spread over their hours."""
         lengths = np.diff(self.edges)

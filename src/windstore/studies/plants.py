@@ -22,6 +22,11 @@ def lossless_notes(round_trip: float) -> list[str]:
     return [note] if round_trip == 1 else []
 
 
+def import_notes(plant: Plant) -> list[str]:
+    note = "The store charges from the farm alone. If it may also buy from the grid, --import-limit can add much."
+    return [] if plant.import_limit else [note]
+
+
 def trading_plant(
     step_hours: float,
     power_rating: float,

@@ -72,6 +72,7 @@ def lines(
     if isinstance(x, pd.Series | pd.Index) and isinstance(x.dtype, pd.DatetimeTZDtype):
         x = pd.DatetimeIndex(x).tz_localize(None)
     x = np.asarray(x)
+    stepped = "steps-post" if x.dtype.kind == "M" else "steps-mid"  # a time starts its period, and a number names it
     few = len(x) <= _MOST_MARKED_POINTS
     for number, (name, values) in enumerate(series.items()):
         axes.plot(
@@ -83,7 +84,7 @@ def lines(
             linewidth=1.6 if len(x) < 150 else 1,
             marker="o" if few else "",
             markersize=3.5,
-            drawstyle="steps-mid" if steps else "default",
+            drawstyle=stepped if steps else "default",
         )
     if x.dtype.kind == "M":
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator := AutoDateLocator()))

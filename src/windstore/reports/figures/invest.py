@@ -1,6 +1,7 @@
 """The figures of `windstore invest`."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from windstore.reports.figures.drawing import COLOURS, Figures, bar_figure, label, lines, named, panels
@@ -10,19 +11,22 @@ from windstore.studies.invest import InvestResult
 def draw(result: InvestResult) -> Figures:
     table, years, size = result.cash_flow.table, result.years, result.size_shown
     flows = [name for name in ("capital", "revenue", "upkeep", "tax", "credit") if table[name].any()]
+    by_source = {} if len(years) == 1 and len(years.columns) <= 5 else _revenue(years)  # one bar would say nothing
     return {
         "NPV by duration and power": _npv(result),
         f"Yearly cash flow of {size}": bar_figure(
             table.year, named(table, *flows), "Year", "Cash flow [$]", stacked=True
         ),
-        "Its revenue by source, in each year of the data": bar_figure(
-            years.year,
-            named(years, *years.columns[4:]),
-            "Year",
-            "Revenue in a year [$]" if len(years.columns) > 5 else "Revenue from energy [$]",
-            stacked=True,
-        ),
+        **by_source,
         "What moves its NPV most": _tornado(result),
+    }
+
+
+def _revenue(years: pd.DataFrame) -> Figures:
+    sources = named(years, *years.columns[4:])
+    up = "Revenue in a year [$]" if len(sources) > 1 else "Revenue from energy [$]"
+    return {
+        "Its revenue by source, in each year of the data": bar_figure(years.year, sources, "Year", up, stacked=True)
     }
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from windstore.internal import INTERNAL
 from windstore.studies.result import Fact, Result, View, number
 
 _KEYS = (
@@ -39,6 +40,7 @@ class InspectResult(Result):
     unit: str
     currency: str = ""
     timezone: str
+    summer_time_as_in: str = field(default="", metadata=INTERNAL)
     stamps: str
     gaps: pd.DataFrame = field(repr=False)
 
@@ -60,10 +62,11 @@ class InspectResult(Result):
         return View("How the file was read", self._facts(), self._highlights())
 
     def _facts(self) -> list[Fact]:
+        seasons = self.summer_time_as_in and f" at first; they change with the seasons as in {self.summer_time_as_in}"
         return [
             Fact("layout", self.layout),
             Fact("unit", self.unit or "not stated"),
-            Fact("timezone", self.timezone, "", "Of the file's local times"),
+            Fact("timezone", self.timezone, "", f"Of the file's local times{seasons}"),
             Fact("stamps", self.stamps, "", "What the file's stamps mark in a period"),
             Fact("start", self.start),
             Fact("end", self.end, "", "Closes the last period"),

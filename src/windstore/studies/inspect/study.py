@@ -32,6 +32,7 @@ def inspect(source: SeriesInput, **options: Any) -> InspectResult:
         unit=reading.unit,
         currency=currency_of(reading.unit),
         timezone=str(reading.zone),
+        summer_time_as_in="" if reading.zone_shown == reading.zone else str(reading.zone_shown),
         stamps=reading.stamps,
         gaps=pd.DataFrame(runs, columns=["start", "end", "periods"]),
         notes=reading.notes,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from windstore.studies.invest.finance import CashFlow
 from windstore.studies.invest.project import Project, project_toml
+from windstore.studies.invest.terms import unit_warnings
 from windstore.studies.result import Fact, Result, View
 
 
@@ -45,6 +46,9 @@ class InvestResult(Result):
 
     @property
     def answer(self) -> str:
+        return " ".join([self._decision(), *unit_warnings(self.project)])
+
+    def _decision(self) -> str:
         best, cost = self.best, self.break_even_energy_cost
         if best["power_rating"]:
             rate = "" if math.isnan(best["irr"]) else f", and its IRR {best['irr']:.1%}"
@@ -54,10 +58,7 @@ class InvestResult(Result):
             )
         if cost is None:
             converter = self.money(self.project.power_cost / 1000)
-            return (
-                "Do not build. "
-                f"With the converter at {converter} a kW, no size pays even if capacity costs nothing a kWh."
-            )
+            return f"Do not build. With the converter at {converter} a kW, no size pays even if its capacity is free."
         now = self.money(self.project.energy_cost / 1000)
         return (
             "Do not build. "
@@ -93,16 +94,22 @@ class InvestResult(Result):
         ]
         return table.drop(columns=["low", "high"]).assign(input=names)
 
+    def _break_even(self) -> list[Fact]:
+        cost = self.break_even_energy_cost
+        return [] if cost is None else [Fact("break-even", cost, "$/MWh", "Some size pays below this --energy-cost")]
+
     def view(self) -> View:
         shown, grid = self.shown, self.npv_grid.rename(columns=lambda power: f"{power:,g} MW").reset_index()
         facts = [
             Fact("NPV ceiling", self.npv_bound, "$", "No size could be worth more, even with perfect foresight"),
+            *self._break_even(),
             Fact("policy", self.policy, "", "How the store was run, on what was known at the time"),
             Fact(
                 "size",
                 self.size_shown,
                 "",
-                "The rest is about this size" + ("" if shown["npv"] > 0 else ", which comes nearest to paying"),
+                "The rest is about this size"
+                + ("" if shown["npv"] > 0 else ", which gets the largest share of its capital back"),
             ),
             Fact("capital", shown["capital"], "$"),
             Fact("revenue", shown["revenue"], "$", "Added in a year"),

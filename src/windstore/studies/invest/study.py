@@ -16,6 +16,7 @@ from windstore.studies.invest.project import Project, load_project, with_changes
 from windstore.studies.invest.result import InvestResult
 from windstore.studies.invest.search import DEPTHS, Outcome, search, sizes_of, year_labels
 from windstore.studies.invest.terms import Candidate
+from windstore.studies.plants import import_notes
 
 _SWING = "Storage revenue swings widely: ERCOT's fell sixfold from 2023 to 2025."
 
@@ -59,6 +60,7 @@ def invest(
         currency=earning.given.currency,
         notes=(
             *_evidence_notes(years),
+            *import_notes(earning.plant),
             *_edge_notes(rows),
             *_cost_notes(project, earning),
             *terms.ageing_notes(project),
@@ -133,9 +135,7 @@ def _cost_notes(project: Project, earning: Earning) -> list[str]:
         project.power_cost == usual.power_cost or project.energy_cost == usual.energy_cost
     ):
         notes.append(f"The default costs are in dollars, and were taken as {currency} unchanged. Give your own.")
-    if 0 < project.energy_cost < 2000 or 0 < project.power_cost < 2000:
-        notes.append("The costs look like those of a kW or kWh. --power-cost and --energy-cost are for a MW and a MWh.")
-    return notes
+    return notes + terms.unit_warnings(project)
 
 
 def _connection(project: Project, earning: Earning) -> dict[str, object]:

@@ -153,6 +153,11 @@ def sensitivities(project: Project, size: Candidate) -> pd.DataFrame:
     return table.iloc[np.argsort(-np.abs(table.npv_at_high - table.npv_at_low), kind="stable")].reset_index(drop=True)
 
 
+def unit_warnings(project: Project) -> list[str]:
+    warning = "The costs look like those of a kW or kWh. --power-cost and --energy-cost are for a MW and a MWh."
+    return [warning] if 0 < project.energy_cost < 2000 or 0 < project.power_cost < 2000 else []
+
+
 def assumptions(project: Project) -> pd.DataFrame:
     usual, rows = Project(), []
     for name in _STATED:

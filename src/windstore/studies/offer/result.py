@@ -72,10 +72,10 @@ class OfferResult(Result):
 
     def _facts(self) -> list[Fact]:
         return [
-            Fact("objective", self.objective, "$", "The model's, which is not money"),
+            Fact("objective", self.objective, "", "What the model maximises; not a forecast of profit"),
             *gain_facts(self.gain_from),
             Fact("bandwidth", self.bandwidth),
-            Fact("saturation", 100 * self.saturation, "%", "Of periods, in which the saturation block acted"),
+            Fact("saturation", 100 * self.saturation, "%", "Of periods, in which a limit cut back what a rule asked"),
             *(
                 Fact(f"realised {name}", profit, "$", "On the real day")
                 for name, profit in (self.realised or {}).items()
@@ -88,7 +88,8 @@ class OfferResult(Result):
         if self.validation is not None:
             shown["Bandwidths on the validation set [$]"] = self.validation
         if self.sweep is not None:
-            shown["Sweeps [$]"] = self.sweep[["parameter", "value", "objective", "rules", "rules_cvar", *BASELINES]]
+            sweep = self.sweep[["parameter", "value", "objective", "rules", "rules_cvar", *BASELINES]]
+            shown["Sweeps [$]"] = sweep.astype({"value": object})  # which is no amount of money
         return shown
 
     def attachments(self) -> dict[str, str]:
@@ -103,9 +104,10 @@ def against_best_baseline(comparison: pd.DataFrame, currency: str) -> str:
     earned = f"the rules earn {money(float(rows['mean']['rules']), currency)} a day on average"
     if np.isnan(gain):
         return f"{earned}."
-    interval = "" if np.isnan(low) else f" (95% interval {low:+.1%} to {high:+.1%})"
+    places = 2 if high - low < 0.002 else 1  # or both ends could read the same
+    interval = "" if np.isnan(low) else f" (95% interval {low:+.{places}%} to {high:+.{places}%})"
     advice = f" On this evidence, use {best}." if gain < -_LEVEL else ""
-    return f"{earned}: {gain:+.1%} against the best baseline, {best}{interval}.{advice}"
+    return f"{earned}: {gain:+.{places}%} against the best baseline, {best}{interval}.{advice}"
 
 
 def gain_facts(gain_from: dict[str, float]) -> list[Fact]:

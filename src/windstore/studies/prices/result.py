@@ -47,9 +47,10 @@ class PricesResult(Result):
                 f"The hour costs {number(self.objective)}. "
                 f"Across the buses, the price runs from {least} to {most} a MWh."
             )
+        span = f"is {number(low)}" if number(low) == number(high) else f"runs from {number(low)} to {number(high)}"
         return (
             f"The day is expected to cost {self.money(self.objective)}{proof}. "
-            f"At bus {self.bus}, the day-ahead price runs from {number(low)} to {number(high)} a MWh."
+            f"At bus {self.bus}, the day-ahead price {span} a MWh."
         )
 
     @property

@@ -67,8 +67,17 @@ class SolveResult(Result):
             variables = [column for column in table.columns if self.declarations.component(column) is not None]
             titles = {column: with_unit(column, self.declarations.component(column)) for column in variables}
             tidied = table.assign(**{column: table[column].map(_tidy) for column in variables})
-            shown[name.replace("_", " ").capitalize()] = tidied.rename(columns=titles)
+            shown[_title(name, [column for column in table.columns if column not in variables])] = tidied.rename(
+                columns=titles
+            )
         return shown
+
+
+def _title(name: str, indices: list[str]) -> str:
+    if name != "_".join(["by", *indices]):  # its indices have no names of their own
+        return name.replace("_", " ").capitalize()
+    *others, last = (index.replace("_", " ") for index in indices)
+    return f"By {', '.join(others)} and {last}" if others else f"By {last}"
 
 
 def _tidy(value: float) -> float:

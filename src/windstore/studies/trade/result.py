@@ -68,7 +68,7 @@ class TradeResult(Result):
         span = f"{self.days.day.iloc[0]} to {self.days.day.iloc[-1]}, from half full"
         facts = [
             Fact("scored", len(self.days), "days", span),
-            Fact("cycles_per_year", self.cycles_per_year, "", "Full cycles, calls included"),
+            Fact("cycles_per_year", self.cycles_per_year, "", "Full cycles, counting any reserve that is called"),
         ]
         if self.farm_alone:
             facts.append(Fact("farm_alone", self.farm_alone, "$", "The wind at real-time prices, with no store"))

@@ -33,14 +33,17 @@ class ValueResult(Result):
     @property
     def answer(self) -> str:
         row, (*_, rival, best) = self.rows.sort_values("capacity").iloc[-1], self.policies
-        alone = f"The farm alone earns {self.money(row.no_storage)}. " if self.has_wind else ""
+        days = len(self.record.times) * self.record.given.step_hours / 24
+        span = f" in {days:,.0f} days" if days >= 1.5 else ""
+        alone = f"The farm alone earns {self.money(row.no_storage)}{span}. " if self.has_wind else ""
         if math.isnan(row[f"{best}_share_of_gain"]):
             return f"{alone}Storage adds nothing to that." if alone else "A store earns nothing at these prices."
         store = "An unlimited store" if math.isinf(row.capacity) else f"A store of {row.capacity:,g} MWh"
         gain, verb = self.money(row.prescient - row.no_storage), "added" if alone else "earned"
         share, rival_share = row[f"{best}_share_of_gain"], row[f"{rival}_share_of_gain"]
         return (
-            f"{alone}{store} could have {verb} {gain} with perfect foresight; the {best} policy captures "
+            f"{alone}{store} could have {verb} {gain}{'' if alone else span} with perfect foresight; the "
+            f"{best} policy captures "
             f"{share:.0%} of that, and the {rival} policy {rival_share:.0%}."
         )
 
@@ -83,12 +86,13 @@ class ValueResult(Result):
         return View("What could storage have earned?", self._facts(), self._highlights())
 
     def _facts(self) -> list[Fact]:
-        first, last = (stamp.strftime("%Y-%m-%d %H:%M %Z") for stamp in self.record.times[[0, -1]])
+        ends = self.record.times[[0, -1]].tz_convert(self.record.given.local_zone)
+        first, last = ends.strftime("%Y-%m-%d %H:%M %Z")
         return [
             Fact("scored", len(self.record.times), "periods", f"Starting {first} to {last}, with nothing stored"),
             Fact("train_days", self.train_days, "days", "Before those, and only learnt from"),
             Fact("threshold_price", self.threshold_price, "$/MWh", "Of the threshold policy"),
-            Fact("method", self.method, "", "For the bound, prescient"),
+            Fact("method", self.method, "", "How the bound, prescient, was computed"),
         ]
 
     def _highlights(self) -> dict[str, pd.DataFrame]:

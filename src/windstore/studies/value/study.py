@@ -13,7 +13,7 @@ from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts
 from windstore.studies.history import Record, Sources
-from windstore.studies.plants import efficiencies, lossless_notes
+from windstore.studies.plants import efficiencies, import_notes, lossless_notes
 from windstore.studies.value.inputs import checked_rating, plants_by_capacity
 from windstore.studies.value.result import ValueResult
 from windstore.studies.value.runs import Fits, Fitting, run_plants
@@ -91,7 +91,7 @@ def _compare(base: Plant, plants: list[Plant], record: Record, fitting: Fitting,
         threshold_price=fits.threshold.threshold,
         currency=record.given.currency,
         filled=record.given.filled,
-        notes=(*record.notes, *lossless_notes(base.charge_efficiency * base.discharge_efficiency)),
+        notes=(*record.notes, *lossless_notes(base.charge_efficiency * base.discharge_efficiency), *import_notes(base)),
         inputs=tuple(named_facts(record.given.described | _described(base) | fitting._asdict())),
         record=record,
         fitting=fitting,
