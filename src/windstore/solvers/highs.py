@@ -1,5 +1,6 @@
 """HiGHS, fed with matrices."""
 
+import math
 import os
 from dataclasses import replace
 from functools import cache
@@ -35,10 +36,21 @@ def _swallow_banner() -> None:
 
 
 def solve(program: Program, settings: Settings) -> Outcome:
-    outcome = _run(_load(program, settings), program)
+    highs = _load(program, settings)
+    outcome = _run(highs, program)
+    if _misjudged_start(program, outcome):
+        left = settings.time_limit and max(settings.time_limit - highs.getRunTime(), 1e-3)
+        return solve(replace(program, start=None), replace(settings, time_limit=left))
     if outcome.status == "failed" and _suits_active_set(program) and "solver" not in settings.options:
         return _run(_load(program, replace(settings, options={**settings.options, "solver": "hipo"})), program)
     return outcome
+
+
+def _misjudged_start(program: Program, outcome: Outcome) -> bool:
+    """HiGHS 1.16's presolve can give a start too low a cost, and then return it as optimal when it is not."""
+    if program.start is None or outcome.x is None or outcome.objective is None:
+        return False
+    return not math.isclose(outcome.objective, program.evaluate(outcome.x), rel_tol=1e-7, abs_tol=1e-6)
 
 
 def _suits_active_set(program: Program) -> bool:
