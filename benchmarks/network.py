@@ -42,16 +42,20 @@ def siting_days(case: str, days: int) -> dict:
 
 
 def siting(case: str) -> None:
-    run, answer = ours("site", "siting", siting_days(case, 30))
-    print(f"site, 30 days  {run}  {len(answer['sites'])} sites, gap {answer['gap']:.1e}", flush=True)
-    peer = measure_peer("pypsa_siting", siting_days(case, 30))
-    print(f"PyPSA          {peer}  we are {peer.seconds / run.seconds:.1f} times faster")
+    """On two days, since PyPSA had not finished 30 in a quarter of an hour."""
+    run, answer = ours("site", "siting", siting_days(case, 2))
+    print(f"site, 2 days  {run}  {len(answer['sites'])} sites, gap {answer['gap']:.1e}", flush=True)
+    peer = measure_peer("pypsa_siting", siting_days(case, 2))
+    print(f"PyPSA         {peer}  we are {peer.seconds / run.seconds:.1f} times faster")
     require_agreement(answer["objective"], peer.last_number, 1e-5)
 
 
 def scale(case: str) -> None:
-    few, many = (ours("site", "siting", siting_days(case, days))[0] for days in (30, 300))
-    print(f"30 days {few}, 300 days {many}, {many.seconds / few.seconds:.1f} times as long")
+    (few, answer), (many, _) = (ours("site", "siting", siting_days(case, days)) for days in (30, 300))
+    print(
+        f"30 days {few} to a gap of {answer['gap']:.0e}, 300 days {many}, {many.seconds / few.seconds:.1f} "
+        "times as long"
+    )
 
 
 def commitment(case: str) -> None:

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import cli_json, refusal
+from support import cli, cli_json, refusal
 from support.bidding import random_market
 
 import windstore
@@ -42,3 +42,9 @@ def test_the_sweep_scales_the_store():
         64.5
     )
     assert [row["capacity"] for row in cli_json("bid", CLASSROOM, "--sweep")["sweep"]][::10] == [2, 50]
+
+
+def test_the_sweep_shows_its_gains_in_per_cent():
+    # By hand, the classroom's bids earn 64.50 and the baseline 62.25.
+    shown = cli("bid", "reserve_bidding_classroom", "--capacity", 2).stdout
+    assert "gain [%]" in shown and f"{100 * (64.5 / 62.25 - 1):.2f}" in shown

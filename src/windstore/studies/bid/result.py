@@ -55,4 +55,10 @@ class BidResult(Result):
             shown["Profit on the test scenarios [$], with 95% intervals"] = self.test[
                 ["strategy", "mean", "low", "high", "cvar"]
             ]
-        return shown | ({} if self.sweep is None else {"Profit [$] by capacity [MWh]": self.sweep})
+        return shown | ({} if self.sweep is None else {"Profit [$] by capacity [MWh]": _gains_in_per_cent(self.sweep)})
+
+
+def _gains_in_per_cent(sweep: pd.DataFrame) -> pd.DataFrame:
+    gains = sweep.filter(like="relative_gain")
+    shown = (100 * gains).rename(columns=lambda name: f"{name.replace('relative_', '')} [%]")
+    return sweep.drop(columns=gains.columns).join(shown)
