@@ -6,7 +6,7 @@ from support.sizing import few, seeds
 
 import windstore
 from windstore.methods.head_start import head_start
-from windstore.methods.sizing.days import NO_STORE, dispatch
+from windstore.methods.sizing.days import NO_STORE, Position, dispatch
 from windstore.methods.sizing.screening import solve_screened
 from windstore.methods.sizing.tiling import tiled
 from windstore.solvers import piqp
@@ -71,14 +71,16 @@ def screened(data, misguide=lambda guide: guide):
     return whole.program, solve_screened(whole, days.model, misguide(dispatch(days, NO_STORE, "")), Settings())
 
 
-@pytest.mark.parametrize("changes", [{}, {"strained": False}, {"resting": -1}, {"resting": 1}])
+@pytest.mark.parametrize("changes", [{}, {"strained": False}, *({"positions": position} for position in Position)])
 @few
 @given(seeds)
 def test_screening_finds_the_whole_models_optimum_whatever_it_guesses(changes, seed):
     def misguide(guide):
         wrong = {name: np.full_like(getattr(guide, name), value) for name, value in changes.items()}
-        if "resting" in wrong:
-            wrong["resting"][..., 1:] = 0  # only the first generator, so that a solution remains
+        if "positions" in wrong:
+            wrong["positions"][..., 1:] = guide.positions[
+                ..., 1:
+            ]  # only the first generator, so that a solution remains
         return guide._replace(**wrong)
 
     program, outcome = screened(small_system(seed), misguide)

@@ -5,6 +5,7 @@ This file knows matrices and not Pyomo, so that worker processes start quickly.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import partial
 from typing import NamedTuple
 
@@ -21,6 +22,13 @@ Solve = Callable[[Program], Outcome]
 NO_STORE = np.zeros(3)
 _DAYS_IN_A_TASK = 8
 _STRAINED = 0.5  # as a share of a ramp's limit
+_LOW_SHARE, _HIGH_SHARE = 0.15, 0.25  # of a supply's range, from its lower and its upper bound
+
+
+class Position(IntEnum):
+    """Where a supply is between its bounds."""
+
+    LEAST, LOW, MIDDLE, HIGH, MOST = -2, -1, 0, 1, 2
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,7 @@ class Dispatched(NamedTuple):
     """For each day: its operating cost, the cost's slope in the size, the size, prices and levels.
 
     `burnt` is the MWh lost by charging and discharging at once, and `flow` the most MW in or out. `strained` says
-    which ramp rows came near their limits. `resting` is −1 for a supply on its lower bound, 1 on its upper, or else 0.
+    which ramp rows came near their limits. `positions` has each supply's `Position` by period.
     """
 
     cost: Vector
@@ -80,7 +88,7 @@ class Dispatched(NamedTuple):
     burnt: Vector
     flow: Vector
     strained: np.ndarray
-    resting: np.ndarray
+    positions: np.ndarray
 
     def subset(self, rows: np.ndarray) -> "Dispatched":
         return Dispatched(*(by_day[rows] for by_day in self))
@@ -138,13 +146,15 @@ def _solve_day(
         burnt=burnt,
         flow=flow,
         strained=np.abs(base.matrix @ x)[model.ramp_rows] > _STRAINED * base.row_upper[model.ramp_rows],
-        resting=_resting(day, x)[model.supply_columns],
+        positions=_positions(day, x, model.supply_columns),
     )
 
 
-def _resting(day: Program, x: Vector) -> np.ndarray:
-    noise = 1e-8 * (1 + x.max())
-    return np.select([x < day.lower + noise, x > day.upper - noise], [-1, 1]).astype(np.int8)
+def _positions(day: Program, x: Vector, columns: np.ndarray) -> np.ndarray:
+    above, below = (x - day.lower)[columns], (day.upper - x)[columns]
+    noise, width = 1e-8 * (1 + x.max()), above + below
+    cases = [above < noise, below < noise, above < _LOW_SHARE * width, below < _HIGH_SHARE * width]
+    return np.select(cases, [Position.LEAST, Position.MOST, Position.LOW, Position.HIGH]).astype(np.int8)
 
 
 def burnt_and_flow(model: DayModel, x: Vector, demand: Vector, wind: Vector) -> tuple[Vector, Vector]:
