@@ -25,7 +25,7 @@ def format_results(instance: pyo.Block, solution: Solution, file_format: str, wi
     solver = {"Name": solution.solver, "Status": "ok", "Termination condition": solution.status}
     counts = {"number of solutions": 1, "number of solutions displayed": 1}
     header = {"Gap": solution.gap, "Status": solution.status}
-    sections = {
+    sections: dict[str, tuple[str, dict[str, float | None]]] = {
         "Objective": ("Value", {objective.name: solution.objective}),
         "Variable": ("Value", dict(_named(instance, pyo.Var, _values))),
     }
