@@ -22,6 +22,7 @@ import windstore
 from windstore.data.bundled import danish_year
 
 ZONES = {"ercot": "America/Chicago", "germany": "Europe/Berlin", "nyiso": "America/New_York"}
+FILLED = windstore.Alignment(fill="interpolate")
 ERCOT_PRODUCTS = ["regup", "regdn", "rrs", "ecrs", "nspin"]
 GERMAN_PRODUCTS = pd.DataFrame(
     {
@@ -36,10 +37,10 @@ GERMAN_PRODUCTS = pd.DataFrame(
 
 
 def read(folder: Path, name: str) -> pd.DataFrame:
-    """On the market's clock, with gaps interpolated."""
+    """On the market's clock."""
     table = pd.read_csv(folder / f"{name}.csv", index_col=0)
     table.index = pd.to_datetime(table.index, utc=True).tz_convert(ZONES[name.partition("_")[0]])
-    return table.interpolate(limit_direction="both")
+    return table
 
 
 def as_farm(series: pd.Series, actual: pd.Series, rating: float) -> pd.Series:
@@ -57,7 +58,7 @@ def texan_farm(year: pd.DataFrame, rating: float) -> list[pd.Series]:
 
 def value(folder: Path) -> None:
     def show(name: str, prices: pd.Series, wind: pd.Series, forecast: pd.Series | None, **market: object) -> None:
-        plant = {"rating": 1, "capacity": 4, "efficiency": 0.9, "train_days": 84}
+        plant = {"rating": 1, "capacity": 4, "efficiency": 0.9, "train_days": 84, "alignment": FILLED}
         for known in [None] if forecast is None else [None, forecast]:
             rows = windstore.value(prices, wind, forecast=known, **market, **plant).rows
             shares = rows.filter(like="share_of_gain").iloc[-1].round(3).to_dict()
@@ -76,7 +77,8 @@ def value(folder: Path) -> None:
 
 def trade(folder: Path) -> None:
     def show(name: str, *prices: pd.Series, **reserve: object) -> None:
-        result = windstore.trade(*prices, **reserve, power_rating=1, capacity=2, round_trip=0.85, degradation_cost=10)
+        store = {"power_rating": 1, "capacity": 2, "round_trip": 0.85, "degradation_cost": 10}
+        result = windstore.trade(*prices, **reserve, **store, alignment=FILLED)
         print(name, {strategy: round(rate, 1) for strategy, rate in result.per_kw_year.items()}, flush=True)
 
     for year in (2024, 2025):
@@ -88,7 +90,7 @@ def trade(folder: Path) -> None:
 
 def invest(folder: Path) -> None:
     def show(name: str, *series: pd.Series, **settings: object) -> None:
-        result = windstore.invest(*series, rating=100, **settings)
+        result = windstore.invest(*series, rating=100, alignment=FILLED, **settings)
         print(f"{name}: {result.answer} Ceiling {result.npv_bound:,.0f}.", result.shown, result.years, sep="\n")
 
     texas = pd.concat([read(folder, f"ercot_{year}_hb_west_hourly") for year in (2024, 2025)])
@@ -109,7 +111,8 @@ def invest(folder: Path) -> None:
 
 def offer(folder: Path) -> None:
     def history(price: pd.Series, balancing: pd.Series, wind: pd.Series, forecast: pd.Series) -> windstore.History:
-        return windstore.History(price, wind, rating=100, balancing_price=balancing, wind_forecast=forecast)
+        series = {"balancing_price": balancing, "wind_forecast": forecast}
+        return windstore.History(price, wind, rating=100, alignment=FILLED, **series)
 
     texas, germany = read(folder, "ercot_2024_hb_west_hourly"), read(folder, "germany_2024_hourly")
     for name, year in {

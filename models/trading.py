@@ -63,6 +63,9 @@ def create_model() -> pyo.AbstractModel:
         doc="The duration in one period, where the rules change; duration_hours by default [h]",
     )
     m.deployed_share = pyo.Param(m.PRODUCTS, domain=pyo.PercentFraction, default=0, doc="Mean share that is called")
+    m.is_own_trade = pyo.Param(
+        m.PRODUCTS, domain=pyo.Binary, default=0, doc="1 if the calls are the plant's own trades, which (5) counts"
+    )
     m.block_hours = pyo.Param(
         m.PRODUCTS, domain=amount, default=0, doc="An award is constant over blocks this long [h]"
     )
@@ -92,6 +95,9 @@ def create_model() -> pyo.AbstractModel:
     m.discharge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a withdrawal delivered")
     m.degradation_cost = pyo.Param(domain=amount, default=0, doc="Wear from discharging [$/MWh]")
     m.initial_energy = pyo.Param(domain=amount, default=0, doc="Level at the start [MWh]")
+    m.plan_energy = pyo.Param(
+        domain=amount, doc="Optional level at which the plan both starts and ends, so that plans can be joined [MWh]"
+    )
     m.final_energy = pyo.Param(domain=amount, doc="Optional level at the end; free if left out [MWh]")
     m.energy_value = pyo.Param(
         domain=pyo.Reals, default=0, mutable=True, doc="Worth of energy gained by the end [$/MWh]"
@@ -189,15 +195,17 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Constraint(m.SCHEDULES, doc="(3) The store starts at initial_energy")
     def initial_level(m: Any, c: Any) -> Any:
-        return m.level[c, 0] == m.initial_energy
+        return m.level[c, 0] == (m.plan_energy if is_joined(m, c) else m.initial_energy)
 
     @m.Constraint(m.SCHEDULES, doc="(4) It ends at final_energy, if that is given")
     def final_level(m: Any, c: Any) -> Any:
-        return m.level[c, m.PERIODS.last()] == m.final_energy if len(m.final_energy) else pyo.Constraint.Skip
+        end = m.plan_energy if is_joined(m, c) else m.final_energy
+        return m.level[c, m.PERIODS.last()] == end if len(end) else pyo.Constraint.Skip
 
     @m.Constraint(*CT, doc="(5) Charging and discharging share the converter's time")
     def converter(m: Any, c: Any, t: int) -> Any:
-        return m.charge[c, t] + m.discharge[c, t] <= m.power_rating
+        own_trades = called(m, t, [k for k in m.PRODUCTS if m.is_own_trade[k]])
+        return m.charge[c, t] + m.discharge[c, t] + own_trades <= m.power_rating
 
     # Constraints: what stands behind the awards
     @m.Constraint(*CT, doc="(6) The converter could deliver every upward award")
@@ -268,6 +276,11 @@ def promised(m: Any, t: int, products: Any) -> Any:
     return sum(m.duration_in[t, k] * m.award[t, k] for k in products)
 
 
+def is_joined(m: Any, c: Any) -> bool:
+    """Whether a schedule is a plan that starts and ends at a level of its own."""
+    return bool(c == PLAN and len(m.plan_energy))
+
+
 def same_bid(m: Any, t: int) -> bool:
     """Whether a period lies in the same bidding period as the one before it."""
     return bool((t - 1) % max(1, round(m.bid_hours.value / m.step_hours.value)))
@@ -288,7 +301,7 @@ def check_data(m: Any) -> None:
     total = sum(m.probability[s] for s in m.SCENARIOS)
     if abs(total - 1) > 1e-6:
         raise ValueError(f"probability sums to {total:.8g} over SCENARIOS, and must sum to 1")
-    for level in (m.initial_energy, m.final_energy):
+    for level in (m.initial_energy, m.plan_energy, m.final_energy):
         if len(level) and level.value > m.energy_capacity.value:
             raise ValueError(f"{level.name} = {level.value} is above energy_capacity = {m.energy_capacity.value}")
 

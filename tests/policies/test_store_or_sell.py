@@ -69,11 +69,11 @@ def test_policies_keep_the_physics_and_never_beat_the_bound(kind, plant, seed):
 
 @both_policies
 def test_one_decision_at_a_time_through_json_equals_the_backtest(kind, tmp_path):
-    price, wind = synthetic(3, days=22)
+    price, wind = synthetic(3, days=27)
     backtest = windstore.value(price, wind, rating=1, capacity=3, efficiency=0.9, train_days=20).schedule(3, kind.kind)
     policy = kind.fit(Plant(1, 1, 3, discharge_efficiency=0.9), price.iloc[:480], wind.iloc[:480])
     level = 0
-    for row in backtest.itertuples():
+    for row in backtest[:48].itertuples():  # later on, the backtest begins to empty the store for its end
         if row.Index % 10 == 0:
             policy.save(tmp_path / "policy.json")
             policy = load_policy(tmp_path / "policy.json")

@@ -10,7 +10,7 @@ from support.store_or_sell import seeds, series, synthetic
 from support.trading import PRODUCTS, random_market
 
 import windstore
-from windstore.studies.invest.search import cycles_by_depth
+from windstore.studies.invest.trials import cycles_by_depth
 
 SMALL = {"rating": 1, "train_days": 3, "power_rating": [0.3, 1], "hours": [1, 4], "power_cost": 2e4, "energy_cost": 2e4}
 CHEAP_THEN_DEAR = np.r_[np.full(12, 10.0), np.full(12, 60.0)]
@@ -63,6 +63,7 @@ TERMS = [
 @given(seeds, st.sampled_from(TERMS), st.booleans(), st.sampled_from([None, "13:00"]))
 def test_no_size_passes_the_ceiling_and_the_break_even_figures_break_even(seed, terms, alone, published_at):
     price, wind = synthetic(seed, days=8)
+    alone = alone and "production_credit" not in terms
 
     def invest(**changes):
         return windstore.invest(price, None if alone else wind, published_at=published_at, **SMALL | terms | changes)
@@ -103,7 +104,7 @@ def test_with_reserves_it_runs_trade_and_the_ceiling_counts_them(alone, monkeypa
         | ({"wind": None} if alone else {})
     )
     result = windstore.invest(**market, power_rating=[1.5, 3], hours=2, energy_cost=1e5)
-    traded = windstore.trade(**market, power_rating=1.5, capacity=3, round_trip=0.85, import_limit=3)
+    traded = windstore.trade(**market, power_rating=1.5, capacity=3, round_trip=0.85)
     assert result.rows.revenue[1] == pytest.approx(
         1500 * traded.per_kw_year["policy"], rel=1e-2
     )  # tied bids may differ
@@ -118,7 +119,7 @@ def test_with_reserves_it_runs_trade_and_the_ceiling_counts_them(alone, monkeypa
 def test_cycles_are_counted_as_in_astm_e1049():
     # Its ranges 3, 4, 6, 8 and 9 have counts 0.5, 1.5, 0.5, 1 and 0.5.
     level = (np.array([-2, 1, -3, 5, -1, 3, -4, 4, -2]) + 4) / 10
-    assert cycles_by_depth(level).tolist() == [0, 2, 0.5, 1, 0.5]
+    assert cycles_by_depth(level, np.ones(9)).tolist() == [0, 2, 0.5, 1, 0.5]
 
 
 def test_ageing_is_not_counted_twice():

@@ -10,11 +10,15 @@ from windstore.cli.common import NUMBERS, Command, options, parallel_options, st
 from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 from windstore.cli.trade import RESERVE_SERIES
+from windstore.cli.value import import_limit_option
+from windstore.errors import InputError
 
 
 def _with_project(command: Command) -> Command:
     @functools.wraps(command)
     def loaded(project: str | None, project_file: str | None, **arguments: Any) -> "windstore.Result":
+        if project and project_file:
+            raise InputError("Give one project file, either as the argument or with --project.")
         path = project or project_file
         return command(project=windstore.load_project(path) if path else None, **arguments)
 
@@ -50,13 +54,9 @@ def _number(name: str, about: str, metavar: str = "NUMBER") -> Command:
 @_number("--train-days", "Days at the start that are only learnt from; 28 by default.")
 @_number("--rating", "The farm's size, and by default the grid connection.", "MW")
 @_number("--export-limit", "The grid connection, if it is not the rating.", "MW")
-@_number(
-    "--import-limit",
-    "What the store may buy. By default nothing beside a farm at one price, and else the whole connection.",
-    "MW",
-)
-@click.option("--power-rating", type=NUMBERS, help="MW to try; by default 10, 25, 50 and 100% of the connection.")
-@click.option("--hours", type=NUMBERS, help="Durations to try; by default 1, 2, 3, 4, 6 and 8.")
+@import_limit_option
+@click.option("--power-rating", type=NUMBERS, help="MW to try; by default a search up to the connection.")
+@click.option("--hours", type=NUMBERS, help="Durations to try; by default a search from 1 to 8 hours on.")
 @click.option("--capacity", type=NUMBERS, help="MWh to try, in place of --hours.")
 @_number("--round-trip", "Efficiency there and back; 0.85 by default.")
 @_number("--self-discharge", "Fraction of the level lost each hour.")

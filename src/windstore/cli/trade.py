@@ -8,6 +8,7 @@ import windstore
 from windstore.cli.common import parallel_options, solver_options, study_command
 from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
+from windstore.cli.value import import_limit_option
 
 RESERVE_SERIES = {
     "realtime_prices": ("realtime-price", "Real-time or imbalance prices."),
@@ -31,10 +32,14 @@ RESERVE_SERIES = {
 @click.option("--capacity", type=float, metavar="MWH", help="The store's size; two hours for the example.")
 @click.option("--rating", type=float, metavar="MW", help="The farm's size, and by default its grid connection.")
 @click.option("--export-limit", type=float, metavar="MW", help="The grid connection, if it is not the rating.")
-@click.option("--import-limit", type=float, metavar="MW", help="By default the store may buy at full power.")
+@import_limit_option
 @click.option("--round-trip", type=float, help="Efficiency there and back, split evenly, as in 0.85.")
 @click.option("--degradation-cost", default=0.0, help="Cost of each MWh discharged.")
-@click.option("--train-days", default=28.0, help="Days at the start that are only learnt from.")
+@click.option(
+    "--train-days",
+    type=float,
+    help="Days at the start that are only learnt from; 28 by default. With --day, the last days to learn from.",
+)
 @click.option(
     "--day",
     is_flag=False,

@@ -25,6 +25,14 @@ owner_series = options(
 )
 
 
+import_limit_option = click.option(
+    "--import-limit",
+    type=float,
+    metavar="MW",
+    help="What the store may buy. By default nothing beside a farm, and the whole connection alone.",
+)
+
+
 @click.command(cls=GroupedCommand)
 @study_command
 @owner_series
@@ -42,12 +50,7 @@ owner_series = options(
 @click.option(
     "--power-rating", type=float, metavar="MW", help="The converter's size; by default the grid connection's."
 )
-@click.option(
-    "--import-limit",
-    default=0.0,
-    metavar="MW",
-    help="Let the store buy this much from the grid. A store alone may buy its rating.",
-)
+@import_limit_option
 @click.option("--curtailment/--no-curtailment", default=True, help="Whether wind may be spilt.")
 @click.option("--degradation-cost", default=0.0, help="Cost of each MWh discharged.")
 @click.option("--self-discharge", default=0.0, help="Fraction of the level lost each hour.")

@@ -23,6 +23,7 @@ class Product:
     is_symmetric: bool = False
     block_hours: float = 0.0
     revised: tuple[datetime.date, float] | None = None
+    is_own_trade: bool = False
 
     def duration_on(self, day: datetime.date) -> float:
         return self.revised[1] if self.revised and day >= self.revised[0] else self.duration_hours

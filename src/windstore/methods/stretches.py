@@ -34,20 +34,25 @@ class Stretch:
 
 
 class Span(NamedTuple):
-    """Some periods, with the price of the energy at their start and at their end."""
+    """Some periods, what each weighs, and the weighted price of the energy at their start and at their end."""
 
     periods: slice
+    weights: Vector
     start_price: float
     end_price: float
+
+    def weigh(self, program: Program, columns: np.ndarray) -> None:
+        """Weigh the costs of a variable whose columns are a table with a row for each period."""
+        program.cost[columns] *= self.weights[:, None]
 
     def price_ends(self, program: Program, first_level: int, last_level: int) -> None:
         program.cost[first_level] += self.start_price
         program.cost[last_level] -= self.end_price
 
 
-def spans(price: Vector, most: int) -> Iterator[Span]:
+def spans(price: Vector, weights: Vector, most: int) -> Iterator[Span]:
     edges = np.linspace(0, len(price), 1 + math.ceil(len(price) / most)).astype(int).tolist()
-    at_joins = [float(np.median(price[max(0, edge - 24) : edge + 24])) for edge in edges[1:-1]]
+    at_joins = [float(weights[edge] * np.median(price[max(0, edge - 24) : edge + 24])) for edge in edges[1:-1]]
     for (first, end), prices in zip(pairwise(edges), pairwise([0.0, *at_joins, 0.0]), strict=True):
         announce(f"Building the ceiling: {first / len(price):.0%}")
-        yield Span(slice(first, end), *prices)
+        yield Span(slice(first, end), weights[first:end], *prices)

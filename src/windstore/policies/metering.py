@@ -4,9 +4,11 @@ import logging
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.series import units
 from windstore.store import Store
 
 NOISE = 0.05  # the share of a range by which a reading may miss it
@@ -34,6 +36,18 @@ def wind_notes(wind: Vector, used: Vector) -> list[str]:
         return []
     others = f", and {len(moved) - 1:,} more readings likewise" if len(moved) > 1 else ""
     return [f"A wind of {wind[moved[0]]:g} MW is out of range and was taken as {used[moved[0]]:g} MW{others}."]
+
+
+def unit_notes(wind: pd.Series, rating: float, step_hours: float) -> list[str]:
+    """A policy converts nothing, since a series that has been scaled keeps its old name."""
+    unit = units.find_unit(str(wind.name or ""))
+    could_be_shares = unit == "pu" or (not unit and len(wind) * step_hours >= 24)
+    if not could_be_shares or not units.looks_per_unit(pd.to_numeric(wind, errors="coerce").to_numpy(float), rating):
+        return []
+    return [
+        f"The wind looks per unit: it never passes 1 beside a rating of {rating:g} MW. A policy takes it as MW, so "
+        "multiply it by the rating, or else name the series MW."
+    ]
 
 
 def logged(notes: Sequence[str]) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ FILL_RULES = ("interpolate", "previous", "zero")
 _DAY = 86400
 _KINDS = {"price": ("price",), "power": ("power", "energy", "share")}
 _RATED = ("wind", "forecast")  # the roles that a farm's rating bounds and scales
+_SURELY_PER_UNIT = 10, 2 * _DAY  # no farm of so many MW stays under 1 MW for so long
 
 
 @dataclass(frozen=True)
@@ -41,16 +43,26 @@ class Alignment:
         if self.step_minutes is not None and not 1 <= self.step_minutes <= 1440:
             raise InputError(f"--step-minutes is {self.step_minutes}, and must be from 1 to 1440.")
 
+    def span(self, zone: datetime.tzinfo) -> tuple[float, float]:
+        """Internal: `start` and `end` in seconds since 1970, or infinite."""
+        first = -np.inf if self.start is None else _instant(self.start, zone, "--start")
+        return first, np.inf if self.end is None else _instant(self.end, zone, "--end")
+
 
 @dataclass(frozen=True)
 class Aligned:
     """One column for each series, indexed by the start of each period in the first series' time zone.
+
+    `frame` is for settlement. Decisions take `seen`, whose gaps are filled from the past alone, and `in_doubt` marks
+    the periods in which the two may differ.
 
     `currency` is that of the prices, if they state one. `per_unit` lists the roles that no rating has turned into MW.
     `local_zone` is the market's clock, as far as the series show it.
     """
 
     frame: pd.DataFrame
+    seen: pd.DataFrame
+    in_doubt: pd.DataFrame
     step_hours: float
     filled: dict[str, int]
     notes: list[str]
@@ -83,25 +95,31 @@ def read_aligned(
     step = lead.step if how.step_minutes is None else round(60 * how.step_minutes)
     edges = _shared_edges(list(readings.values()), step, how)
     notes = [note for reading in readings.values() for note in reading.notes]
-    columns, filled = {}, {}
+    settled, seen, in_doubt, filled = {}, {}, {}, {}
     for role, reading in readings.items():
         starts, values = _cut(reading, edges)
         values = _in_standard_unit(values, starts, reading, specs[role], rating, how.clip, notes)
         filled[role] = int(np.isnan(values).sum())
         if filled[role]:
-            values = _fill(values, starts, reading, how.fill)
             notes.append(f"{reading.source}: {filled[role]:,} missing periods were filled by the rule {how.fill}.")
         if reading.step != step:
             notes.append(f"{reading.source} was put on {step / 60:g}-minute periods by time-weighted means.")
-        columns[role] = grid.average(starts, starts + reading.step, values, edges)
-    frame = pd.DataFrame(columns, utc_index(edges[:-1]).tz_convert(lead.zone))
+        on_periods = partial(grid.average, starts, starts + reading.step, edges=edges)
+        settled[role] = seen[role] = on_periods(_fill(values, starts, reading, how.fill))
+        in_doubt[role] = np.zeros(len(edges) - 1, dtype=bool)
+        if filled[role] and how.fill == "interpolate":
+            seen[role] = on_periods(pd.Series(values).ffill().fillna(0).to_numpy())
+            in_doubt[role] = on_periods(np.isnan(values).astype(float)) > 1e-9
+    index = utc_index(edges[:-1]).tz_convert(lead.zone)
     described = {role: _described(reading) for role, reading in readings.items()}
     own_steps = {role: reading.step / 3600 for role, reading in readings.items()}
     shares = (role for role, reading in readings.items() if units.kind_of(reading.unit) == "share")
     per_unit = frozenset(role for role in shares if rating is None or role not in _RATED)
     currency = _shared_currency(list(readings.values()))
     return Aligned(
-        frame,
+        pd.DataFrame(settled, index),
+        pd.DataFrame(seen, index),
+        pd.DataFrame(in_doubt, index),
         step / 3600,
         filled,
         list(dict.fromkeys(notes)),
@@ -170,10 +188,8 @@ def _shared_edges(readings: list[Reading], step: int, how: Alignment) -> np.ndar
         raise InputError(f"The series do not overlap: {', and '.join(spans)}.")
     start = late.start if how.overlap else min(reading.start for reading in readings)
     end = early.end if how.overlap else max(reading.end for reading in readings)
-    if how.start is not None:
-        start = max(start, _instant(how.start, lead.local_zone, "--start"))
-    if how.end is not None:
-        end = min(end, _instant(how.end, lead.local_zone, "--end"))
+    wanted_start, wanted_end = how.span(lead.local_zone)
+    start, end = int(max(start, wanted_start)), int(min(end, wanted_end))
     # A fill rule may make up a short way at either end, but not months.
     allowance = _DAY if how.fill else 0
     for reading, lacks, first in ((late, late.start - start, start), (early, end - early.end, early.end)):
@@ -215,6 +231,8 @@ def _in_standard_unit(
     if kind == "share" and np.isfinite(top):
         values = values * top
         notes.append(f"{reading.source} is per unit, and was multiplied by the rating.")
+    if not unit and np.isfinite(top) and units.looks_per_unit(reading.standard, top):
+        notes.append(_doubt_on_unit(reading, spec, top))
     outside = np.flatnonzero((values < 0) | (values > top * (1 + 1e-9)))
     if len(outside) and not clip:
         worst = values[outside[0]]
@@ -229,8 +247,20 @@ def _in_standard_unit(
     return values.clip(0, top)
 
 
+def _doubt_on_unit(reading: Reading, spec: Request, rating: float) -> str:
+    """A note for a series that may be a calm, and an error for one that can hardly be."""
+    doubt = f"the {spec.role} names no unit, and looks per unit: it never passes 1 beside a rating of {rating:g} MW."
+    choice = f"Say which it is with {spec.option('unit')} pu or {spec.option('unit')} MW."
+    least_rating, least_seconds = _SURELY_PER_UNIT
+    if rating >= least_rating and reading.end - reading.start >= least_seconds:
+        raise spec.error(f"{doubt} {choice}")
+    return f"{reading.source}: {doubt} It was taken as MW. {choice}"
+
+
 def _fill(values: Vector, starts: np.ndarray, reading: Reading, rule: str | None) -> Vector:
     missing = np.isnan(values)
+    if not missing.any():
+        return values
     if rule is None or missing.all():
         edges = np.r_[starts, starts[-1] + reading.step]
         runs = [

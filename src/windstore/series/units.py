@@ -3,6 +3,10 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
+from windstore.arrays import Vector
+
 PERCENT_OF_RATING = "% of rating"
 METRES_A_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600}
 
@@ -70,6 +74,11 @@ def units_in(lines: Iterable[str]) -> set[str]:
 
 def names_a_speed(column: str) -> bool:
     return bool(_SPEED_NAME.search(column))
+
+
+def looks_per_unit(output: Vector, rating: float) -> bool:
+    """Whether a farm's output, taken as MW, stays where a share of its rating would. Shares may overshoot a little."""
+    return rating >= 2 and 0 < np.nanmax(output, initial=0) <= 1.05
 
 
 def _spelt(unit: str) -> str:

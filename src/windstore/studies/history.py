@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from windstore.data.bundled import DANISH_NOTE, danish_year
+from windstore.data.bundled import bundled_series
 from windstore.errors import InputError
 from windstore.policies.store_or_sell.lookahead import timetable_for
 from windstore.policies.store_or_sell.operation import Observed
@@ -54,29 +55,36 @@ class Sources(NamedTuple):
 
 @dataclass(frozen=True)
 class Record:
-    """The plant's history. The policies only learn from the periods before `start`, and are scored on the rest."""
+    """The plant's history. The policies only learn from the periods before `start`, and are scored on the rest.
+
+    They are shown `series`, and are paid on `settled`, which differs from it only in gaps.
+    """
 
     given: Aligned
     series: Observed
+    settled: Observed
     published: Published | None
     train_days: float
     start: int
 
     @classmethod
     def of(cls, given: Aligned, publication: str | None, train_days: float | None) -> "Record":
-        frame = given.frame if "wind" in given.frame else given.frame.assign(wind=0.0)
-        seconds = frame.index.to_numpy("datetime64[s]").astype("int64")
-        series = Observed(seconds, frame.price.to_numpy(), frame.wind.to_numpy())
+        series, settled = _observed(given, given.seen), _observed(given, given.frame)
         published = None if publication is None else _published(given, series, publication)
-        return cls(replace(given, frame=frame), series, published, *split(len(frame), given.step_hours, train_days))
+        return cls(given, series, settled, published, *split(len(given.frame), given.step_hours, train_days))
 
     @property
-    def training(self) -> pd.DataFrame:
+    def training(self) -> Observed:
         """With no training days, the policies are fitted on everything."""
-        return self.given.frame.iloc[: self.start or None]
+        return self.series.cut(0, self.start or None)
 
     @property
     def scored(self) -> Observed:
+        return self.settled.cut(self.start)
+
+    @property
+    def shown(self) -> Observed:
+        """The scored periods, as the policies saw them."""
         return self.series.cut(self.start)
 
     @property
@@ -113,20 +121,37 @@ def split(periods: int, step: float, train_days: float | None) -> tuple[float, i
     return (int(train_days) if train_days == int(train_days) else train_days), start
 
 
+def _observed(given: Aligned, frame: pd.DataFrame) -> Observed:
+    seconds, calm = frame.index.to_numpy("datetime64[s]").astype("int64"), np.zeros(len(frame))
+    if "wind" not in frame:
+        return Observed(seconds, frame.price.to_numpy(), calm, calm.astype(bool))
+    return Observed(seconds, frame.price.to_numpy(), frame.wind.to_numpy(), given.in_doubt.wind.to_numpy())
+
+
 def _published(given: Aligned, series: Observed, publication: str) -> Published:
-    frame, settles = given.frame, "day_ahead_price" not in given.frame
+    frame, settles = given.seen, "day_ahead_price" not in given.frame
     timetable = timetable_for(given.step_hours, settles, publication, zone_name(given.local_zone))
     price = series.price if settles else frame.day_ahead_price.to_numpy()
     forecast = frame.forecast.to_numpy() if "forecast" in frame else None
     return Published.of(timetable, settles, series.seconds, price, forecast)
 
 
+def danish_year_with_gaps() -> pd.DataFrame:
+    return bundled_series("dk1_2021").tz_convert("Europe/Copenhagen")
+
+
+def filling_gaps(alignment: Alignment | None) -> Alignment:
+    """The bundled year lacks two hours, which are interpolated unless another rule is given."""
+    alignment = alignment or Alignment()
+    return replace(alignment, fill=alignment.fill or "interpolate")
+
+
 def _danish_example(rating: float, alignment: Alignment | None) -> Aligned:
-    year = danish_year()
+    year = danish_year_with_gaps()
     winds = {"wind": rating * year.wind_pu, "forecast": rating * year.wind_forecast_pu}
     given = read_aligned(
-        {"price": year.da.rename("price [EUR/MWh]")} | {role: wind.rename(role) for role, wind in winds.items()},
-        alignment,
+        {"price": year.da.rename("price [EUR/MWh]")} | {role: wind.rename("MW") for role, wind in winds.items()},
+        filling_gaps(alignment),
         rating,
     )
-    return replace(given, notes=[*given.notes, DANISH_NOTE], described={"data": "the bundled Danish year, 2021"})
+    return replace(given, described={"data": "the bundled Danish year, 2021"})

@@ -22,9 +22,23 @@ def lossless_notes(round_trip: float) -> list[str]:
     return [note] if round_trip == 1 else []
 
 
-def import_notes(plant: Plant) -> list[str]:
-    note = "The store charges from the farm alone. If it may also buy from the grid, --import-limit can add much."
-    return [] if plant.import_limit else [note]
+def usual_import_limit(line: float, has_farm: bool) -> float:
+    """A farm's connection is seldom granted for drawing power, and a store alone is useless without."""
+    return 0.0 if has_farm else line
+
+
+def import_notes(plant: Plant, has_farm: bool) -> list[str]:
+    if plant.import_limit:
+        return []
+    if has_farm:
+        return ["The store charges from the farm alone. If it may also buy from the grid, --import-limit can add much."]
+    return ["The store has no wind and may buy nothing, so it can never charge. Raise --import-limit."]
+
+
+def refuse_farm_options(has_farm: bool, production_credit: float, curtailment: bool = True) -> None:
+    if not has_farm and (production_credit or not curtailment):
+        option = "--production-credit" if production_credit else "--no-curtailment"
+        raise InputError(f"{option} is about a farm's wind. Give that with --wind, or leave the option out.")
 
 
 def trading_plant(
@@ -36,13 +50,14 @@ def trading_plant(
     import_limit: float | None,
     round_trip: float | None,
     degradation_cost: float,
+    has_farm: bool,
 ) -> Plant:
-    """The line is by default the farm's `rating`, or without one the converter's. It carries imports too."""
+    """The line is by default the farm's `rating`, or without one the converter's."""
     for option, size in (("--power-rating", power_rating), ("--capacity", capacity)):
         if not 0 < size < math.inf:
             raise InputError(f"{option} is {size:g}, and must be a finite number above 0.")
     line = (power_rating if rating is None else rating) if export_limit is None else export_limit
-    imports = min(power_rating, line) if import_limit is None else import_limit
+    imports = usual_import_limit(line, has_farm) if import_limit is None else import_limit
     return Plant(
         line, step_hours, capacity, power_rating, *efficiencies(round_trip), imports, degradation_cost=degradation_cost
     )

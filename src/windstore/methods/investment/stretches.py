@@ -16,10 +16,10 @@ _PLANT = ("step_hours", "export_limit", "import_limit", "charge_efficiency", "di
 _OPTIONS = ("self_discharge", "degradation_cost", "cycles_per_year", "production_credit")
 
 
-def selling_stretches(plant: Plant, price: Vector, wind: Vector) -> list[Stretch]:
-    """What a store adds at one price, from empty, by the `investment` model. A cycle budget keeps it in one piece."""
+def selling_stretches(plant: Plant, price: Vector, wind: Vector, weights: Vector) -> list[Stretch]:
+    """What the plant earns at one price, from empty, by `investment`. A cycle budget keeps it in one piece."""
     most = MOST_PERIODS if math.isinf(plant.cycles_per_year) else len(price)
-    return [_selling(plant, price[span.periods], wind[span.periods], span) for span in spans(price, most)]
+    return [_selling(plant, price[span.periods], wind[span.periods], span) for span in spans(price, weights, most)]
 
 
 def _selling(plant: Plant, price: Vector, wind: Vector, span: Span) -> Stretch:
@@ -27,7 +27,9 @@ def _selling(plant: Plant, price: Vector, wind: Vector, span: Span) -> Stretch:
     m = load_instance("investment", data, energy_cost=0, power_cost=0, discount_rate=0, lifetime_years=1)
     m.repeats.deactivate()
     compiled, years = compile_instance(m), len(price) * plant.step_hours / HOURS_PER_YEAR
-    program = replace(compiled.program, cost=years * compiled.program.cost, offset=years * compiled.program.offset)
+    program = replace(compiled.program, cost=years * compiled.program.cost, offset=0.0)
+    for flow in (m.wind_used, m.charge, m.discharge):
+        span.weigh(program, compiled.columns(flow)[:, None])
     first, last = compiled.columns(m.level)[[0, -1]]
     span.price_ends(program, first, last)
     if span.periods.start == 0:

@@ -3,21 +3,26 @@
 from typing import NamedTuple
 
 import numpy as np
+import pyomo.environ as pyo
 
 from windstore.arrays import Vector
+from windstore.components import as_array
 from windstore.data import load_instance
 from windstore.errors import NoOptimumError
 from windstore.methods.trading.problem import Prices, Rules, trading_data
 from windstore.plant import Plant
 from windstore.solvers.compiler import compile_instance, current_costs
 from windstore.solvers.highs import Resolver
+from windstore.solvers.program import Settings
+from windstore.solvers.solve import optimise
 
 
 class Question(NamedTuple):
-    """The numbers of one day."""
+    """The numbers of one day. The plan starts and ends at `plan_level`, which is None if there is no position."""
 
     prices: Prices
     level: float
+    plan_level: float | None
     energy_value: float
 
 
@@ -30,42 +35,70 @@ class Bids(NamedTuple):
 
 
 def day_data(plant: Plant, rules: Rules, question: Question) -> dict[str, object]:
-    """The plan counts on no wind. So the position is the store's own, and every award can be kept in a calm."""
+    """The plan counts on no wind, so the position is the store's own. The awards must also hold in a calm."""
     data = trading_data(plant, rules, question.prices, question.level)
-    return data | {"energy_value": question.energy_value, "plan_wind": 0}
+    data |= {"energy_value": question.energy_value, "plan_wind": 0}
+    data |= {"trade_day_ahead": 0} if question.plan_level is None else {"plan_energy": question.plan_level}
+    return _with_a_calm(data, question.prices) if question.prices.wind.any() else data
+
+
+def _with_a_calm(data: dict[str, object], prices: Prices) -> dict[str, object]:
+    """A second scenario, which must be feasible and counts for nothing."""
+    return data | {
+        "SCENARIOS": ["expected", "calm"],
+        "probability": [1, 0],
+        "day_ahead_price": np.array([prices.day_ahead] * 2),
+        "realtime_price": np.array([prices.realtime] * 2),
+        "reserve_price": np.array([prices.reserve] * 2),
+        "wind": np.array([prices.wind, 0 * prices.wind]),
+    }
+
+
+def solve_day(plant: Plant, rules: Rules, question: Question, settings: Settings) -> Bids:
+    """Once, with any solver."""
+    m = load_instance("trading", day_data(plant, rules, question))
+    optimise(m, settings)
+    return _bids(as_array(m.position), as_array(m.award), as_array(m.level))
+
+
+def _bids(position: Vector, awards: Vector, levels: Vector) -> Bids:
+    """The expected scenario's levels come first."""
+    return Bids(position, awards.reshape(len(position), -1).clip(0), float(levels.ravel()[len(position)]))
 
 
 class CompiledDay:
-    """All the days that have the same plant and rules."""
+    """All the days that have the same plant, rules, scenarios and `plan_level`."""
 
     def __init__(self, plant: Plant, rules: Rules, first: Question) -> None:
         m = self.instance = load_instance("trading", day_data(plant, rules, first))
         self.compiled = compile_instance(m)
-        self.solver, self.starts = Resolver(self.compiled.program), self.compiled.rows(m.initial_level)
+        self.solver = Resolver(self.compiled.program)
+        self.starts = self.compiled.rows(m.initial_level)[: len(m.SCENARIOS)]
         self.columns = {
             name: self.compiled.columns(m.component(name)) for name in ("position", "award", "wind_used", "level")
         }
 
     def solve(self, question: Question) -> Bids:
         self._set_prices(question)
-        m, periods = self.instance, len(question.prices.wind)
-        wind = np.concatenate([question.prices.wind * (schedule == "expected") for schedule in m.SCHEDULES])
+        schedules = self.instance.SCHEDULES
+        wind = np.concatenate([question.prices.wind * (schedule == "expected") for schedule in schedules])
         self.solver.set_columns(self.columns["wind_used"], 0 * wind, wind)
         self.solver.set_rows(self.starts, *np.full((2, len(self.starts)), question.level))
         outcome = self.solver.solve()
         if outcome.status != "optimal" or outcome.x is None:
             raise NoOptimumError(f"The bids for a day could not be found: {outcome.detail}.", outcome.status)
-        found = {name: outcome.x[columns] for name, columns in self.columns.items()}
-        return Bids(found["position"], found["award"].reshape(periods, -1).clip(0), float(found["level"][periods]))
+        return _bids(*(outcome.x[self.columns[name]] for name in ("position", "award", "level")))
 
     def _set_prices(self, question: Question) -> None:
         m, prices = self.instance, question.prices
-        for parameter, values in (
-            (m.day_ahead_price, prices.day_ahead),
-            (m.realtime_price, prices.realtime),
-            (m.reserve_price, prices.reserve),
-        ):
-            for entry, value in zip(parameter.values(), values.ravel().tolist(), strict=True):
-                entry.set_value(value)
+        _set_first(m.day_ahead_price, prices.day_ahead)
+        _set_first(m.realtime_price, prices.realtime)
+        _set_first(m.reserve_price, prices.reserve)
         m.energy_value.set_value(question.energy_value)
         self.solver.set_costs(current_costs(self.compiled, m.utility))
+
+
+def _set_first(parameter: pyo.Param, values: Vector) -> None:
+    """The entries of the expected scenario, which come before any others."""
+    for entry, value in zip(parameter.values(), values.ravel().tolist(), strict=False):
+        entry.set_value(value)

@@ -18,7 +18,7 @@ _PLANT = (
     "discharge_efficiency",
     "degradation_cost",
 )
-_PRODUCT = ("is_upward", "is_symmetric", "duration_hours", "deployed_share", "block_hours")
+_PRODUCT = ("is_upward", "is_symmetric", "duration_hours", "deployed_share", "block_hours", "is_own_trade")
 
 
 class Prices(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from windstore.arrays import Vector
 from windstore.data import load_instance
 from windstore.methods.stretches import Span, Stretch, spans
 from windstore.methods.trading.problem import Prices, Rules, trading_data
@@ -14,16 +15,22 @@ from windstore.solvers.compiler import compile_instance
 MOST_PERIODS = 1100  # in a stretch
 
 
-def trading_stretches(plant: Plant, rules: Rules, prices: Prices) -> list[Stretch]:
+def trading_stretches(
+    plant: Plant, rules: Rules, prices: Prices, weights: Vector, with_position: bool
+) -> list[Stretch]:
     """What the whole plant earns in all markets, from half full, by the `trading` model."""
-    return [_trading(plant, rules, prices, span) for span in spans(prices.realtime, MOST_PERIODS)]
+    return [
+        _trading(plant, rules, prices, span, with_position) for span in spans(prices.realtime, weights, MOST_PERIODS)
+    ]
 
 
-def _trading(plant: Plant, rules: Rules, prices: Prices, span: Span) -> Stretch:
+def _trading(plant: Plant, rules: Rules, prices: Prices, span: Span, with_position: bool) -> Stretch:
     """The size is data in that model. So it is built for no store, and two columns then widen its rows."""
     rules = Rules(rules.products, rules.clock[span.periods], rules.durations[span.periods])
     data = trading_data(plant, rules, prices.at(span.periods), 0.0)
-    m = load_instance("trading", data, power_rating=0, energy_capacity=0, plan_wind=0)
+    m = load_instance(
+        "trading", data, power_rating=0, energy_capacity=0, plan_wind=0, trade_day_ahead=int(with_position)
+    )
     m.level.setub(None)  # room_behind holds it
     if span.periods.start:
         m.initial_level.deactivate()
@@ -34,7 +41,12 @@ def _trading(plant: Plant, rules: Rules, prices: Prices, span: Span) -> Stretch:
     widening[compiled.rows(m.room_behind), 1] = -1
     if not span.periods.start:
         widening[compiled.rows(m.initial_level), 1] = -0.5
-    span.price_ends(program, *compiled.columns(m.level)[[0, m.periods.value]])
+    periods = m.periods.value
+    for bid in (m.position, m.award):
+        span.weigh(program, compiled.columns(bid).reshape(periods, -1))
+    for flow in (m.wind_used, m.charge, m.discharge):
+        span.weigh(program, compiled.columns(flow).reshape(-1, periods).T)
+    span.price_ends(program, *compiled.columns(m.level)[[0, periods]])
     cost, lower, upper = (np.r_[values, 0, 0] for values in (program.cost, program.lower, program.upper))
     matrix = sparse.hstack([program.matrix, sparse.csr_matrix(widening)], format="csr")
     return Stretch(

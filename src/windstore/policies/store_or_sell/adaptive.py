@@ -4,6 +4,8 @@ A stochastic dynamic program on the chain of `market_chain` finds what one more 
 state. The policy charges while that worth exceeds the price, and discharges while the price exceeds it.
 """
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -73,12 +75,13 @@ class AdaptivePolicy(StoreOrSell):
             np.r_[earlier, observed.seconds],
             np.r_[self.remembered_prices, observed.price],
             np.r_[np.zeros(known), observed.wind],
+            np.r_[np.ones(known, dtype=bool), observed.in_doubt],
         )
         reference = reference_price(joined.price, step)
         states = States(*(column[known:] for column in self.classes.states(joined, reference)))
         self.remembered_prices = joined.price[-periods_in(MEMORY_HOURS, step) :]
         self.remembered_until = int(observed.seconds[-1])
-        return targets_in(self, states, observed.price, reference[known:])
+        return targets_for(self, self.worth[states] * reference[known:, None], observed.price)
 
 
 def plan(plant: Plant, market: Market, history: Observed, budget: CycleBudget | None) -> AdaptivePolicy:
@@ -90,24 +93,48 @@ def plan(plant: Plant, market: Market, history: Observed, budget: CycleBudget | 
     return AdaptivePolicy(plant, market.classes, levels, worth, memory, int(history.seconds[-1]), budget=budget)
 
 
-def targets_in(policy: AdaptivePolicy, states: States, price: Vector, reference: Vector) -> Targets:
-    plant, worth = as_planned(policy.plant, policy.budget), policy.worth[states] * reference[:, None]
+def worth_before_the_end(policy: AdaptivePolicy, market: Market, states: States, periods_left: np.ndarray) -> Vector:
+    """By period and cell, the worth in a replay that has so many periods left after each, and pays for no leftovers."""
+    plant, slots = as_planned(policy.plant, policy.budget), len(market.price)
+    worth, periods_a_slot = policy.worth[states], 24 / slots / plant.step_hours
+    stages_left = (periods_left / periods_a_slot).astype(int)
+    if planned_depth(plant) == 0 or stages_left[-1] >= slots * _days_ahead(plant):
+        return worth
+    last_slot = states.slot[-1] + stages_left[-1]
+    backwards = _backwards(plant, market, policy.levels, np.zeros(policy.worth.shape[1:]), last_slot)
+    for stage, after in enumerate(backwards):
+        now = stages_left == stage
+        worth[now] = after[states.wind[now], states.price[now]].round(5)
+    return worth
+
+
+def targets_for(policy: AdaptivePolicy, worth: Vector, price: Vector) -> Targets:
+    plant = as_planned(policy.plant, policy.budget)
     fill_to, drain_to = break_even_levels(plant, policy.levels, worth, price)
     # Without published prices, paying to make room is too much of a bet.
     return Targets(fill_to, np.where((price < plant.degradation_cost) & plant.curtailment, np.inf, drain_to), True)
 
 
 def _worth(plant: Plant, market: Market, levels: Vector) -> Vector:
-    """Run Bellman's equation backwards through some days."""
+    """By slot, the worth on a day that is far from any end."""
     slots, states = market.price.shape
-    worth, depth = np.zeros((slots, len(market.wind), states, _CELLS)), planned_depth(plant)
-    if depth == 0:
-        return worth
+    guess = np.ones((len(market.wind), states, _CELLS))
+    if planned_depth(plant) == 0:
+        return np.zeros((slots, *guess.shape))
+    first_day = deque(_backwards(plant, market, levels, guess, slots - 1), maxlen=slots)
+    return np.array(first_day)[::-1].round(5)
+
+
+def _days_ahead(plant: Plant) -> int:
+    """Long enough for the worth at the end to be forgotten: a deep store remembers for longer."""
+    return 4 + round(planned_depth(plant) / plant.store.discharge_limit / 4)
+
+
+def _backwards(plant: Plant, market: Market, levels: Vector, slope: Vector, last_slot: int) -> Iterator[Vector]:
+    """Bellman's equation: the worth after each stage of some days, from the last, which leaves this `slope`."""
+    slots = len(market.price)
     stage = Bellman(plant, levels, market.wind, 24 / slots / plant.step_hours, market.last_reference)
-    slope = np.ones(worth.shape[1:])
-    # Long enough for the guess at the end to be forgotten: a deep store remembers for longer.
-    for _ in range(4 + round(depth / plant.store.discharge_limit / 4)):
-        for slot in reversed(range(slots)):
-            worth[slot] = stage.kept * (market.price_moves[slot] @ np.tensordot(market.wind_moves, slope, axes=1))
-            slope = stage.before(worth[slot], market.price[slot])
-    return worth.round(5)
+    for slot in (last_slot - np.arange(slots * _days_ahead(plant))) % slots:
+        worth = stage.kept * (market.price_moves[slot] @ np.tensordot(market.wind_moves, slope, axes=1))
+        yield worth
+        slope = stage.before(worth, market.price[slot])

@@ -10,7 +10,7 @@ import pandas as pd
 from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.plant import Plant, Schedule, flow_limits, settle
-from windstore.policies.metering import NOISE, far_out, level_notes, logged, wind_notes
+from windstore.policies.metering import NOISE, far_out, level_notes, logged, unit_notes, wind_notes
 from windstore.policies.saving import Saveable
 from windstore.policies.store_or_sell.budget import CycleBudget, accrual
 
@@ -19,14 +19,22 @@ _LARGEST_FARM = 10  # times its line. More wind than that is in the wrong unit.
 
 
 class Observed(NamedTuple):
-    """Consecutive periods: their starts in seconds since 1970 UTC, their prices and their wind."""
+    """Consecutive periods: their starts in seconds since 1970 UTC, their prices and their wind.
+
+    Where the wind is `in_doubt`, it is only the last that was measured.
+    """
 
     seconds: np.ndarray
     price: Vector
     wind: Vector
+    in_doubt: np.ndarray
 
     def cut(self, start: int, stop: int | None = None) -> "Observed":
         return Observed(*(column[start:stop] for column in self))
+
+    @property
+    def sure_wind(self) -> Vector:
+        return np.where(self.in_doubt, 0.0, self.wind)
 
 
 class Targets(NamedTuple):
@@ -66,7 +74,8 @@ class StoreOrSell(Saveable, ABC):
         """The decisions for consecutive periods, just as `decide` would give them one by one."""
         observed = observe(self.plant, price, wind, self.wind_limit)
         notes = level_notes(level, self.plant.store) + wind_notes(_numbers(wind), observed.wind)
-        levels = follow(self.plant, observed.wind, self.targets(observed), level, self.budget)
+        notes += unit_notes(wind, self.wind_limit or self.plant.export_limit, self.plant.step_hours)
+        levels = follow(self.plant, observed, self.targets(observed), level, self.budget)
         table = pd.DataFrame(settle(self.plant, observed.price, observed.wind, levels, level)._asdict(), price.index)
         table.attrs["notes"] = logged(notes + self.cautions(observed))
         return table
@@ -93,7 +102,7 @@ def observe(plant: Plant, price: pd.Series, wind: pd.Series, wind_limit: float |
         raise InputError(f"The price at {index[row]} is {price.iloc[row]}, which is not a finite number.")
     for row in np.flatnonzero(far_out(winds, most))[:1]:
         raise InputError(f"The wind at {index[row]} is {wind.iloc[row]}, outside 0 to {most:g} MW.")
-    return Observed(seconds, prices, winds.clip(0, most))
+    return Observed(seconds, prices, winds.clip(0, most), np.zeros(len(seconds), dtype=bool))
 
 
 def wind_limit_for(plant: Plant, wind: pd.Series, rating: float | None) -> float | None:
@@ -107,6 +116,8 @@ def wind_limit_for(plant: Plant, wind: pd.Series, rating: float | None) -> float
         is_larger_farm = plant.curtailment and (1 + NOISE) * line < peak <= _LARGEST_FARM * line
         rating = 2 * float(peak) if is_larger_farm else line
     require_operable(plant, rating)
+    if isinstance(wind, pd.Series):
+        logged(unit_notes(wind, rating, plant.step_hours))
     return None if rating == line else float(rating)
 
 
@@ -130,11 +141,14 @@ def _numbers(series: pd.Series) -> Vector:
     return pd.to_numeric(series, errors="coerce").to_numpy(dtype=float)
 
 
-def follow(plant: Plant, wind: Vector, targets: Targets, level: float, budget: CycleBudget | None = None) -> Vector:
+def follow(plant: Plant, seen: Observed, targets: Targets, level: float, budget: CycleBudget | None = None) -> Vector:
     """The levels that result from heading for the targets as fast as the plant allows. They spend the budget."""
-    store, (utmost, most) = plant.store, flow_limits(plant, wind)
+    store, wind = plant.store, seen.sure_wind
+    utmost, most = flow_limits(plant, wind)
     # Stored energy never pushes wind out of the grid, and wind that the line cannot carry is stored.
-    least = np.clip(wind - plant.export_limit, -store.discharge_limit, store.charge_limit)
+    least = np.clip(seen.wind - plant.export_limit, -store.discharge_limit, store.charge_limit)
+    # Unmeasured wind may be nothing to store, or, if it cannot be spilt, enough to fill the line.
+    least = np.where(seen.in_doubt, np.minimum(least, 0) * plant.curtailment, least)
     if level > store.energy_max:
         least[0] = utmost[0]
     if not targets.may_import:

@@ -5,6 +5,8 @@ what a stored MWh is worth at each level, wind and price gap, so it need not be 
 The plans of many days are solved side by side.
 """
 
+import math
+
 import numpy as np
 
 from windstore.arrays import Vector
@@ -22,11 +24,17 @@ _IMPATIENCE = 1e-5  # a discount each stage, so that of equal prices the plan se
 
 
 class Outlook:
-    """What the policy knew in each of some consecutive periods. Plants of any size can share it."""
+    """What the policy knew in each of some consecutive periods. Plants of any size can share it.
 
-    def __init__(self, published: Published, surprises: Surprises, observed: Observed) -> None:
+    A replay has a `last_period`, named by its start, after which stored energy is worthless.
+    """
+
+    def __init__(
+        self, published: Published, surprises: Surprises, observed: Observed, last_period: float = math.inf
+    ) -> None:
         self.published, self.surprises, self.observed = published, surprises, observed
         timetable, seconds = published.timetable, observed.seconds
+        self.last_stage = np.floor(last_period / timetable.stage_seconds)
         instants, unknown_from = timetable.publications(int(seconds[0]), int(seconds[-1]))
         used, self.plan = np.unique(np.searchsorted(instants, seconds, side="right") - 1, return_inverse=True)
         self.first_stage = instants[used] // timetable.stage_seconds
@@ -76,6 +84,7 @@ class Outlook:
             expected = (moves[stage] @ slope.reshape(winds, plans, -1).swapaxes(0, 1)).swapaxes(0, 1).reshape(shape)
             if len(gap.means) > 1:
                 expected = gap.moves @ expected
+            expected[:, stages[:, stage] >= self.last_stage] = 0
             if stage < len(worth):
                 worth[stage] = expected
             slope = bellman.before(expected.reshape(winds, -1, _CELLS), prices[:, stage].ravel())

@@ -6,7 +6,7 @@ import numpy as np
 
 from windstore.arrays import Vector
 from windstore.plant import Plant
-from windstore.policies.store_or_sell.adaptive import plan, targets_in
+from windstore.policies.store_or_sell.adaptive import plan, targets_for, worth_before_the_end
 from windstore.policies.store_or_sell.budget import as_planned, fit_budget
 from windstore.policies.store_or_sell.market_chain import (
     MEMORY_HOURS,
@@ -53,13 +53,16 @@ def fit_spells(series: Observed, start: int, refit: int, step: float) -> list[Sp
 def adaptive_levels(plant: Plant, spells: list[Spell]) -> Vector:
     """The level after each period, from a store at its floor."""
     paths, level, budget, next_hurdle = [], plant.energy_min, None, -np.inf
+    periods_left = sum(len(spell.reference) for spell in spells)
     for spell in spells:
         if spell.periods.seconds[0] >= next_hurdle:
             budget = fit_budget(plant, spell.before.price, spell.before.wind, budget)
             next_hurdle = spell.periods.seconds[0] + 86400 * _MONTH_DAYS
         policy = plan(plant, spell.market, spell.before, budget)
-        targets = targets_in(policy, spell.states, spell.periods.price, spell.reference)
-        paths.append(follow(plant, spell.periods.wind, targets, level, budget))
+        countdown = periods_left - 1 - np.arange(len(spell.reference))
+        worth = worth_before_the_end(policy, spell.market, spell.states, countdown) * spell.reference[:, None]
+        targets, periods_left = targets_for(policy, worth, spell.periods.price), countdown[-1]
+        paths.append(follow(plant, spell.periods, targets, level, budget))
         level = float(paths[-1][-1])
     return np.concatenate(paths)
 
@@ -77,7 +80,8 @@ def fit_months(series: Observed, start: int, step: float, published: Published) 
     months, stride = [], periods_in(24 * _MONTH_DAYS, step)
     for first in range(start, len(series.price), stride):
         history, periods = series.cut(0, first if start else None), series.cut(first, first + stride)
-        months.append(Month(history, periods, Outlook(published, fit_surprises(history, published), periods)))
+        outlook = Outlook(published, fit_surprises(history, published), periods, last_period=int(series.seconds[-1]))
+        months.append(Month(history, periods, outlook))
     return months
 
 
@@ -87,6 +91,6 @@ def lookahead_levels(plant: Plant, months: list[Month]) -> Vector:
     for month in months:
         budget = fit_budget(plant, month.before.price, month.before.wind, budget)
         targets = month.outlook.targets(as_planned(plant, budget))
-        paths.append(follow(plant, month.periods.wind, targets, level, budget))
+        paths.append(follow(plant, month.periods, targets, level, budget))
         level = float(paths[-1][-1])
     return np.concatenate(paths)

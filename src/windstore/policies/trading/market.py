@@ -32,6 +32,9 @@ class Day(NamedTuple):
 class Market:
     """Series for the real-time periods of whole local days, with NaN where the history has no value.
 
+    Money is settled on `actual`. Decisions take `seen`, which differs from it only in gaps, and count on no wind
+    where that is `in_doubt`.
+
     A bidding period is `per_bid` of those periods. Bids close at `gate_hour` on the day before delivery, and
     the day-ahead prices come out at `publication_hour`.
     """
@@ -40,6 +43,9 @@ class Market:
     step_hours: float
     per_bid: int
     actual: Prices
+    seen: Prices
+    in_doubt: np.ndarray
+    has_farm: bool
     wind_forecast: Vector | None
     products: Sequence[Product]
     gate_hour: float
@@ -78,7 +84,7 @@ class Market:
         """Each series by day and bidding period of a usual day. An hour that came twice has its second value."""
         days = np.concatenate([np.full(len(day.hours), number) for number, day in enumerate(self.days)])
         slots, tables = np.concatenate([self.slots(day) for day in self.days]), []
-        for values in self.actual:
+        for values in self.seen:
             tables.append(np.full((len(self.days), round(24 / self.bid_hours), *values.shape[1:]), np.nan))
             tables[-1][days, slots] = self.by_bid(values)
         return Prices(*tables)

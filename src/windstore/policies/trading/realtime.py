@@ -21,11 +21,15 @@ class Plan(NamedTuple):
 
 
 class Outlook(NamedTuple):
-    """For each stage, the day-ahead price and the wind expected, and what a MWh is worth after the last."""
+    """For each stage, the day-ahead price and the wind expected.
+
+    After the last, a MWh is worth `energy_value`, if it can be sold in the `hours_left` of the replay.
+    """
 
     day_ahead: Vector
     wind: Vector
     energy_value: float
+    hours_left: float
 
 
 def plan(plant: Plant, stage_hours: float, duties: Duties, outlook: Outlook, gap: GapModel) -> Plan:
@@ -36,7 +40,8 @@ def plan(plant: Plant, stage_hours: float, duties: Duties, outlook: Outlook, gap
     (costs, gains), (fall, rise) = _break_even(plant, prices), _willing_changes(plant, duties, outlook.wind)
     classes = np.arange(len(gap.means))[:, None]
     worth = np.empty((len(prices), len(classes), len(_GRID) - 1))
-    value = np.tile(outlook.energy_value * levels[-1], (len(classes), 1))
+    saleable = outlook.hours_left * min(store.discharge_limit, plant.export_limit) / plant.discharge_efficiency
+    value = np.tile(outlook.energy_value * np.minimum(levels[-1], saleable), (len(classes), 1))
     for stage in reversed(range(len(prices))):
         expected, grid, idle = gap.moves @ value, levels[stage + 1], levels[stage] + drift[stage]
         worth[stage] = (expected[:, 1:] - expected[:, :-1]) / widths[stage + 1]
@@ -60,11 +65,15 @@ def targets(
     return planned.levels[stages, fill_to], planned.levels[stages, drain_to]
 
 
-def operate(plant: Plant, duties: Duties, wind: Vector, heading: tuple[Vector, Vector], level: float) -> Vector:
+def operate(
+    plant: Plant, duties: Duties, wind: Vector, in_doubt: np.ndarray, heading: tuple[Vector, Vector], level: float
+) -> Vector:
     """The level after each period of the wind. The duties go on beyond those, as far as they are known."""
     now = slice(len(wind))
     low, high = (bound[1:][now] for bound in corridor(plant, duties))
-    columns = *heading, duties.at(now).drift(plant), *_willing_changes(plant, duties.at(now), wind), low, high
+    falls = _willing_changes(plant, duties.at(now), wind)[0]
+    rises = _willing_changes(plant, duties.at(now), np.where(in_doubt, 0.0, wind))[1]
+    columns = *heading, duties.at(now).drift(plant), falls, rises, low, high
     levels = []
     for fill_to, drain_to, drift, fall, rise, lowest, highest in zip(
         *(column.tolist() for column in columns), strict=True

@@ -11,7 +11,7 @@ from windstore.policies.trading.market import Market
 _SHARES = (0.05, 0.2, 0.5)
 _CAUGHT = 0.3  # dear periods come in runs, and a store can catch only a part of each
 _KEPT = [
-    Product(f"kept_to_{verb}_{100 * share:g}", verb == "sell", 1.0, share)
+    Product(f"kept_to_{verb}_{100 * share:g}", verb == "sell", 1.0, share, is_own_trade=True)
     for verb in ("sell", "buy")
     for share in _SHARES
 ]

@@ -35,6 +35,10 @@ def _npv(result: InvestResult) -> Figure:
     grid = result.npv_grid
     axes.axhline(0, color="black", linewidth=0.6)
     lines(axes, grid.index, {f"{power:,g} MW": grid[power] for power in grid}, "Duration [h]", "NPV [$]")
+    shown = result.shown
+    hours = shown["energy_capacity"] / shown["power_rating"]
+    axes.plot(hours, shown["npv"], "k*", markersize=11)
+    axes.annotate(result.size_shown, (hours, shown["npv"]), (0, 8), textcoords="offset points", ha="center")
     return figure
 
 

@@ -15,13 +15,18 @@ from windstore.studies.result import Fact, Result, View
 
 FIVE_YEAR_MACRS = (0.2, 0.32, 0.192, 0.1152, 0.1152, 0.0576)  # the United States' schedule for storage
 MOST_YEARS = 100
+_SEVERAL_RATES = (
+    "Several rates make the NPV 0, because late flows are negative. The IRR is the highest that the project can bear, "
+    "but decide by the NPV."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class CashFlow(Result):
     """`table` has a row for each year from 0, in which money paid out is negative.
 
-    `irr` is None where no rate makes the NPV 0, and `payback_years` where the capital never comes back.
+    `irr` is the highest rate at which the NPV falls to 0. It is None where there is no such rate, and
+    `payback_years` where the capital never comes back.
     `cost_per_mwh` is the present cost of building, upkeep and replacement for each present MWh delivered.
     """
 
@@ -104,11 +109,11 @@ def cash_flow(
     costs, rates = -float((flows["capital"] + flows["upkeep"]) @ discount), _internal_rates(net)
     return CashFlow(
         npv=float(net @ discount),
-        irr=min(rates, key=lambda rate: abs(rate - discount_rate), default=None),
+        irr=max(rates, default=None),
         payback_years=_payback(net),
         cost_per_mwh=costs / (delivered * float(health @ discount)) if delivered else None,
         table=table.rename_axis("year").reset_index(),
-        notes=("Several rates make the NPV 0. The IRR is the one nearest the discount rate.",) * (len(rates) > 1),
+        notes=(_SEVERAL_RATES,) if len(rates) > 1 else (),
     )
 
 
@@ -143,8 +148,11 @@ def _internal_rates(net: Vector) -> list[float]:
     """The NPV is a polynomial in the discount factor, so the rates are its positive roots."""
     if not net.min() < 0 < net.max():
         return []
-    roots = Polynomial(np.trim_zeros(net)).roots().astype(complex).tolist()
-    return sorted(float(1 / root.real - 1) for root in roots if root.real > 0 and abs(root.imag) < 1e-9 * abs(root))
+    flows = np.trim_zeros(net)
+    roots = Polynomial(flows).roots().astype(complex).tolist()
+    rates = sorted(float(1 / root.real - 1) for root in roots if root.real > 0 and abs(root.imag) < 1e-9 * abs(root))
+    # If money comes in first, the NPV rises through its last root: that is the cost of a loan, and no return.
+    return rates if flows[0] < 0 else rates[:-1]
 
 
 def _payback(net: Vector) -> float | None:

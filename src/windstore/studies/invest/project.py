@@ -18,6 +18,7 @@ from windstore.errors import InputError, suggest
 from windstore.files import read_text
 from windstore.series import Alignment, SeriesFile, SeriesInput
 from windstore.studies.invest.finance import FIVE_YEAR_MACRS
+from windstore.studies.keywords import gather_alignment, refuse_unknown
 
 FORMAT_VERSION = 1
 SERIES = ("prices", "realtime_prices", "day_ahead_prices", "reserves", "wind", "forecast")
@@ -93,8 +94,8 @@ def with_changes(project: Project, changes: Mapping[str, Any]) -> Project:
 
     A list of capacities replaces one of hours, and the other way round.
     """
-    for name in set(changes) - set(_SECTION_OF):
-        raise InputError(f"There is no setting {name}. {suggest(name, _SECTION_OF)}")
+    changes = gather_alignment(dict(changes), changes.get("alignment") or project.alignment)
+    refuse_unknown(changes, _SECTION_OF)
     given = {name: value for name, value in changes.items() if value is not None}
     cleared: dict[str, Any] = dict.fromkeys(("hours", "capacity")) if {"hours", "capacity"} & set(given) else {}
     return replace(project, **(cleared | given))

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from windstore.internal import INTERNAL
 from windstore.studies.invest.finance import CashFlow
 from windstore.studies.invest.project import Project, project_toml
 from windstore.studies.invest.terms import unit_warnings
@@ -17,7 +18,7 @@ class InvestResult(Result):
     """`rows` has each size that was tried, with building nothing first. `revenue` is what the store adds in a year.
 
     `npv_bound` is the ceiling over all sizes with perfect foresight, which `foresight_size` comes near. The cash flow
-    and the later tables are for the size `shown`: the best, or if none pays, that which gets most of its capital back.
+    and the later tables are for the size `shown`: the best, or if none pays, one that gets most of its capital back.
     `break_even_energy_cost` is for a MWh, and is None if no size pays even when capacity is free.
     """
 
@@ -33,6 +34,7 @@ class InvestResult(Result):
     cycle_depths: pd.DataFrame = field(repr=False)
     assumptions: pd.DataFrame = field(repr=False)
     project: Project = field(repr=False)
+    grid_sizes: int | None = field(default=None, repr=False, metadata=INTERNAL)
 
     @property
     def best(self) -> dict[str, float]:
@@ -78,8 +80,8 @@ class InvestResult(Result):
 
     @property
     def npv_grid(self) -> pd.DataFrame:
-        """Internal: the NPV with a row for each duration in hours, and a column for each power."""
-        built = self.rows.iloc[1:]
+        """Internal: the NPV before any refining, with a row for each duration in hours, and a column for each power."""
+        built = self.rows.iloc[1:].iloc[: self.grid_sizes]
         return built.assign(hours=(built.energy_capacity / built.power_rating).round(6)).pivot_table(
             "npv", "hours", "power_rating"
         )
@@ -109,7 +111,7 @@ class InvestResult(Result):
                 self.size_shown,
                 "",
                 "The rest is about this size"
-                + ("" if shown["npv"] > 0 else ", which gets the largest share of its capital back"),
+                + ("" if shown["npv"] > 0 else ", which gets about the largest share of its capital back"),
             ),
             Fact("capital", shown["capital"], "$"),
             Fact("revenue", shown["revenue"], "$", "Added in a year"),

@@ -1,75 +1,39 @@
-"""Run the policy at each size, and sum up what it did."""
+"""Which sizes to try: a coarse grid, and then ever closer around the best. What the user lists stays as given."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
-import pandas as pd
-import rainflow
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.execution import run_all
 from windstore.limits import require_few_points
-from windstore.plant import HOURS_PER_YEAR
-from windstore.studies.invest.markets import Earning
+from windstore.studies.invest import terms
 from windstore.studies.invest.project import Project
 from windstore.studies.invest.terms import Candidate
+from windstore.studies.invest.trials import Size, Trials
 
 _SHARES_OF_LINE, _HOURS = (0.1, 0.25, 0.5, 1), (1, 2, 3, 4, 6, 8)
-_LEAST_DAYS = 60  # a calendar year with fewer scored days is joined to its neighbour
-DEPTHS = np.linspace(0, 1, 6)
+_LEAST_SHARE = 0.001  # of the line: a store so small that it has the best hours to itself
+LEAST_HOURS, MOST_HOURS = 0.25, 96
+_CLOSE_ENOUGH = 1.13  # the ratio between neighbours at which a search stops
+_MOST_ROUNDS = 10
 
-Size = tuple[float, float]
-
-
-class Outcome(NamedTuple):
-    """One size's revenue by year of the data and source, and its yearly cycles in each class of depth."""
-
-    candidate: Candidate
-    by_year: pd.DataFrame
-    depths: Vector
-
-    def scaled(self, size: Size) -> "Outcome":
-        one, factor = self.candidate, size[0] / self.candidate.power_rating
-        return Outcome(
-            Candidate(*size, factor * one.revenue, one.cycles, factor * one.delivered),
-            factor * self.by_year,
-            self.depths,
-        )
+Score = Callable[[Candidate], float]
 
 
-def sizes_of(project: Project, line: float) -> list[Size]:
+def first_sizes(project: Project, line: float) -> list[Size]:
     if project.hours is not None and project.capacity is not None:
         raise InputError("Give the sizes to try as --hours or as --capacity, but not both.")
     powers = _positive("--power-rating", project.power_rating, [share * line for share in _SHARES_OF_LINE])
-    if project.capacity is None:
-        sizes = [(power, power * hours) for power in powers for hours in _positive("--hours", project.hours, _HOURS)]
-    else:
-        sizes = [(power, energy) for power in powers for energy in _positive("--capacity", project.capacity, ())]
-    require_few_points("The search", [power for power, _ in sizes])
+    sizes = [size for power in powers for size in _sizes_at(project, power, _HOURS)]
+    require_few_points("The search", sizes)
     return sizes
 
 
-def search(earning: Earning, sizes: list[Size]) -> list[Outcome]:
-    """A store alone that its line does not hinder earns in proportion to its size, so each duration is run once."""
-    plant, has_wind = earning.plant, "wind" in earning.given.frame and earning.given.frame.wind.any()
-    room = 0 if has_wind else min(plant.export_limit, plant.import_limit)
-    stand_ins = [
-        (room, room * round(energy / power, 12)) if power <= room else (power, energy) for power, energy in sizes
-    ]
-    tasks = {f"{power!r} MW and {energy!r} MWh": (power, energy) for power, energy in stand_ins}
-    outcomes = dict(zip(tasks.values(), run_all(partial(_run, earning), tasks, "Sizes"), strict=True))
-    return [outcomes[stand_in].scaled(size) for size, stand_in in zip(sizes, stand_ins, strict=True)]
-
-
-def year_labels(times: pd.DatetimeIndex, step_hours: float) -> np.ndarray:
-    counts = times.year.value_counts()
-    long_enough = counts.index[counts * step_hours >= 24 * _LEAST_DAYS]
-    kept = long_enough if len(long_enough) else counts.index[:1]
-    return np.asarray(np.clip(times.year, kept.min(), kept.max()))
+def _sizes_at(project: Project, power: float, usual_hours: Sequence[float]) -> list[Size]:
+    if project.capacity is None:
+        return [Size(power, power * hours) for hours in _positive("--hours", project.hours, usual_hours)]
+    return [Size(power, energy) for energy in _positive("--capacity", project.capacity, ())]
 
 
 def _positive(option: str, given: float | Sequence[float] | None, usual: Sequence[float]) -> list[float]:
@@ -79,18 +43,93 @@ def _positive(option: str, given: float | Sequence[float] | None, usual: Sequenc
     return np.unique(values).tolist()
 
 
-def _run(earning: Earning, size: Size) -> Outcome:
-    plant = replace(earning.plant, power_rating=size[0], energy_capacity=size[1])
-    added, level, delivered = earning.operate(plant)
-    years = len(level) * plant.step_hours / HOURS_PER_YEAR
-    cycles = delivered.sum() / plant.discharge_efficiency / plant.energy_capacity
-    yearly = (float(total) / years for total in (added.sum().sum(), cycles, delivered.sum()))
-    by_year = added.groupby(year_labels(earning.times, plant.step_hours)).mean() * HOURS_PER_YEAR / plant.step_hours
-    return Outcome(Candidate(*size, *yearly), by_year, cycles_by_depth(level / plant.energy_capacity) / years)
+class Search:
+    """Refines the power and the duration, each unless the project lists it."""
+
+    def __init__(self, project: Project, trials: Trials) -> None:
+        self.project, self.trials, plant = project, trials, trials.earning.plant
+        self.least_power = _LEAST_SHARE * plant.export_limit
+        self.most_power = max(plant.export_limit, plant.import_limit + trials.earning.peak_wind)
+        self.varies_hours = project.hours is None and project.capacity is None
+        # Where revenue is proportional to power all the way, the grid already has the best.
+        is_proportional = trials.free_power >= self.most_power and project.capacity is None
+        self.varies_power = project.power_rating is None and not is_proportional
+
+    def refine(self, under_foresight: Size) -> None:
+        """First for the break-even cost, which may find a small store that pays, and then for the NPV."""
+        if not (self.varies_power or self.varies_hours):
+            return
+        self.trials.add(self._near(under_foresight))
+        if self.varies_power and self.project.capacity is None and not self.trials.free_power:
+            # Each further MW adds less than the one before, so the smallest store is the first to pay.
+            self.trials.add(_sizes_at(self.project, self.least_power, [self._best(self._break_even).hours]))
+        self._climb(self._break_even, with_power=self.project.capacity is not None)
+        if self._npv(self.trials.outcomes[self._best(self._npv)].candidate) > 0:
+            self._climb(self._npv, with_power=True)
+
+    def _npv(self, size: Candidate) -> float:
+        return terms.flows(self.project, size).npv
+
+    def _break_even(self, size: Candidate) -> float:
+        return terms.worth_of_capacity(self.project, size)
+
+    def _best(self, score: Score) -> Size:
+        """Of sizes that tie, the most powerful."""
+        scores = {size: score(outcome.candidate) for size, outcome in self.trials.outcomes.items()}
+        top = max(scores.values())
+        tied = (size for size, value in scores.items() if value >= top - 1e-9 * abs(top))
+        return max(tied, key=lambda size: size.power)
+
+    def _near(self, size: Size) -> list[Size]:
+        """The sizes nearest to this one that the project allows."""
+        if not (0 < size.power < math.inf and 0 < size.energy < math.inf):
+            return []
+        hours = _rounded(min(max(size.hours, LEAST_HOURS), MOST_HOURS))
+        if self.varies_power:
+            return _sizes_at(self.project, min(_rounded(size.power), self.most_power), [hours])
+        power = min({tried.power for tried in self.trials.outcomes}, key=lambda power: abs(power - size.power))
+        return _sizes_at(self.project, power, [hours])
+
+    def _climb(self, score: Score, with_power: bool) -> None:
+        for _ in range(_MOST_ROUNDS):
+            best = self._best(score)
+            around = self._other_durations(best) if self.varies_hours else []
+            around += self._other_powers(best) if self.varies_power and with_power else []
+            if not around:
+                return
+            self.trials.add(around)
+
+    def _other_durations(self, best: Size) -> list[Size]:
+        tried = [size.hours for size in self.trials.outcomes if size.power == best.power]
+        return [Size(best.power, best.power * hours) for hours in _between(best.hours, tried, LEAST_HOURS, MOST_HOURS)]
+
+    def _other_powers(self, best: Size) -> list[Size]:
+        """At the same duration, and at the same capacity, since either may be what limits the store."""
+        sizes, limits = [], (self.least_power, self.most_power)
+        if self.project.capacity is None:
+            tried = [size.power for size in self.trials.outcomes if size.hours == best.hours]
+            sizes += [Size(power, power * best.hours) for power in _between(best.power, tried, *limits)]
+        if self.project.hours is None:
+            tried = [size.power for size in self.trials.outcomes if size.energy == best.energy]
+            sizes += [Size(power, best.energy) for power in _between(best.power, tried, *limits)]
+        return sizes
 
 
-def cycles_by_depth(level: Vector) -> Vector:
-    """Rainflow counts of a level that is given as a share of the capacity."""
-    counted = np.array(rainflow.count_cycles(level.round(9).tolist()), dtype=float).reshape(-1, 2)
-    counted = counted[counted[:, 0] > 1e-6]
-    return np.histogram(counted[:, 0].clip(0, 1) - 1e-9, DEPTHS, weights=counted[:, 1])[0].astype(float)
+def _between(best: float, tried: Iterable[float], least: float, most: float) -> list[float]:
+    """On each side of the best value, one about half way to its neighbour, but within a factor of two or three."""
+    others = np.array(list(tried))
+    below, above = others[others < best].max(initial=best / 3), others[others > best].min(initial=2 * best)
+    lower = [max(least, _round_number_within(below, best))] if best > max(least, _CLOSE_ENOUGH * below) else []
+    higher = [min(most, _round_number_within(best, above))] if best < min(most, above / _CLOSE_ENOUGH) else []
+    return [value for value in lower + higher if value not in others]
+
+
+def _round_number_within(low: float, high: float) -> float:
+    """Near the middle. Owners build round sizes, and prices change on the hour."""
+    middle = (low + high) / 2
+    choices = (_rounded(middle, digits) for digits in (1, 2, 3))
+    return next((choice for choice in choices if abs(choice - middle) <= 0.3 * (high - low)), middle)
+
+
+def _rounded(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")

@@ -6,18 +6,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from windstore.errors import InputError
 from windstore.methods.ceiling import Ceiling, ceiling
-from windstore.plant import HOURS_PER_YEAR
 from windstore.series import SeriesInput
 from windstore.studies.facts import named_facts
 from windstore.studies.invest import terms
-from windstore.studies.invest.markets import Earning, earning_of
+from windstore.studies.invest.markets import NO_GATE, Earning, earning_of
 from windstore.studies.invest.project import Project, load_project, with_changes
 from windstore.studies.invest.result import InvestResult
-from windstore.studies.invest.search import DEPTHS, Outcome, search, sizes_of, year_labels
+from windstore.studies.invest.search import Search, first_sizes
+from windstore.studies.invest.seasons import year_labels
 from windstore.studies.invest.terms import Candidate
+from windstore.studies.invest.trials import DEPTHS, Outcome, Size, Trials
 from windstore.studies.plants import import_notes
+from windstore.studies.trade.backtest import fallback_notes
 
+_NEARLY = 0.01  # of the capital
 _SWING = "Storage revenue swings widely: ERCOT's fell sixfold from 2023 to 2025."
 
 
@@ -35,15 +39,19 @@ def invest(
     base = load_project(project) if isinstance(project, str | Path) else project or Project()
     project = with_changes(base, {"prices": prices, "wind": wind} | settings)
     terms.check_terms(project)
+    if settings.get("gate") is not None and project.realtime_prices is None:
+        raise InputError(NO_GATE)
     earning = earning_of(project)
-    outcomes = search(earning, sizes_of(project, earning.plant.export_limit))
-    sizes = [outcome.candidate for outcome in outcomes]
+    trials, grid = Trials(earning), first_sizes(project, earning.plant.export_limit)
+    trials.add(grid)
+    proven = _ceiling(project, earning, _featured(project, trials).candidate)
+    Search(project, trials).refine(Size(proven.power_rating, proven.energy_capacity))
+    sizes, shown = [outcome.candidate for outcome in trials.outcomes.values()], _featured(project, trials)
     rows = pd.DataFrame([_row(project, size) for size in (Candidate(0.0, 0.0, 0.0), *sizes)])
-    shown = _featured(outcomes, rows.iloc[1:])
-    proven, years = _ceiling(project, earning, shown.candidate), _years(project, earning, shown)
-    flows = terms.flows(project, shown.candidate)
+    years, flows = _years(project, earning, shown), terms.flows(project, shown.candidate)
     return InvestResult(
         rows=rows,
+        grid_sizes=len(grid),
         npv_bound=proven.npv,
         foresight_size={"power_rating": proven.power_rating, "energy_capacity": proven.energy_capacity},
         break_even_energy_cost=terms.break_even_cost(project, sizes),
@@ -60,7 +68,8 @@ def invest(
         currency=earning.given.currency,
         notes=(
             *_evidence_notes(years),
-            *import_notes(earning.plant),
+            *import_notes(earning.plant, earning.has_farm),
+            *fallback_notes(sorted({day for outcome in trials.outcomes.values() for day in outcome.fallback_days})),
             *_edge_notes(rows),
             *_cost_notes(project, earning),
             *terms.ageing_notes(project),
@@ -84,18 +93,22 @@ def _row(project: Project, size: Candidate) -> dict[str, float]:
     }
 
 
-def _featured(outcomes: list[Outcome], rows: pd.DataFrame) -> Outcome:
-    """The best size. If none pays, the smallest loses least, so take that which gets most of its capital back."""
-    if rows.npv.max() > 0 or not rows.capital.all():
-        return outcomes[int(rows.npv.argmax())]
-    returned = (rows.npv / rows.capital).round(9).to_numpy()
-    return outcomes[np.flatnonzero(returned == returned.max())[-1]]
+def _featured(project: Project, trials: Trials) -> Outcome:
+    """The best size. If none pays, the smallest loses least, so take the largest that is near the best return."""
+    outcomes = list(trials.outcomes.values())
+    npv = np.array([terms.flows(project, outcome.candidate).npv for outcome in outcomes])
+    capital = np.array([terms.capital(project, outcome.candidate) for outcome in outcomes])
+    if npv.max() > 0 or not capital.all():
+        return outcomes[int(npv.argmax())]
+    returned = (npv / capital).round(9)
+    near_best = np.flatnonzero(returned >= returned.max() - _NEARLY)
+    return outcomes[max(near_best, key=lambda place: (outcomes[place].candidate.power_rating, returned[place]))]
 
 
 def _ceiling(project: Project, earning: Earning, start: Candidate) -> Ceiling:
     worth, costs = terms.unit_values(project)
-    years = len(earning.times) * earning.plant.step_hours / HOURS_PER_YEAR
-    return ceiling(*earning.foresight(), worth / years, costs, np.array(start[:2]))
+    alone = float(earning.weights @ earning.farm_alone())
+    return max(ceiling(stretches, alone, worth, costs, np.array(start[:2])) for stretches in earning.foresight())
 
 
 def _years(project: Project, earning: Earning, shown: Outcome) -> pd.DataFrame:

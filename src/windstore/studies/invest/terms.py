@@ -123,10 +123,14 @@ def unit_values(project: Project) -> tuple[float, Vector]:
 
 def break_even_cost(project: Project, sizes: list[Candidate]) -> float | None:
     """The energy cost below which some size pays, or None if none does even when capacity is free."""
-    free = replace(project, energy_cost=0)
     each = unit_values(replace(project, energy_cost=1))[1][1]
-    highest = max(flows(free, size).npv / size.energy_capacity for size in sizes)
+    highest = max(worth_of_capacity(project, size) for size in sizes)
     return float(highest / each) if highest >= 0 and each > 0 else None
+
+
+def worth_of_capacity(project: Project, size: Candidate) -> float:
+    """The NPV for each MWh, if capacity were free."""
+    return flows(replace(project, energy_cost=0), size).npv / size.energy_capacity
 
 
 def sensitivities(project: Project, size: Candidate) -> pd.DataFrame:

@@ -32,9 +32,10 @@ def by_product(plant: Plant, market: Market, actual: Prices, trades: Trades) -> 
     )
 
 
-def farm_alone(plant: Plant, actual: Prices) -> Vector:
+def farm_alone(plant: Plant, market: Market, scored: slice) -> Vector:
     """What the wind earns in each period at real-time prices with no store."""
-    return plant.step_hours * actual.realtime.clip(0) * actual.wind.clip(0, plant.export_limit)
+    actual, is_sold = market.actual.at(scored), market.seen.realtime[scored] >= 0
+    return plant.step_hours * actual.realtime * is_sold * actual.wind.clip(0, plant.export_limit)
 
 
 def withdrawn(plant: Plant, trades: Trades) -> float:
@@ -64,9 +65,12 @@ def rules_in(market: Market, scored: slice) -> Rules:
 
 
 def foresight_data(plant: Plant, market: Market, scored: slice) -> dict[str, object]:
-    """`trading` on the real prices of all the scored periods, under the rules that the policies kept."""
+    """`trading` on the real prices of all the scored periods, under the rules that the policies kept.
+
+    The plan counts on no wind, or the farm's own bets would be credited to the store.
+    """
     data = trading_data(plant, rules_in(market, scored), market.actual.at(scored), plant.energy_capacity / 2)
-    return data | {"bid_hours": market.bid_hours}
+    return data | {"bid_hours": market.bid_hours, "plan_wind": 0}
 
 
 def bound(plant: Plant, market: Market, scored: slice, settings: Settings, with_position: bool) -> float:

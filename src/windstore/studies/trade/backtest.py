@@ -4,6 +4,7 @@ from functools import partial
 
 import pandas as pd
 
+from windstore.errors import listing
 from windstore.execution import run_all
 from windstore.plant import HOURS_PER_YEAR, Plant
 from windstore.policies.trading import views
@@ -28,8 +29,13 @@ def backtest(plant: Plant, market: Market, train_days: float, settings: Settings
     earned = {name: accounts.earnings(plant, actual, one) for name, one in zip(_VIEWS, trades, strict=True)}
     profit = {name: float(table.sum().sum()) for name, table in earned.items()}
     bounds = run_all(partial(accounts.bound, plant, market, scored, settings), _BOUNDS, "Bounds")
-    profit |= dict(zip(_BOUNDS, bounds, strict=True))
-    alone, years = float(accounts.farm_alone(plant, actual).sum()), len(times) * plant.step_hours / HOURS_PER_YEAR
+    # Foresight may also do without a position, and so without the plan that ties its awards.
+    profit |= {"bound": max(bounds), "bound_without_position": bounds[1]}
+    fallback_days = sorted({day for one in trades for day in one.fallback_days})
+    alone, years = (
+        float(accounts.farm_alone(plant, market, scored).sum()),
+        len(times) * plant.step_hours / HOURS_PER_YEAR,
+    )
     cycles, burnt = accounts.withdrawn(plant, trades[0]) / plant.energy_capacity, accounts.burnt(plant, trades[0])
     products = accounts.by_product(plant, market, actual, trades[0])
     ledger = pd.DataFrame({name: table.sum(axis=1) for name, table in earned.items()}).join(earned["policy"])
@@ -48,8 +54,14 @@ def backtest(plant: Plant, market: Market, train_days: float, settings: Settings
         energy_burnt=burnt,
         train_days=train_days,
         schedule=_schedule(market, scored, trades[0]),
-        notes=(_BURNING.format(burnt),) if burnt > 1e-6 else (),
+        fallback_days=fallback_days,
+        notes=(*([_BURNING.format(burnt)] if burnt > 1e-6 else []), *fallback_notes(fallback_days)),
     )
+
+
+def fallback_notes(days: list[str]) -> list[str]:
+    note = f"No bids could be found for {listing(days)}, so the store traded in real time alone then."
+    return [note] if days else []
 
 
 def _replay(plant: Plant, market: Market, first_day: int, end: int, name: str) -> Trades:

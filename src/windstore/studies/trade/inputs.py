@@ -10,7 +10,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from windstore.data.bundled import DANISH_NOTE, danish_year
 from windstore.data.products import Product, is_ercot, read_products
 from windstore.errors import InputError
 from windstore.methods.trading.problem import Prices
@@ -18,6 +17,7 @@ from windstore.policies.store_or_sell.published import time_of_day
 from windstore.policies.trading.market import Market
 from windstore.series import Aligned, Alignment, SeriesFile, SeriesInput, read_aligned
 from windstore.series.zones import day_starts
+from windstore.studies.history import danish_year_with_gaps, filling_gaps
 
 LEAST_DAYS = 2  # a bidder needs one whole day before the eve
 _ERCOT_ZONE = ZoneInfo("America/Chicago")
@@ -81,35 +81,43 @@ def gather(
     kinds = () if products is None else read_products(products)
     if reserves is not None:
         file = reserves if isinstance(reserves, SeriesFile) else SeriesFile(reserves)
-        given |= {_role(product): replace(file, column=product.name) for product in kinds}
+        if file.column is not None and len(kinds) > 1:
+            raise InputError(
+                f"--reserve-column names one column, and there are {len(kinds)} products. Leave it out, and give "
+                "each product the name of its column in --products."
+            )
+        given |= {_role(product): replace(file, column=file.column or product.name) for product in kinds}
     return Files(given, kinds, rating, alignment or Alignment(), _ERCOT_ZONE if is_ercot(products) else None)
 
 
 def example_files(alignment: Alignment | None) -> Files:
-    year = danish_year()
+    year = danish_year_with_gaps()
     reserves = 3 + year.da.clip(0) / 20, pd.Series(4.0, year.index)
     series = {"realtime_price": year.up + year.down - year.da, "price": year.da}
     series |= {_role(product): prices for product, prices in zip(_MADE_UP, reserves, strict=True)}
     named = {role: values.rename("price [EUR/MWh]") for role, values in series.items()}
-    return Files(named, _MADE_UP, None, alignment or Alignment(), notes=(DANISH_NOTE, _MADE_UP_NOTE))
+    return Files(named, _MADE_UP, None, filling_gaps(alignment), notes=(_MADE_UP_NOTE,))
 
 
 def market_of(
     parts: Sequence[Aligned], products: Sequence[Product], hours: Hours, last_day: datetime.date | None = None
 ) -> Market:
     """Series on the same periods, padded to whole local days, up to a `last_day` if that is given."""
-    frame, step = pd.concat([part.frame.tz_convert("UTC") for part in parts], axis=1, sort=True), parts[0].step_hours
+    step, index = parts[0].step_hours, pd.DatetimeIndex(_joined([part.frame for part in parts]).index)
     own_steps = {role: own for part in parts for role, own in part.own_step_hours.items()}
     per_bid = max(1, round(min(1, own_steps["price"]) / step))
-    times = _whole_days(pd.DatetimeIndex(frame.index), parts[0].local_zone, step, per_bid, last_day)
-    frame = frame.reindex(times.tz_convert("UTC"))
-    wind = frame.wind.to_numpy() if "wind" in frame else np.zeros(len(frame))
-    reserve = frame[[_role(product) for product in products]].to_numpy(dtype=float)
-    actual = Prices(frame.price.to_numpy(), frame.realtime_price.to_numpy(), reserve, wind)
-    forecast = frame.forecast.to_numpy() if "forecast" in frame else None
+    times = _whole_days(index, parts[0].local_zone, step, per_bid, last_day)
+    settled, seen, doubts = (
+        _joined(tables).reindex(times.tz_convert("UTC"))
+        for tables in zip(*((part.frame, part.seen, part.in_doubt) for part in parts), strict=True)
+    )
+    has_farm = "wind" in seen
+    in_doubt = doubts.wind.eq(True).to_numpy(dtype=bool) if has_farm else np.zeros(len(times), dtype=bool)
+    series = _prices(settled, products), _prices(seen, products), in_doubt, has_farm
+    forecast = seen.forecast.to_numpy() if "forecast" in seen else None
     products = [_with_block(product, own_steps[_role(product)], per_bid * step) for product in products]
     gate = (hours.gate + 1e-9) // (per_bid * step) * (per_bid * step)
-    return Market(times, step, per_bid, actual, forecast, products, gate, hours.publication)
+    return Market(times, step, per_bid, *series, forecast, products, gate, hours.publication)
 
 
 def scored_span(market: Market, train_days: float) -> tuple[int, int]:
@@ -123,6 +131,16 @@ def scored_span(market: Market, train_days: float) -> tuple[int, int]:
             f"--train-days is {train_days:g}, and must be from {LEAST_DAYS} to below the {days:g} days given."
         )
     return first, int(known[-1]) + 1
+
+
+def _joined(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([frame.tz_convert("UTC") for frame in frames], axis=1, sort=True)
+
+
+def _prices(frame: pd.DataFrame, products: Sequence[Product]) -> Prices:
+    wind = frame.wind.to_numpy() if "wind" in frame else np.zeros(len(frame))
+    reserve = frame[[_role(product) for product in products]].to_numpy(dtype=float)
+    return Prices(frame.price.to_numpy(), frame.realtime_price.to_numpy(), reserve, wind)
 
 
 def _role(product: Product) -> str:

@@ -1,6 +1,7 @@
 """One day's bids, from the history up to its gate."""
 
 import datetime
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,12 +14,14 @@ from windstore.internal import INTERNAL
 from windstore.plant import Plant
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder
+from windstore.policies.trading.forecast import HISTORY_DAYS
 from windstore.policies.trading.market import Market
 from windstore.series import Aligned, Request
 from windstore.series.align import local_zone
 from windstore.series.grid import iso
 from windstore.series.reader import read_many
 from windstore.series.zones import both_readings
+from windstore.solvers.program import Settings
 from windstore.studies.result import Fact, Result, View
 from windstore.studies.trade.inputs import LEAST_DAYS, Files, Hours
 
@@ -59,39 +62,56 @@ class BidsResult(Result):
         return {"day.dat": self.instance}
 
 
-def read_until_gate(files: Files, day: str | datetime.date, hours: Hours) -> tuple[datetime.date, list[Aligned]]:
+def read_until_gate(
+    files: Files, day: str | datetime.date, hours: Hours, train_days: float | None
+) -> tuple[datetime.date, list[Aligned]]:
     """The day, and each series as far as it was known at that day's gate. The series need not end together."""
     requests = {role: Request.of(source, role) for role, source in files.sources.items()}
     readings = dict(zip(requests, read_many(list(requests.values())), strict=True))
     zone, prices = files.market_zone(local_zone(list(readings.values()))), readings["price"]
-    last_price = int(prices.edges[np.flatnonzero(~np.isnan(prices.values))[-1] + 1])
+    first, end = files.alignment.span(zone)
+    last_price = int(min(end, prices.edges[np.flatnonzero(~np.isnan(prices.values))[-1] + 1]))
     date = pd.Timestamp(last_price, unit="s", tz="UTC").tz_convert(zone).date() if day == "next" else _date(day)
     if date > pd.Timestamp(last_price, unit="s").date() + 3 * _ONE_DAY:
-        raise InputError(f"--day is {date}, but {prices.source} ends at {iso(last_price)}. Give newer files.")
+        advice = "Give a later --end." if last_price == end else "Give newer files."
+        raise InputError(f"--day is {date}, but {prices.source} ends at {iso(last_price)}. {advice}")
+    if train_days is not None:
+        if not train_days >= LEAST_DAYS:
+            raise InputError(f"--train-days is {train_days:g}, and must be {LEAST_DAYS} or more.")
+        first = max(first, _moment(date, -24 * min(train_days, HISTORY_DAYS), zone))
     how = replace(
         files.alignment, overlap=True, step_minutes=files.alignment.step_minutes or readings["realtime_price"].step / 60
     )
 
-    def until(day: datetime.date, hour: float, *roles: str) -> Aligned:
-        wall = np.datetime64(day, "s").astype(np.int64) + round(3600 * hour)
-        end = pd.Timestamp(int(both_readings(np.array([wall]), zone)[0][0]), unit="s", tz="UTC")
-        if end.timestamp() <= max(prices.start, readings["realtime_price"].start):
+    def until(moment: float, *roles: str) -> Aligned:
+        if moment <= max(first, prices.start, readings["realtime_price"].start):
             raise InputError(f"--day is {date}, and the history must begin at least {LEAST_DAYS} days before it.")
-        return replace(files.read(*roles, alignment=replace(how, end=end.isoformat())), local_zone=zone)
+        span = replace(how, start=iso(first) if math.isfinite(first) else None, end=iso(moment))
+        return replace(files.read(*roles, alignment=span), local_zone=zone)
 
-    parts = [until(date, 0, "price", "reserve"), until(date - _ONE_DAY, hours.gate, "realtime_price", "wind")]
-    return date, parts + ([until(date + _ONE_DAY, 0, "forecast")] if "forecast" in files.sources else [])
+    parts = [
+        until(min(end, _moment(date, 0, zone)), "price", "reserve"),
+        until(min(end, _moment(date, hours.gate - 24, zone)), "realtime_price", "wind"),
+    ]
+    # The forecast is for the day itself, so the history's end does not cut it.
+    return date, parts + ([until(_moment(date, 24, zone), "forecast")] if "forecast" in files.sources else [])
 
 
-def bids_for(plant: Plant, market: Market, level: float | None) -> BidsResult:
+def _moment(date: datetime.date, hours: float, zone: datetime.tzinfo) -> int:
+    """So many hours on the clock after a day's midnight, in seconds since 1970."""
+    wall = np.datetime64(date, "s").astype(np.int64) + round(3600 * hours)
+    earlier, later = (int(both_readings(np.array([time]), zone)[0][0]) for time in (wall, wall + 3600))
+    return later if earlier < wall - 86400 else earlier  # the clocks may skip that hour
+
+
+def bids_for(plant: Plant, market: Market, level: float | None, settings: Settings) -> BidsResult:
     """For the market's last day."""
     number, day = len(market.days) - 1, market.days[-1]
     level = plant.energy_capacity / 2 if level is None else level
     if not 0 <= level <= plant.energy_capacity:
         raise InputError(f"--level is {level:g}, and must be from 0 to the capacity of {plant.energy_capacity:g} MWh.")
     _require_recent(market, day.date)
-    bidder = Bidder(plant, market, views.forecasts)
-    answer = bidder.bid(number, level)
+    answer, data = Bidder(plant, market, views.forecasts, plan_level=level).bid_once(number, level, settings)
     awards = {product.name: column for product, column in zip(market.products, answer.awards.T, strict=True)}
     amounts = pd.DataFrame({"position": answer.position} | awards).round(9) + 0.0
     return BidsResult(
@@ -99,7 +119,7 @@ def bids_for(plant: Plant, market: Market, level: float | None) -> BidsResult:
         level=level,
         final_level=round(answer.final_level, 9) + 0.0,
         bids=pd.DataFrame({"time": market.times[day.periods][:: market.per_bid]}).join(amounts),
-        instance=format_dat("trading", bidder.data(number, level), header=_HEADER.format(day=day.date)),
+        instance=format_dat("trading", data, header=_HEADER.format(day=day.date)),
     )
 
 

@@ -21,7 +21,7 @@ _MEANINGS = {
 class TradeResult(Result):
     """`profit` is the plant's total under each strategy, and `per_kw_year` what the store adds to `farm_alone`.
 
-    The other figures, and the `schedule`, are the policy's.
+    The other figures, and the `schedule`, are the policy's. On `fallback_days` no bids were found, and none made.
     """
 
     profit: dict[str, float]
@@ -36,6 +36,7 @@ class TradeResult(Result):
     months: pd.DataFrame = field(repr=False)
     days: pd.DataFrame = field(repr=False)
     schedule: pd.DataFrame = field(repr=False)
+    fallback_days: list[str] = field(default_factory=list)
 
     @property
     def worst_days(self) -> pd.DataFrame:
@@ -61,7 +62,7 @@ class TradeResult(Result):
 
     def _summary(self) -> dict[str, Any]:
         totals = "profit", "per_kw_year", "farm_alone", "by_market", "by_product", "cycles", "cycles_per_year"
-        keys = *totals, "energy_burnt", "train_days", "months", "worst_days", "currency"
+        keys = *totals, "energy_burnt", "train_days", "months", "worst_days", "fallback_days", "currency"
         return {key: getattr(self, key) for key in keys} | {"scored_days": len(self.days)}
 
     def view(self) -> View:

@@ -12,7 +12,8 @@ from windstore.series import Aligned, Alignment, SeriesInput
 from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts
 from windstore.studies.history import clock_notes
-from windstore.studies.plants import lossless_notes, trading_plant
+from windstore.studies.keywords import with_alignment_keywords
+from windstore.studies.plants import import_notes, lossless_notes, trading_plant
 from windstore.studies.result import Fact
 from windstore.studies.trade.backtest import backtest
 from windstore.studies.trade.inputs import Files, Hours, example_files, gather, market_of
@@ -24,8 +25,10 @@ ASSUMPTIONS = (
     "and nothing breaks down. A real plant earns less."
 )
 _EXAMPLE_POWER, _EXAMPLE_HOURS = 10.0, 2
+_USUAL_TRAIN_DAYS, _USUAL_PUBLICATION = 28, 13
 
 
+@with_alignment_keywords
 def trade(
     prices: SeriesInput | None = None,
     realtime_prices: SeriesInput | None = None,
@@ -41,7 +44,7 @@ def trade(
     import_limit: float | None = None,
     round_trip: float | None = None,
     degradation_cost: float = 0.0,
-    train_days: float = 28,
+    train_days: float | None = None,
     gate: str = "10:00",
     published_at: str = "13:00",
     day: str | datetime.date | None = None,
@@ -62,16 +65,23 @@ def trade(
         raise InputError("Give --example, or your own files, but not both.")
     if level is not None and day is None:
         raise InputError("--level goes with --day. A backtest starts half full.")
+    if day is not None and hours.gate <= _USUAL_PUBLICATION != hours.publication:
+        raise InputError("Bids are made before the prices come out, so --published-at goes with a backtest, not --day.")
     rating = rating if wind is None else require_rating(rating)
     files = example_files(alignment) if example else gather(series, reserves, products, rating, alignment)
     sizes = _sizes(power_rating, capacity, example)
-    date, parts = (None, [files.read()]) if day is None else read_until_gate(files, day, hours)
+    date, parts = (None, [files.read()]) if day is None else read_until_gate(files, day, hours, train_days)
     market = market_of(parts, files.products, hours, date)
-    plant = trading_plant(market.step_hours, *sizes, rating, export_limit, import_limit, round_trip, degradation_cost)
-    result = backtest(plant, market, train_days, settings) if date is None else bids_for(plant, market, level)
+    limits = rating, export_limit, import_limit
+    plant = trading_plant(market.step_hours, *sizes, *limits, round_trip, degradation_cost, market.has_farm)
+    result: TradeResult | BidsResult
+    if date is None:
+        result = backtest(plant, market, _USUAL_TRAIN_DAYS if train_days is None else train_days, settings)
+    else:
+        result = bids_for(plant, market, level, settings)
     return replace(
         result,
-        notes=(*_notes(files, parts, plant), *result.notes),
+        notes=(*_notes(files, parts, plant), *import_notes(plant, market.has_farm), *result.notes),
         currency=parts[0].currency,
         inputs=_inputs(parts, plant, {"gate": gate, "published_at": published_at}),
     )

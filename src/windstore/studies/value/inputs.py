@@ -13,10 +13,10 @@ from windstore.studies.history import EXAMPLE_RATING, Sources
 _DEFAULT_HOURS = (0, 1, 2, 4, 10)
 
 
-def checked_rating(rating: float | None, sources: Sources, power_rating: float | None) -> float:
+def checked_rating(rating: float | None, sources: Sources, line: float | None) -> float:
     if rating is None and sources.example:
         return EXAMPLE_RATING
-    return require_rating(power_rating if rating is None and not sources.has_wind else rating)
+    return require_rating(line if rating is None and not sources.has_wind else rating)
 
 
 def plants_by_capacity(base: Plant, capacity: float | Sequence[float] | None) -> list[Plant]:

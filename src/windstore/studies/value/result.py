@@ -63,7 +63,7 @@ class ValueResult(Result):
         if run is None or policy not in run.levels:
             raise InputError(f"There is no schedule for the policy {policy} at {capacity} MWh.")
         scored = self.record.scored
-        found = run.schedule(policy, scored)
+        found = run.schedule(policy, self.record)
         given = {
             "time": self.record.times,
             "capacity": capacity,

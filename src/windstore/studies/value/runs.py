@@ -32,6 +32,8 @@ from windstore.policies.store_or_sell.threshold import ThresholdPolicy
 from windstore.solvers.program import Settings
 from windstore.studies.history import Record
 
+USUAL_REFIT_DAYS = 7
+
 
 class Fitting(NamedTuple):
     """The options that say how the policies are fitted."""
@@ -41,11 +43,12 @@ class Fitting(NamedTuple):
     seed: int
     rating: float
 
-    def threshold(self, plant: Plant, history: pd.DataFrame) -> ThresholdPolicy:
+    def threshold(self, plant: Plant, history: Observed) -> ThresholdPolicy:
+        times = pd.to_datetime(history.seconds, unit="s", utc=True)
         return ThresholdPolicy.fit(
             without_store(plant),
-            history.price,
-            history.wind,
+            pd.Series(history.price, times),
+            pd.Series(history.wind, times, name="MW"),
             statistics=self.statistics,
             seed=self.seed,
             rating=self.rating,
@@ -54,6 +57,8 @@ class Fitting(NamedTuple):
     def spells(self, record: Record) -> list[Spell]:
         if not self.refit_days > 0:
             raise InputError("Give --refit-days above 0.")
+        if not record.start and self.refit_days != USUAL_REFIT_DAYS:
+            raise InputError("With no training days the policy is fitted once, so --refit-days needs --train-days.")
         step = record.given.step_hours
         stride = periods_in(24 * min(self.refit_days, 1e6), step)
         if record.start and (refits := math.ceil(len(record.scored.price) / stride)) > MOST_REFITS:
@@ -88,26 +93,27 @@ class Run(NamedTuple):
         """The best informed comes last."""
         return list(self.levels)[2:]
 
-    def schedule(self, strategy: str, scored: Observed) -> Schedule[Vector]:
+    def schedule(self, strategy: str, record: Record) -> Schedule[Vector]:
         plant = without_store(self.plant) if strategy == "no_storage" else self.plant
-        return settle(plant, scored.price, scored.wind, self.levels[strategy], plant.energy_min)
+        spilling_by = record.scored if strategy == "prescient" else record.shown
+        return settle(plant, spilling_by.price, record.scored.wind, self.levels[strategy], plant.energy_min)
 
-    def earnings(self, strategy: str, scored: Observed) -> Vector:
-        return earnings(self.plant, scored.price, self.schedule(strategy, scored))
+    def earnings(self, strategy: str, record: Record) -> Vector:
+        return earnings(self.plant, record.scored.price, self.schedule(strategy, record))
 
 
 def run_plants(plants: list[Plant], record: Record, fits: Fits, settings: Settings) -> list[Run]:
-    run = partial(_run_plant, record.scored, fits, settings)
+    run = partial(_run_plant, record.scored, record.shown, fits, settings)
     return run_all(run, {f"{plant.energy_capacity:g} MWh": plant for plant in plants}, "Capacities")
 
 
-def _run_plant(scored: Observed, fits: Fits, settings: Settings, plant: Plant) -> Run:
+def _run_plant(scored: Observed, shown: Observed, fits: Fits, settings: Settings, plant: Plant) -> Run:
     prescient, method = best_levels(plant, scored.price, scored.wind, settings)
     threshold = _resized(fits.threshold, plant, fits.spells[0].before)
     levels = {
         "no_storage": np.zeros(len(prescient)),
         "prescient": prescient,
-        "threshold": follow(plant, scored.wind, threshold.targets(scored), plant.energy_min, threshold.budget),
+        "threshold": follow(plant, shown, threshold.targets(shown), plant.energy_min, threshold.budget),
         "adaptive": adaptive_levels(plant, fits.spells),
     }
     if fits.months:
@@ -122,7 +128,7 @@ def _resized(threshold: ThresholdPolicy, plant: Plant, history: Observed) -> Thr
 def policy_files(plants: list[Plant], record: Record, fitting: Fitting) -> dict[str, str]:
     """The policies fitted on the whole history, ready for what comes after it."""
     series, step = record.series, record.given.step_hours
-    threshold = fitting.threshold(plants[0], record.given.frame)
+    threshold = fitting.threshold(plants[0], series)
     market = fit_market(series, reference_price(series.price, step), step)
     files: dict[str, str] = {}
     for plant in (plant for plant in plants if plant.energy_capacity > 0):

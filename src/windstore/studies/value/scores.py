@@ -12,7 +12,7 @@ _BEST_DAYS = 10
 
 
 def revenue_row(run: Run, record: Record) -> dict[str, float]:
-    earned = {name: float(run.earnings(name, record.scored).sum()) for name in run.levels}
+    earned = {name: float(run.earnings(name, record).sum()) for name in run.levels}
     bound, alone, with_store = earned["prescient"], earned["no_storage"], ["prescient", *run.policies]
     gain = bound - alone if bound - alone > 1e-9 * abs(bound) else math.nan
     row = (
@@ -36,17 +36,17 @@ def gain_by_month(run: Run, record: Record) -> pd.DataFrame:
 
 
 def _gains(run: Run, strategy: str, record: Record) -> pd.Series:
-    return pd.Series(run.earnings(strategy, record.scored) - run.earnings("no_storage", record.scored))
+    return pd.Series(run.earnings(strategy, record) - run.earnings("no_storage", record))
 
 
 def _spilt(run: Run, strategy: str, record: Record) -> float:
-    return run.plant.step_hours * float((record.scored.wind - run.schedule(strategy, record.scored).wind_used).sum())
+    return run.plant.step_hours * float((record.scored.wind - run.schedule(strategy, record).wind_used).sum())
 
 
 def _owner_figures(run: Run, strategy: str, record: Record) -> dict[str, float]:
     plant, by_day = run.plant, _gains(run, strategy, record).groupby(record.local_times.normalize()).sum()
     years, gain = len(record.times) * plant.step_hours / HOURS_PER_YEAR, float(by_day.sum())
-    withdrawn = plant.step_hours * run.schedule(strategy, record.scored).discharge.sum() / plant.discharge_efficiency
+    withdrawn = plant.step_hours * run.schedule(strategy, record).discharge.sum() / plant.discharge_efficiency
     cycles = withdrawn / usable_energy(plant) if 0 < usable_energy(plant) < math.inf else math.nan
     kilowatts, spilt = 1000 * plant.store.discharge_limit, _spilt(run, strategy, record)
     return {

@@ -13,13 +13,15 @@ from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts
 from windstore.studies.history import Record, Sources
-from windstore.studies.plants import efficiencies, import_notes, lossless_notes
+from windstore.studies.keywords import with_alignment_keywords
+from windstore.studies.plants import efficiencies, import_notes, lossless_notes, refuse_farm_options, usual_import_limit
 from windstore.studies.value.inputs import checked_rating, plants_by_capacity
 from windstore.studies.value.result import ValueResult
-from windstore.studies.value.runs import Fits, Fitting, run_plants
+from windstore.studies.value.runs import USUAL_REFIT_DAYS, Fits, Fitting, run_plants
 from windstore.studies.value.scores import gain_by_month, revenue_row
 
 
+@with_alignment_keywords
 def value(
     prices: SeriesInput | None = None,
     wind: SeriesInput | None = None,
@@ -31,12 +33,12 @@ def value(
     efficiency: float = 1.0,
     charge_efficiency: float = 1.0,
     power_rating: float | None = None,
-    import_limit: float = 0.0,
+    import_limit: float | None = None,
     curtailment: bool = True,
     degradation_cost: float = 0.0,
     self_discharge: float = 0.0,
     train_days: float | None = None,
-    refit_days: float = 7,
+    refit_days: float = USUAL_REFIT_DAYS,
     statistics: str = "markov",
     seed: int = 0,
     solver: str | None = None,
@@ -57,7 +59,8 @@ def value(
     settings = Settings(solver, time_limit)
     require_whole(0, seed=seed)
     sources = Sources(prices, wind, day_ahead_prices, forecast, published_at, example)
-    rating = checked_rating(rating, sources, power_rating)
+    rating = checked_rating(rating, sources, power_rating if export_limit is None else export_limit)
+    refuse_farm_options(sources.has_wind, production_credit, curtailment)
     record = Record.of(sources.read(rating, alignment), sources.publication, train_days)
     line = rating if export_limit is None else export_limit
     charging, discharging = efficiencies(round_trip, charge_efficiency, efficiency)
@@ -67,7 +70,7 @@ def value(
         power_rating=power_rating,
         charge_efficiency=charging,
         discharge_efficiency=discharging,
-        import_limit=import_limit if sources.has_wind else import_limit or rating,
+        import_limit=usual_import_limit(line, sources.has_wind) if import_limit is None else import_limit,
         curtailment=curtailment,
         degradation_cost=degradation_cost,
         self_discharge=self_discharge,
@@ -91,7 +94,11 @@ def _compare(base: Plant, plants: list[Plant], record: Record, fitting: Fitting,
         threshold_price=fits.threshold.threshold,
         currency=record.given.currency,
         filled=record.given.filled,
-        notes=(*record.notes, *lossless_notes(base.charge_efficiency * base.discharge_efficiency), *import_notes(base)),
+        notes=(
+            *record.notes,
+            *lossless_notes(base.charge_efficiency * base.discharge_efficiency),
+            *import_notes(base, record.series.wind.any()),
+        ),
         inputs=tuple(named_facts(record.given.described | _described(base) | fitting._asdict())),
         record=record,
         fitting=fitting,

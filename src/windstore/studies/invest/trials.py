@@ -1,0 +1,79 @@
+"""Run the policy at some sizes, and sum up what it did."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import rainflow
+
+from windstore.arrays import Vector
+from windstore.execution import run_all
+from windstore.studies.invest.markets import Earning
+from windstore.studies.invest.seasons import by_year
+from windstore.studies.invest.terms import Candidate
+
+DEPTHS = np.linspace(0, 1, 6)
+
+
+class Size(NamedTuple):
+    power: float
+    energy: float
+
+    @property
+    def hours(self) -> float:
+        return round(self.energy / self.power, 9)
+
+
+class Outcome(NamedTuple):
+    """One size's revenue by year of the data and source, and its yearly cycles in each class of depth."""
+
+    candidate: Candidate
+    by_year: pd.DataFrame
+    depths: Vector
+    fallback_days: list[str]
+
+    def scaled(self, size: Size) -> "Outcome":
+        one, factor = self.candidate, size.power / self.candidate.power_rating
+        candidate = Candidate(*size, factor * one.revenue, one.cycles, factor * one.delivered)
+        return self._replace(candidate=candidate, by_year=factor * self.by_year)
+
+
+class Trials:
+    """The sizes tried so far. A store alone earns in proportion to its power up to `free_power`, where its line
+    begins to hinder it, so each duration is run only once there.
+    """
+
+    def __init__(self, earning: Earning) -> None:
+        self.earning, plant = earning, earning.plant
+        self.free_power = 0 if earning.has_farm else min(plant.export_limit, plant.import_limit)
+        self.outcomes: dict[Size, Outcome] = {}
+        self._runs: dict[Size, Outcome] = {}
+
+    def add(self, sizes: Iterable[Size]) -> None:
+        stand_ins = {size: self._stand_in(size) for size in sizes}
+        new = (size for size in stand_ins.values() if size not in self._runs)
+        tasks = {f"{size.power!r} MW and {size.energy!r} MWh": size for size in new}
+        self._runs |= dict(zip(tasks.values(), run_all(partial(_run, self.earning), tasks, "Sizes"), strict=True))
+        self.outcomes |= {size: self._runs[stand_in].scaled(size) for size, stand_in in stand_ins.items()}
+
+    def _stand_in(self, size: Size) -> Size:
+        return Size(self.free_power, self.free_power * size.hours) if size.power <= self.free_power else size
+
+
+def _run(earning: Earning, size: Size) -> Outcome:
+    plant = replace(earning.plant, power_rating=size.power, energy_capacity=size.energy)
+    done, weights = earning.operate(plant), earning.weights
+    revenue, delivered = float(weights @ done.added.sum(axis=1)), float(weights @ done.delivered)
+    candidate = Candidate(*size, revenue, delivered / plant.discharge_efficiency / size.energy, delivered)
+    years = by_year(done.added, earning.times, plant.step_hours)
+    return Outcome(candidate, years, cycles_by_depth(done.level / size.energy, weights), done.fallback_days)
+
+
+def cycles_by_depth(level: Vector, weights: Vector) -> Vector:
+    """Rainflow counts of a level that is given as a share of the capacity. A cycle weighs as its first period."""
+    cycles = np.array(list(rainflow.extract_cycles(level.round(9).tolist())), dtype=float).reshape(-1, 5)
+    depth, _, count, first, _ = cycles[cycles[:, 0] > 1e-6].T
+    return np.histogram(depth.clip(0, 1) - 1e-9, DEPTHS, weights=count * weights[first.astype(int)])[0].astype(float)
