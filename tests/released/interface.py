@@ -18,11 +18,13 @@ from click.testing import CliRunner
 import windstore
 from windstore.cli.app import app
 
+STORED = Path(__file__).with_name("stored")
 MODULES = [
     "windstore",
     "windstore.scenario_tools",
     "windstore.sppy.sizing",
     "windstore.sppy.reserve_bidding",
+    "windstore.sppy.trading",
     *(f"windstore.models.{name}" for name in windstore.list_models()),
 ]
 # Between them, these print every key and write every table that a command has.
@@ -40,6 +42,12 @@ RUNS = [
     "backtest --example --last-day 2021-01-18 --step-minutes 360",
     "size sizing_classroom --analyse --bootstrap 3 --clusters 1 --sweep clusters=1",
     "balance balancing_classroom --wind {wind} --fill previous --net-demand 1 --sweep limit=1",
+    "value --example --end 2021-01-07 --capacity 200 --train-days 4 --cycles-per-year 100",
+    "trade --example --end 2021-01-06 --train-days 4",
+    "trade --example --day 2021-01-06",
+    "invest --example --end 2021-01-08 --train-days 4 --power-rating 10 --hours 2",
+    "site siting_classroom",
+    "convert {case}",
 ]
 
 
@@ -74,7 +82,7 @@ def members(kind):
 def handed_out():
     """Classes that have no public name, but whose objects public functions return."""
     policy = windstore.ThresholdPolicy(windstore.Plant(1, 1), 50, 49, 50, 1)
-    controller = windstore.load_policy(Path(__file__).with_name("stored") / "rules_1.json")
+    controller = windstore.load_policy(STORED / "rules_1.json")
     controller.start_day([40, 40])
     return {
         "a decision": type(policy.decide("2024-01-01", 10, 0, 0)),
@@ -124,7 +132,8 @@ def outputs_of(run):
         wind, out = Path(folder, "wind.csv"), Path(folder, "out")
         hours = pd.date_range("2024-01-01", periods=100, freq="h", tz="UTC", name="time")
         pd.Series([1 + n * n % 7 for n in range(100)], hours, name="MW").drop(hours[50]).to_csv(wind)
-        words = [word.format(wind=wind) for word in run.split()] + ([] if run == "list" else ["--out", str(out)])
+        words = [word.format(wind=wind, case=STORED / "case_1.m") for word in run.split()]
+        words += [] if run == "list" else ["--out", str(out)]
         found = key_paths(json.loads(CliRunner().invoke(app, [*words, "--json"]).stdout)) - {""}
         for path in out.glob("*"):
             columns = pd.read_csv(path).columns if path.suffix == ".csv" else []

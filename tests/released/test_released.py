@@ -1,9 +1,12 @@
 """What a release promised is still there. Each JSON file here pins one release; additions pass."""
 
 import json
+import shutil
+import tomllib
 from pathlib import Path
 
 import interface
+import pandas as pd
 import pytest
 from support import STORED
 
@@ -20,6 +23,9 @@ STORED_OPTIMA = {
     "sizing_classroom_1.dat": ("sizing", 49_500),
     "written_sizing_1.dat": ("sizing", 49_500),
     "balancing_classroom_1.dat": ("balancing", 0.169169),
+    "trading_classroom_1.dat": ("trading", 53),
+    "investment_classroom_1.dat": ("investment", 80_240),
+    "siting_classroom_1.dat": ("siting", 36_000),
 }
 
 
@@ -92,11 +98,43 @@ def holds(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("kind", ["threshold", "adaptive", "rules", "offsets"])
+@pytest.mark.parametrize("kind", ["threshold", "adaptive", "lookahead", "rules", "offsets", "correlated"])
 def test_stored_policies_open_whole(kind, tmp_path):
     stored = STORED / f"{kind}_1.json"
     windstore.load_policy(stored).save(tmp_path / "again.json")
     assert holds(*(json.loads(path.read_text())["policy"] for path in (tmp_path / "again.json", stored)))
+
+
+def daily_prices():
+    """Six days at 50, but for 10 at 03:00 and 90 at 18:00."""
+    hours = pd.date_range("2024-01-01", periods=144, freq="h", tz="UTC", name="time")
+    return pd.Series([{3: 10.0, 18: 90.0}.get(hour, 50.0) for hour in hours.hour], hours, name="price")
+
+
+def test_a_stored_lookahead_policy_runs():
+    """It was fitted on four days for 1 MW and 1 MWh, of which 80% comes back. One cycle earns 62, and two only 52."""
+    price = daily_prices()["2024-01-05":"2024-01-05"]
+    export = windstore.load_policy(STORED / "lookahead_1.json").run(price, 0 * price, 0).export
+    assert export.tolist() == pytest.approx([{3: -1, 18: 0.8}.get(hour, 0) for hour in range(24)])
+
+
+def test_a_stored_correlated_policy_decides():
+    """Its table is (1 - level) / 2 - offset / 4 - error / 4."""
+    policy = windstore.load_policy(STORED / "correlated_1.json")
+    assert [policy.decide(0, -1, -1), policy.decide(2, 0, 1), policy.decide(0.5, 1, 0.5)] == [1, -0.75, -0.125]
+
+
+def test_a_stored_project_opens_whole_and_runs(tmp_path):
+    """A lossless MWh earns 40 twice a day, for ten years with no discounting, and costs 100,000."""
+    path = Path(shutil.copy(STORED / "written_project_1.toml", tmp_path))
+    daily_prices().to_csv(tmp_path / "prices.csv")
+    result = windstore.invest(project=path)
+    assert result.best["npv"] == pytest.approx(80 * 365 * 10 - 100_000)
+
+    windstore.write_report(result, tmp_path / "out")
+    stored, again = (tomllib.loads(file.read_text()) for file in (path, tmp_path / "out" / "project.toml"))
+    stored["files"]["prices"]["file"] = str(tmp_path / "prices.csv")
+    assert holds(again, stored)
 
 
 @pytest.mark.parametrize("name", ["prescient", "reserve_bidding", "unit_commitment", "offering", "sizing"])
