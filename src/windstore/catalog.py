@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from windstore import instances, models
 from windstore.errors import InputError, suggest
+from windstore.files import note_read
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
@@ -87,6 +88,7 @@ def _model_in_file(path: Path) -> "pyo.AbstractModel":
     """The model that `pyomo solve` would use: the file's `model`, with whatever was added to it after it was made."""
     from pyomo.common.fileutils import import_file
 
+    note_read(path)
     try:
         module = import_file(str(path), clear_cache=True)
         model = module.model if hasattr(module, "model") else module.create_model()

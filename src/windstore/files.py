@@ -1,9 +1,11 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reading text as people save it, noting what was read, and writing files whole or not at all."""
 
 import codecs
 import os
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from windstore.errors import InputError
@@ -16,9 +18,62 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_READ: ContextVar[frozenset[Path]] = ContextVar("read", default=frozenset())
+_IN_ONE_RUN = ContextVar("in_one_run", default=False)
+_TARGETS: ContextVar[tuple[Path, ...]] = ContextVar("targets", default=())
+
+
+def note_read(path: Path) -> None:
+    """Every input passes through here, so that nothing is written over it later."""
+    for target in _TARGETS.get():
+        require_not_input(target, [path])
+    _READ.set(_READ.get() | {Path(os.path.realpath(path))})
+
+
+def files_read() -> frozenset[Path]:
+    """Since the last study ended, or since the start of `one_run`."""
+    return _READ.get()
+
+
+def end_study() -> None:
+    """What is read from now on is the next study's input."""
+    if not _IN_ONE_RUN.get():
+        _READ.set(frozenset())
+
+
+@contextmanager
+def one_run() -> Iterator[None]:
+    """A command: all that is read inside this block is its input, and nothing from before."""
+    read, inside = _READ.set(frozenset()), _IN_ONE_RUN.set(True)
+    try:
+        yield
+    finally:
+        _READ.reset(read)
+        _IN_ONE_RUN.reset(inside)
+
+
+@contextmanager
+def about_to_write(targets: Iterable[Path]) -> Iterator[None]:
+    """Inside this block, reading one of the targets is refused at once, and so before the work."""
+    token = _TARGETS.set((*_TARGETS.get(), *targets))
+    try:
+        yield
+    finally:
+        _TARGETS.reset(token)
+
+
+def require_not_input(target: Path, read: Iterable[Path]) -> None:
+    if is_among(target, read):
+        raise InputError(f"{target}: this is an input, and would be written over. Send the output somewhere else.")
+
+
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    """Whether a file is one of the others, by whatever name or link. A device holds nothing that could be lost."""
+    return os.path.isfile(path) and any(os.path.isfile(other) and os.path.samefile(path, other) for other in others)
 
 
 def read_bytes(path: Path) -> bytes:
+    note_read(path)
     try:
         return path.read_bytes()
     except OSError as error:
@@ -67,8 +122,8 @@ def write_text(path: str | Path, text: str) -> None:
     write_all({Path(path): text})
 
 
-def write_all(texts: Mapping[Path, str]) -> None:
-    """Write every file beside its target first, so that a failure replaces none of them."""
+def write_all(texts: Mapping[Path, str], remove: Iterable[Path] = ()) -> None:
+    """Write every file beside its target first, so that a failure replaces and removes none of them."""
     drafts: dict[Path, Path] = {}
     try:
         for path, text in texts.items():
@@ -80,6 +135,8 @@ def write_all(texts: Mapping[Path, str]) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path] = path.resolve().with_name(f".{uuid.uuid4().hex}.part")
             drafts[path].write_text(text, encoding="utf-8", newline="")
+        for path in remove:
+            path.unlink(missing_ok=True)
         for path, draft in drafts.items():
             os.replace(draft, path.resolve())
     except OSError as error:

@@ -5,6 +5,7 @@ import pytest
 from support import CASES, cli, cli_json, refusal, run_program
 
 import windstore
+from windstore.files import write_all
 
 
 def test_version_and_listing():
@@ -80,8 +81,11 @@ def test_out_writes_tables_in_which_labels_stay_text(tmp_path):
 
 
 def test_a_failed_write_replaces_nothing(tmp_path):
-    (tmp_path / "by_scenario_period_generator.csv").write_text("old")
-    (tmp_path / "by_scenario_period.csv").mkdir()
-    assert "cannot be written" in refusal("solve", "sizing", "sizing_classroom", "--out", tmp_path)
-    assert (tmp_path / "by_scenario_period_generator.csv").read_text() == "old"
-    assert len(list(tmp_path.iterdir())) == 2
+    old, stale, blocked = (tmp_path / name for name in ("old.csv", "stale.csv", "blocked.csv"))
+    old.write_text("old")
+    stale.write_text("stale")
+    blocked.mkdir()
+    with pytest.raises(windstore.InputError, match="cannot be written"):
+        write_all({old: "new", blocked: "new"}, remove=[stale])
+    assert old.read_text() == "old"
+    assert set(tmp_path.iterdir()) == {old, stale, blocked}

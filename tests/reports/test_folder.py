@@ -5,6 +5,7 @@ import pytest
 from support import CASES, cli
 
 import windstore
+from windstore.cli.outputs import reserved_files
 
 NASTY = ["<script>alert(1)</script>", "=1+1", "$\\oops$"]
 
@@ -30,6 +31,7 @@ def test_all_the_papers_with_an_index(tmp_path):
     reports = [tmp_path / address for address in Page(tmp_path / "index.html").addresses() if address != "data:,"]
     answers = pd.read_csv(tmp_path / "studies.csv").answer
     assert len(reports) == len(answers) == 8
+    assert [path for path in reserved_files("papers", False, tmp_path) if not path.is_file()] == []
     for path, answer in zip(reports, answers, strict=True):
         page = Page(path)
         tags = [tag for tag, _ in page.tags]

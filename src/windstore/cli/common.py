@@ -13,9 +13,11 @@ from typing import Any
 import click
 
 import windstore
+from windstore.cli.outputs import reserved_files
 from windstore.cli.progress import showing_progress
-from windstore.errors import InputError, NoOptimumError, WindstoreError
+from windstore.errors import NoOptimumError, WindstoreError, listing
 from windstore.execution import parallel
+from windstore.files import about_to_write, one_run
 from windstore.limits import MOST_JOBS, MOST_POINTS
 from windstore.startup import import_scipy_alone
 
@@ -84,7 +86,7 @@ _out_option = click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
-    help="Write CSV tables and report.html here.",
+    help="Write CSV tables and report.html here, in place of an earlier run's.",
 )
 
 
@@ -120,15 +122,24 @@ def study_command(study: Command) -> Command:
     @functools.wraps(study)
     def command(as_json: bool, out: Path | None, **arguments: Any) -> None:
         def run() -> "windstore.Result":
-            _check_folder(out)
-            result = study(**arguments)
-            if out is not None:
-                windstore.write_report(result, out)
+            if out is None:
+                return study(**arguments)
+            name, folder = str(click.get_current_context().command.name), out.expanduser()
+            with about_to_write(reserved_files(name, arguments.get("day") is not None, folder)):
+                result = study(**arguments)
+            _write_folder(result, folder)
             return result
 
         _run_and_print(run, as_json, "" if out is None else f"\n\nWritten to {out}")
 
     return options(json_option, _out_option)(command)
+
+
+def _write_folder(result: "windstore.Result", folder: Path) -> None:
+    from windstore.reports.folder import replace_run  # late, to keep `--help` quick
+
+    if kept := replace_run(result, folder).kept:
+        echo(f"Note: these are from an earlier run, and were kept because they were edited or read: {listing(kept)}.")
 
 
 def printing_command(study: Command) -> Command:
@@ -144,7 +155,7 @@ def printing_command(study: Command) -> Command:
 def _run_and_print(run: Callable[[], "windstore.Result"], as_json: bool, ending: str) -> None:
     import_scipy_alone()
     # Pyomo logs to standard output, which would spoil --json.
-    with reporting_errors(as_json), redirect_stdout(sys.stderr), showing_progress():
+    with reporting_errors(as_json), redirect_stdout(sys.stderr), showing_progress(), one_run():
         result = run()
     from windstore.reports.text import render
 
@@ -159,11 +170,3 @@ def echo(text: str) -> None:
         print(text.encode(encoding, "replace").decode(encoding), flush=True)
     except BrokenPipeError:  # `| head` has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _check_folder(out: Path | None) -> None:
-    """Fail before the work, not after it."""
-    if out is not None:
-        existing = next(path for path in (out.absolute(), *out.absolute().parents) if path.exists())
-        if not existing.is_dir():
-            raise InputError(f"{out}: cannot be made, because {existing} is a file.")

@@ -21,7 +21,7 @@ import pyomo.environ as pyo
 from windstore.components import Index, Label, label, quiet_pyomo
 from windstore.data.schema import settable, unknown_name
 from windstore.errors import InputError
-from windstore.files import read_text
+from windstore.files import note_read, read_text
 
 _QUOTED = r""""(?:[^"\n]|"")*"|'(?:[^'\n]|'')*'"""
 _COMMENT = re.compile(rf"({_QUOTED})|#[^\n]*|/\*.*?\*/", re.DOTALL)
@@ -31,6 +31,7 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _BOOLEANS = {"true": True, "True": True, "TRUE": True, "false": False, "False": False, "FALSE": False}
 _WHOLE_FILE_WORDS = ("load", "store", "include", "namespace")
 _STATEMENT_START = re.compile(rf"(?:^|;)[ \t]*(?:set|param|table|{'|'.join(_WHOLE_FILE_WORDS)})\b[^;]*(?::=|;)", re.M)
+_NAMED_FILE = re.compile(rf"""(?:^|[;{{}}])\s*(load|include)\s+({_QUOTED}|[^\s;"']+?(?=[\s;]|:\s))""")
 _PLAIN_TUPLES = re.compile(r"(?:\s*\([^()]+\)\s*,?)+\s*")
 _ONE_AT_A_TIME = threading.Lock()  # Pyomo's parser keeps its state in globals
 _END = re.compile(r"end\s*")
@@ -54,11 +55,12 @@ class DatFile:
 
 
 def read_dat(path: Path, model: pyo.AbstractModel) -> DatFile:
-    text = _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), read_text(path))
+    text = _without_comments(read_text(path))
     statements = list(_statements(text, path))
     if all(_END.fullmatch(body) for _, body, _ in statements):
         raise InputError(f"{path}: the file holds no data.")
     if any(body.split(maxsplit=1)[0] in _WHOLE_FILE_WORDS for _, body, _ in statements):
+        _note_named_files(text, set())
         try:
             return _read_with_pyomo("".join(body + ";" * closed + "\n" for _, body, closed in statements), model)
         except InputError as error:
@@ -77,6 +79,20 @@ def read_dat(path: Path, model: pyo.AbstractModel) -> DatFile:
             raise InputError(f"{path}, line {line}: {error}") from None
     found.overlay(parser.found)
     return found
+
+
+def _without_comments(text: str) -> str:
+    return _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
+
+
+def _note_named_files(text: str, seen: set[Path]) -> None:
+    """Pyomo opens the files of `load` and `include` itself, and they are inputs too."""
+    for word, name in _NAMED_FILE.findall(text):
+        path = Path(name.strip("\"'"))
+        note_read(path)
+        if word == "include" and path not in seen and path.is_file():
+            seen.add(path)
+            _note_named_files(_without_comments(read_text(path)), seen)
 
 
 def _statements(text: str, path: Path) -> Iterator[tuple[int, str, bool]]:

@@ -13,7 +13,7 @@ from windstore.data.loader import read_data
 from windstore.data.schema import declared, settable
 from windstore.data.sources import Data
 from windstore.errors import InputError
-from windstore.files import write_text
+from windstore.files import about_to_write, write_text
 
 _PLAIN_WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _KEYWORDS = re.compile(r"data|default|end|false|include|load|namespace|param|set|store|table|true", re.I)
@@ -23,9 +23,11 @@ _ENTRIES_PER_LINE = 8
 def write_dat(model: Model, data: "Data | pyo.Block", path: str | Path, *, header: str = "") -> None:
     """Write data as a `.dat` file that windstore and plain Pyomo both read back unchanged.
 
-    `data` is anything that `read_data` takes, or an instance. `header` becomes a comment.
+    `data` is anything that `read_data` takes, or an instance. `header` becomes a comment. A file that `data` names
+    is never written over.
     """
-    write_text(path, format_dat(model, data, header=header))
+    with about_to_write([Path(path)]):
+        write_text(path, format_dat(model, data, header=header))
 
 
 def format_dat(model: Model, data: "Data | pyo.Block", *, header: str = "") -> str:

@@ -34,7 +34,7 @@ def is_case(data: object) -> bool:
 
 
 def read_case(path: str | Path) -> Case:
-    source, text = str(path), _plain(read_text(Path(path)))
+    source, text = str(path), _plain(read_text(Path(path).expanduser()))
     if changed := re.search(r"(?m)^\s*mpc\.(bus|gen|branch|gencost)\s*\([^=\n]*=", text):
         raise InputError(
             f"{source}: MATLAB code changes mpc.{changed[1]}, and only numbers are read. Save the case with savecase."

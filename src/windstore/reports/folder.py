@@ -1,12 +1,17 @@
 """A result as a folder of files."""
 
-from collections.abc import Hashable
+import os
+from collections.abc import Collection, Hashable
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from windstore.files import write_all
+from windstore.policies.saving import FORMAT as POLICY_FORMAT
 from windstore.progress import announce
+from windstore.reports.manifest import MANIFEST, leftovers, next_manifest, require_room
 from windstore.reports.page import index_page, report_page
 from windstore.studies.papers import PapersResult
 from windstore.studies.result import Result
@@ -14,22 +19,59 @@ from windstore.studies.result import Result
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+class Changes(NamedTuple):
+    """The files to write, and those of an earlier run that go and that stay."""
+
+    texts: dict[Path, str]
+    stale: list[Path]
+    kept: list[Path]
+
+
 def write_report(result: Result, folder: str | Path) -> list[Path]:
-    """Write a result's tables as CSV, its other files, and `report.html`. Either all are replaced or none is."""
+    """Write a result's tables as CSV, its other files, and `report.html`, in place of an earlier run's.
+
+    Your own files, those that you have edited and the study's inputs all stay. If one of them has a name that is
+    needed, nothing is written, and InputError says which.
+    """
+    return [path for path in replace_run(result, Path(folder).expanduser()).texts if path.name != MANIFEST]
+
+
+def replace_run(result: Result, folder: Path) -> Changes:
     announce("Writing the report")
-    files = _files(result, Path(folder))
-    write_all(files)
-    return list(files)
+    changes = _changes(result, folder, [path for path in result.files_read if not _is_policy(path)])
+    write_all(changes.texts, remove=changes.stale)
+    for inner in {path.parent for path in changes.stale} - {folder}:
+        with suppress(OSError):  # it still holds something
+            inner.rmdir()
+    return changes
 
 
-def _files(result: Result, folder: Path) -> dict[Path, str]:
+def _is_policy(path: Path) -> bool:
+    """No study reads a saved policy, so one that a script loaded between two studies is an input of neither."""
+    if not os.path.isfile(path):
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        return f'"{POLICY_FORMAT}"'.encode() in file.read(100)
+    return False
+
+
+def _changes(result: Result, folder: Path, read: Collection[Path]) -> Changes:
+    studies = result.results if isinstance(result, PapersResult) else {}
+    page = "index.html" if studies else "report.html"
     texts = {f"{name}.csv": to_csv(table) for name, table in result.tables().items()} | result.attachments()
-    files = {folder / name: text for name, text in texts.items()}
-    if not isinstance(result, PapersResult):
-        return files | {folder / "report.html": report_page(result, texts)}
-    for name, study in result.results.items():
-        files |= _files(study, folder / name)
-    return files | {folder / "index.html": index_page(result)}
+    require_room(folder, [*texts, page], read)
+    stale, kept = leftovers(folder, [*texts, page, *studies], read)
+    inner = {name: _changes(study, folder / name, read) for name, study in studies.items()}
+    others = [path.relative_to(folder).as_posix() for path in kept]
+    texts[page] = index_page(result, others) if isinstance(result, PapersResult) else report_page(result, texts, others)
+    manifests = {name: part.texts[folder / name / MANIFEST] for name, part in inner.items()}
+    texts[MANIFEST] = next_manifest(folder, texts, manifests, kept)
+    parts = [*inner.values(), Changes({folder / name: text for name, text in texts.items()}, stale, kept)]
+    return Changes(
+        {path: text for part in parts for path, text in part.texts.items()},
+        [path for part in parts for path in part.stale],
+        [path for part in parts for path in part.kept],
+    )
 
 
 def to_csv(table: pd.DataFrame) -> str:

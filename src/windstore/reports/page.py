@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -19,10 +19,10 @@ _TEMPLATES = Environment(
 )
 
 
-def report_page(result: Result, files: Iterable[str]) -> str:
-    return _render(
-        "report.html", result, **_contents(result), inputs=lines_of(result.inputs, result, as_given=True), files=files
-    )
+def report_page(result: Result, files: Iterable[str], kept: Sequence[str]) -> str:
+    """`files` are this run's, and `kept` those of an earlier run that stay beside them."""
+    inputs = lines_of(result.inputs, result, as_given=True)
+    return _render("report.html", result, **_contents(result), inputs=inputs, files=files, kept=kept)
 
 
 def notebook_html(result: Result) -> str:
@@ -41,8 +41,9 @@ def _contents(result: Result) -> dict[str, object]:
     }
 
 
-def index_page(result: PapersResult) -> str:
-    return _render("index.html", result, entries=[(entry, result.results[entry.folder]) for entry in result.entries])
+def index_page(result: PapersResult, kept: Sequence[str]) -> str:
+    entries = [(entry, result.results[entry.folder]) for entry in result.entries]
+    return _render("index.html", result, entries=entries, kept=kept)
 
 
 def _render(template: str, result: Result, **values: Any) -> str:

@@ -6,10 +6,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from pkgutil import resolve_name
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from windstore.files import end_study, files_read
 from windstore.internal import INTERNAL
 
 if TYPE_CHECKING:
@@ -52,6 +54,12 @@ class Result(ABC):
     notes: tuple[str, ...] = ()
     currency: str = ""
     inputs: tuple[Fact, ...] = field(default=(), repr=False, metadata=INTERNAL)
+    files_read: frozenset[Path] = field(default_factory=files_read, repr=False, compare=False, metadata=INTERNAL)
+
+    def __post_init__(self) -> None:
+        # A result that describes no inputs, such as a cash flow, is only a step within a study.
+        if self.inputs:
+            end_study()
 
     @property
     @abstractmethod

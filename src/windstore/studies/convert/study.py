@@ -12,11 +12,13 @@ from windstore.data import write_dat
 from windstore.data.case_data import CaseData
 from windstore.data.matpower import read_case
 from windstore.errors import InputError, require_whole
+from windstore.files import about_to_write
 from windstore.series import Alignment, SeriesInput
 from windstore.studies.convert.inputs import Profiles, read_profiles
 from windstore.studies.convert.result import ConvertResult
 from windstore.studies.invest.project import Project
 from windstore.studies.plants import efficiencies
+from windstore.studies.result import Fact
 
 MODELS = ("unit_commitment", "siting")
 _MOST_SCENARIOS, _MOST_SEGMENTS = 100, 1000
@@ -37,9 +39,29 @@ def convert(
     require_whole(1, segments=segments)
     if model not in MODELS or segments > _MOST_SEGMENTS:
         raise InputError(f"Give --model as {' or '.join(MODELS)}, and at most {_MOST_SEGMENTS:,} --segments.")
-    if out is not None and Path(out).resolve() == Path(case).resolve():
-        raise InputError(f"--out is the case itself, {case}. Name a .dat file.")
-    farms, how, found = dict(farms or {}), alignment or Alignment(), CaseData(read_case(case), segments)
+    target = None if out is None else Path(out).expanduser()
+    with about_to_write([target] if target else []):
+        found = CaseData(read_case(case), segments)
+        data, notes = _as_data(found, model, load, wind, dict(farms or {}), alignment or Alignment())
+    if target:
+        header = "\n".join(
+            [f"{model}: from the MATPOWER case {Path(case).name}", "", *(textwrap.fill(note, 110) for note in notes)]
+        )
+        write_dat(model, data, target, header=header)
+    path = None if out is None else str(out)
+    return ConvertResult(model=model, path=path, data=data, notes=notes, inputs=(Fact("data", str(case)),))
+
+
+def _as_data(
+    found: CaseData,
+    model: str,
+    load: SeriesInput | None,
+    wind: SeriesInput | None,
+    farms: Mapping[int, float],
+    how: Alignment,
+) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The model's data, and the notes on them."""
+    case = found.case.source
     for bus, rating in farms.items():
         if bus not in found.bus.index or not 0 < rating < np.inf:
             raise InputError(f"--farm {bus}={rating:g} needs a bus of {case} that is in service, and MW above 0.")
@@ -50,13 +72,7 @@ def convert(
     data |= (
         _for_commitment(found, profiles, bool(farms)) if model == "unit_commitment" else _for_siting(found, profiles)
     )
-    notes = (*found.notes, *profiles.notes)
-    if out is not None:
-        header = "\n".join(
-            [f"{model}: from the MATPOWER case {Path(case).name}", "", *(textwrap.fill(note, 110) for note in notes)]
-        )
-        write_dat(model, data, out, header=header)
-    return ConvertResult(model=model, path=None if out is None else str(out), data=data, notes=notes)
+    return data, (*found.notes, *profiles.notes)
 
 
 def _farms(farms: Mapping[int, float], profiles: Profiles) -> dict[str, Any]:
