@@ -3,7 +3,6 @@
 import functools
 import gc
 import json
-import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -13,6 +12,7 @@ from typing import Any
 import click
 
 import windstore
+from windstore.cli.console import echo
 from windstore.cli.outputs import reserved_files
 from windstore.cli.progress import showing_progress
 from windstore.errors import NoOptimumError, WindstoreError, listing
@@ -112,7 +112,7 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
     except WindstoreError as error:
         if as_json and isinstance(error, NoOptimumError):
             click.echo(json.dumps({"status": error.status, "message": str(error)}))
-        click.echo(f"Error: {error}", err=True)
+        echo(f"Error: {error}", to_errors=True)
         sys.exit(error.exit_status)
 
 
@@ -161,12 +161,3 @@ def _run_and_print(run: Callable[[], "windstore.Result"], as_json: bool, ending:
 
     echo(json.dumps(result.to_dict(), indent=2) if as_json else render(result) + ending)
     gc.freeze()  # Python would spend seconds collecting a large model on its way out
-
-
-def echo(text: str) -> None:
-    """Print, even on a console whose encoding lacks a character."""
-    encoding = sys.stdout.encoding or "utf-8"
-    try:
-        print(text.encode(encoding, "replace").decode(encoding), flush=True)
-    except BrokenPipeError:  # `| head` has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

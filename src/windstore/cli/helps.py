@@ -1,8 +1,13 @@
 """Help in groups: commands by who asks, and options by what they describe."""
 
+import sys
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import click
+
+from windstore.cli.console import printable
 
 COMMANDS = {
     "For an owner": "value trade invest offer backtest inspect",
@@ -40,7 +45,31 @@ def _group_of(name: str) -> str:
     return "Output" if name.strip("_").endswith("help") else _GROUP_OF.get(name, "The study")
 
 
-class GroupedCommand(click.Command):
+@contextmanager
+def _printable_usage_errors() -> Iterator[None]:
+    try:
+        yield
+    except click.UsageError as error:
+        vars(error)["message"] = printable(error.message, sys.stderr)  # click declares it final
+        raise
+
+
+class _Printable(click.Command):
+    """Click prints help and usage errors itself, without regard to what the stream can take."""
+
+    def get_help(self, ctx: click.Context) -> str:
+        return printable(super().get_help(ctx), sys.stdout)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _printable_usage_errors():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with _printable_usage_errors():
+            return super().invoke(ctx)
+
+
+class GroupedCommand(_Printable):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         records = {
             option.name: record
@@ -55,7 +84,7 @@ class GroupedCommand(click.Command):
                 formatter.write_dl(groups[title])
 
 
-class GroupedApp(click.Group):
+class GroupedApp(_Printable, click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, names in COMMANDS.items():
             with formatter.section(title):

@@ -9,7 +9,6 @@ import click
 import windstore
 from windstore.catalog import bundled_file
 from windstore.cli.common import (
-    echo,
     gap_option,
     json_option,
     override_option,
@@ -17,6 +16,7 @@ from windstore.cli.common import (
     solver_options,
     study_command,
 )
+from windstore.cli.console import echo
 from windstore.cli.helps import GroupedCommand
 from windstore.errors import InputError
 from windstore.files import write_all
