@@ -153,7 +153,9 @@ def test_each_study_knows_all_that_it_read_and_no_more():
     for name, values in {"wind": 0 * price + 2, "load": price, "fcr": price}.items():
         values.rename(name).rename_axis("time").to_csv(f"{name}.csv")
     Path("products.csv").write_text("name,is_upward,duration_hours\nfcr,1,1\n")
-    Path("fleet.csv").write_text("name,power_max,cost_linear\ngas,500,10\n")
+    Path("fleet.csv").write_text(
+        "name,power_max,cost_linear,cost_quadratic,cost_fixed,ramp_rate\ngas,500,10,0.1,0,500\n"
+    )
     for name in (BID[1], "three_bus", "offering_classroom", "siting_classroom"):
         shutil.copy(windstore.instance_path(name), f"{name}.dat")
         shutil.copy(windstore.instance_path(name), f"{name}_test.dat")
