@@ -149,3 +149,11 @@ def test_with_ties_everywhere_each_price_is_that_of_the_next_mw(seed):
         demand[row.bus - 1, row.period - 1] += 0.01
         dearer = windstore.solve("unit_commitment", system | {"demand": demand}).objective
         assert row.day_ahead_price == pytest.approx((dearer - result.objective) / 0.01, abs=1e-4)
+
+
+def test_the_test_scenarios_expected_price_is_shown():
+    """At bus 3 the price is 50 when calm and 10 when windy, as the instance's header works out."""
+    fresh = windstore.read_data("unit_commitment", "three_bus", probability=[0.25, 0.75])
+    result = windstore.prices("three_bus", bus=3, test=fresh)
+    assert result.to_dict()["test_realtime_price"] == pytest.approx([20])
+    assert result.view().tables["Bus 3"].iloc[0, -1] == pytest.approx(20)

@@ -58,8 +58,14 @@ def _parse_overrides(_context: click.Context, _parameter: click.Parameter, pairs
 def _parse_sweeps(
     context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
 ) -> dict[str, list[float] | None]:
-    parts = (text.partition("=") for text in texts)
-    return {name: NUMBERS.convert(values, parameter, context) if equals else None for name, equals, values in parts}
+    sweeps: dict[str, list[float] | None] = {}
+    for name, equals, values in (text.partition("=") for text in texts):
+        if name in sweeps:
+            raise click.BadParameter(f"{name} is there twice. Give all its values at once, as in {name}=1,2,3.")
+        if name == "all" and equals:
+            raise click.BadParameter("all takes no values. Give them to one name, as in NAME=1,2,3.")
+        sweeps[name] = NUMBERS.convert(values, parameter, context) if equals else None
+    return sweeps
 
 
 def sweep_option(names: str) -> Command:

@@ -50,6 +50,15 @@ def _history_options(command: Command) -> Command:
         history = None
         if example == any(files.values()) and (example or two_prices or rating is not None):
             raise InputError("Give either files or --example. --rating and --two-prices go with those.")
+        if two_prices and not example:
+            raise InputError(
+                "--two-prices is for --example. To settle your own files at two prices, give --up-prices and "
+                "--down-prices, and neither --two-prices nor --balancing-prices."
+            )
+        if allow_bets and not (example or any(files.values())):
+            raise InputError(
+                "--allow-bets is for a history: files or --example. With DATA, set offer_floor and offer_ceiling."
+            )
         if example:
             whole = windstore.History.example(rating=100 if rating is None else rating, two_prices=two_prices)
             history = replace(whole, alignment=alignment, allow_bets=allow_bets)

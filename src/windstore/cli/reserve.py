@@ -7,6 +7,7 @@ import click
 import windstore
 from windstore.cli.common import NUMBERS, gap_option, override_option, parallel_options, solver_options, study_command
 from windstore.cli.helps import GroupedCommand
+from windstore.errors import InputError
 
 
 @click.command(cls=GroupedCommand)
@@ -45,4 +46,6 @@ def bid(sweep: bool, capacity: list[float] | None, **arguments: Any) -> "windsto
     \b
     windstore bid rts24_bus21 --test rts24_bus21_test --sweep
     """
+    if sweep and capacity:
+        raise InputError("Give --sweep for the paper's capacities, or --capacity for your own, but not both.")
     return windstore.bid(sweep=capacity or sweep, **arguments)

@@ -10,9 +10,9 @@ import click
 import windstore
 from windstore.cli.common import Command, options, study_command
 from windstore.cli.helps import GroupedCommand
-from windstore.errors import InputError
+from windstore.errors import InputError, listing
 
-Settings = TypeVar("Settings", "windstore.SeriesFile", "windstore.Alignment")
+Value = TypeVar("Value")
 
 
 def _parse_where(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, list[str]]:
@@ -56,16 +56,51 @@ _ALIGNMENT: dict[str, dict[str, Any]] = {
     "step_minutes": {"type": float, "help": "Length of a period; by default the first series' own."},
     "clip": {"is_flag": True, "help": "Cut off wind below 0 or above the rating."},
 }
+_FOR_THE_EXAMPLE = ("start", "end", "step_minutes")
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _option(name: str, settings: Mapping[str, Any]) -> Command:
-    return click.option("--" + name.replace("_", "-"), **settings)
+    return click.option(_flag(name), **settings)
 
 
-def _amended(settings: Settings, given: Mapping[str, Any]) -> Settings:
-    return replace(
-        settings, **{name: value for name, value in given.items() if value not in (None, {}) and value is not False}
-    )
+def _given(values: Mapping[str, Value]) -> dict[str, Value]:
+    return {name: value for name, value in values.items() if value not in (None, {}) and value is not False}
+
+
+def _series_file(
+    argument: str, role: str, path: str | None, saved: "windstore.SeriesFile | None", chosen: Mapping[str, object]
+) -> "windstore.SeriesFile | None":
+    """The file of the command line or else of the project, with the options that were chosen for it."""
+    file = saved or (None if path is None else windstore.SeriesFile(path))
+    if file is None and chosen:
+        raise InputError(f"The --{role}-... options need a file, given with {_flag(argument)}.")
+    return file and replace(file, **_given({"source": path, **chosen}))  # type: ignore[arg-type]
+
+
+def _require_use_with_files(given: Mapping[str, object], roles: list[str], zone_is_spare: bool) -> None:
+    if zone_is_spare:
+        raise InputError(f"Every file has its own zone, as in --{roles[0]}-timezone, so leave out --timezone.")
+    if "overlap" in given and len(roles) < 2:
+        raise InputError("--overlap needs two series or more. To use a part of one, give --start and --end.")
+    if "clip" in given and all(role.endswith(("price", "reserve")) for role in roles):
+        raise InputError("--clip cuts off wind, and never prices. Give --wind, or leave it out.")
+
+
+def _require_use_without_files(given: Mapping[str, object], is_example: bool, first_file: str) -> None:
+    for name in given:
+        if not is_example:
+            raise InputError(
+                f"{_flag(name)} is for series from files, and none is given. Give {_flag(first_file)}, or leave it out."
+            )
+        if name not in _FOR_THE_EXAMPLE:
+            raise InputError(
+                f"{_flag(name)} is for your own files. The example is whole and on the Danish clock, "
+                f"and takes only {listing(map(_flag, _FOR_THE_EXAMPLE))}."
+            )
 
 
 def series_options(**files: tuple[str, str]) -> Command:
@@ -79,20 +114,21 @@ def series_options(**files: tuple[str, str]) -> Command:
         @functools.wraps(command)
         def with_series(**arguments: Any) -> "windstore.Result":
             timezone, project = arguments.pop("timezone"), arguments.get("project")
+            joining = _given({name: arguments.pop(name) for name in _ALIGNMENT})
+            roles, zones = [], []
             for argument, (role, _) in files.items():
-                chosen = {name: arguments.pop(f"{role}_{name}".replace("-", "_")) for name in _READING}
-                if saved := getattr(project, argument, None):
-                    chosen |= {"source": arguments[argument], "timezone": chosen["timezone"] or timezone}
-                    arguments[argument] = _amended(saved, chosen)
-                elif arguments[argument] is not None:
-                    chosen["timezone"] = chosen["timezone"] or timezone
-                    arguments[argument] = windstore.SeriesFile(arguments[argument], **chosen)
-                elif any(chosen.values()):
-                    raise InputError(
-                        f"The --{role}-... options need a file, given with --{argument.replace('_', '-')}."
-                    )
-            usual = getattr(project, "alignment", None) or windstore.Alignment()
-            alignment = _amended(usual, {name: arguments.pop(name) for name in _ALIGNMENT})
+                chosen = _given({name: arguments.pop(f"{role}_{name}".replace("-", "_")) for name in _READING})
+                file = _series_file(argument, role, arguments[argument], getattr(project, argument, None), chosen)
+                if file is not None:
+                    arguments[argument] = replace(file, timezone=chosen.get("timezone") or timezone or file.timezone)
+                    roles.append(role)
+                    zones.append(chosen.get("timezone"))
+            if roles:
+                _require_use_with_files(joining, roles, zone_is_spare=timezone is not None and all(zones))
+            else:
+                is_example = bool(arguments.get("example") or getattr(project, "example", False))
+                _require_use_without_files(joining | _given({"timezone": timezone}), is_example, next(iter(files)))
+            alignment = replace(getattr(project, "alignment", None) or windstore.Alignment(), **joining)
             return command(alignment=alignment, **arguments)
 
         declared = []

@@ -73,6 +73,9 @@ class ClockReader:
             convention = "start and end"
         else:
             convention = "end" if self._stamps_end(start, self.columns.clock or self.columns.stamp) else "start"
+        if self.spec.stamps and convention not in ("start", "end"):
+            option = self.spec.option("stamps")
+            raise self.spec.error(f"each row gives its {convention}, which leaves no choice, so leave out {option}.")
         are_ends = convention == "end" and numbered is None
         utc, by_order, undecided = zones.to_utc(start, zone, self.table.part_of_row, are_ends)
         if are_ends and by_order.any():

@@ -38,21 +38,34 @@ def open_parts(spec: Request) -> Iterator[Part]:
     path = Path(spec.name).expanduser()
     if not path.exists():
         raise spec.error("no such file or folder.")
-    opener = _Opener(spec)
+    opener = _Opener(spec, has_members=path.is_dir())
     if not path.is_dir():
         opener.spend(path.stat().st_size, reserve=False)
         yield from opener.open(spec.name, read_bytes(path), depth=0)
-        return
-    files = [file for file in sorted(path.rglob("*")) if file.is_file() and opener.wants(file.relative_to(path))]
-    opener.spend(sum(file.stat().st_size for file in files), reserve=False)
-    for file in files:
-        yield from opener.open(str(file), read_bytes(file), depth=1)
+    else:
+        files = [file for file in sorted(path.rglob("*")) if file.is_file() and opener.wants(file.relative_to(path))]
+        opener.spend(sum(file.stat().st_size for file in files), reserve=False)
+        for file in files:
+            yield from opener.open(str(file), read_bytes(file), depth=1)
+    if opener.spent:  # else nothing was found, which has its own message
+        require_use_of_options(spec, opener.has_members, opener.has_text)
+
+
+def require_use_of_options(spec: Request, has_members: bool, has_text: bool) -> None:
+    if spec.member is not None and not has_members:
+        raise spec.error(
+            f"{spec.option('member')} picks from a zip, a folder or a workbook, and this is one table. "
+            f"Pick from it with {spec.option('column')} or {spec.option('where')}."
+        )
+    if spec.encoding is not None and not has_text:
+        raise spec.error(f"{spec.option('encoding')} is for text files, and this is not one. Leave it out.")
 
 
 class _Opener:
-    def __init__(self, spec: Request) -> None:
+    def __init__(self, spec: Request, has_members: bool) -> None:
         self.spec = spec
         self.spent = 0
+        self.has_members, self.has_text = has_members, False
 
     def spend(self, size: int, reserve: bool = True) -> None:
         if self.spent + size > SIZE_LIMIT:
@@ -95,6 +108,7 @@ class _Opener:
         return gzip.decompress(raw)
 
     def _archive(self, name: str, raw: bytes, depth: int) -> Iterator[Part]:
+        self.has_members = True
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             self.spend(sum(entry.file_size for entry in archive.infolist()), reserve=False)
             if "xl/workbook.xml" in archive.namelist():
@@ -107,12 +121,14 @@ class _Opener:
     def _workbook(
         self, name: str, raw: bytes, read: Callable[[str, bytes, Callable[[str], bool]], formats.Sheets]
     ) -> Iterator[Part]:
+        self.has_members = True
         sheets = read(name, raw, lambda title: self.is_chosen(title) or self.is_chosen(Path(name).name))
         for title, text in sheets.items():
             self.spend(len(text))
             yield Part(f"{name}, sheet {title}", text, optional=len(sheets) > 1)
 
     def _text(self, name: str, raw: bytes, optional: bool) -> Part:
+        self.has_text = True
         text, note = as_utf8(raw, name, self.spec)
         start = text[:100].lstrip()[:1]
         if start == b"<" and is_market_document(text):

@@ -73,6 +73,8 @@ def read_series(spec: Request) -> Reading:
 
 def read_many(specs: Sequence[Request]) -> list[Reading]:
     """Requests that share a file have it read once, and its stamps too if they take the same rows."""
+    for spec in specs:
+        speeds.require_use_of_heights(spec)
     readings: dict[int, Reading] = {}
     for same_file in _grouped(specs, _file_key):
         announce(f"Reading {same_file[0].name}")

@@ -11,6 +11,14 @@ from windstore.series.source import Request
 _SHEAR = 1 / 7  # speed grows with this power of the height, over open land
 
 
+def require_use_of_heights(spec: Request) -> None:
+    hub, measured = spec.option("hub-height"), spec.option("speed-height")
+    if spec.wanted_kind == "price" and (spec.hub_height or spec.speed_height):
+        raise spec.error(f"{hub} and {measured} are for a wind speed, and this is a price. Use --wind-hub-height.")
+    if spec.speed_height and not spec.hub_height:
+        raise spec.error(f"{measured} is for turning a speed into power, so give {hub} too.")
+
+
 def power_per_unit(speeds: Vector, column: str, unit: str, spec: Request, hub_height: float) -> tuple[Vector, str]:
     """The output of a generic turbine as a share of its rating, and a note on what was assumed."""
     from windstore.scenario_tools import turbine_power  # late, since SciPy is slow to import

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError, listing, suggest
-from windstore.series.containers import Part, open_parts
+from windstore.series.containers import Part, open_parts, require_use_of_options
 from windstore.series.headers import Shape, distinct_names, find_shape, is_data, split_line
 from windstore.series.numbers import is_missing, is_number
 from windstore.series.source import Request, key
@@ -61,6 +61,7 @@ def read_tables(specs: Sequence[Request]) -> list[Table]:
     spec, selections = specs[0], [_Selection(one) for one in specs]
     whole = Table(pd.DataFrame())
     if isinstance(spec.source, pd.Series | pd.DataFrame):
+        require_use_of_options(spec, has_members=False, has_text=False)
         parts: Iterable[Part] = [Part(spec.name, b"", frame=_as_frame(spec.source))]
     elif isinstance(spec.source, str | Path):
         parts = open_parts(spec)

@@ -14,6 +14,7 @@ from windstore.errors import InputError
 from windstore.series import Aligned, Alignment, SeriesInput, read_aligned
 from windstore.studies.balance.noise import Errors, Measured
 from windstore.studies.facts import named_facts
+from windstore.studies.joining import require_use
 from windstore.studies.result import Fact
 
 _MOST_EARLY_SLOTS = 1000
@@ -52,6 +53,7 @@ class Setting:
 
 def read_setting(data: Data, overrides: Mapping[str, Any], history: WindHistory) -> Setting:
     source = Fact("data", source_name(data))
+    require_use(history.alignment, sum(series is not None for series in (history.wind, history.forecast)), "--wind")
     if history.wind is None:
         if history.forecast is not None or history.empirical or history.train_days is not None:
             raise InputError("--forecast, --empirical and --train-days describe a history, so they need --wind.")
@@ -59,6 +61,8 @@ def read_setting(data: Data, overrides: Mapping[str, Any], history: WindHistory)
         return Setting(
             values, Errors(values["laplace_rate"]), 1.0 if history.in_mw else None, np.zeros(0), [], [source]
         )
+    if "laplace_rate" in overrides:
+        raise InputError("With --wind, laplace_rate is fitted to its errors. Leave out --wind, or --set laplace_rate.")
     values = read_data("balancing", data, **({"laplace_rate": 1} | dict(overrides)))  # the rate is fitted below
     given = _read_history(history.wind, history.forecast, history.alignment, values["step_hours"])
     if history.in_mw or given.per_unit != set(given.frame):

@@ -10,6 +10,7 @@ import pandas as pd
 from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import Data, load_instance, load_parameters, read_data, source_name
+from windstore.errors import InputError
 from windstore.execution import run_all
 from windstore.methods.solving import solve_with
 from windstore.scenario_tools import compare
@@ -51,6 +52,8 @@ def bid(
     market = Market.of(parameters)
     fresh = None if test is None else read_test_market(test, values["periods"])
     capacities = swept_capacities(sweep, values["energy_capacity"])
+    if fixed_power and not capacities:
+        raise InputError("--fixed-power says how a sweep scales the store, so give --sweep or --capacity too.")
 
     stochastic, baseline = _both_bids(values, market, settings)
     points = {f"{size:g} MWh": _resized(values, size, fixed_power) for size in capacities}

@@ -1,6 +1,7 @@
 """The days of load and wind to put on a case."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.series import Alignment, SeriesInput, read_aligned
 from windstore.series.days import whole_days
+from windstore.studies.joining import require_use
 
 
 class Profiles(NamedTuple):
@@ -27,11 +29,12 @@ def read_profiles(
     if (wind is None) != (not farms):
         raise InputError("--wind and --farm go together. Give the series, and each farm as --farm BUS=MW.")
     sources = {role: source for role, source in (("load", load), ("wind", wind)) if source is not None}
+    require_use(alignment, len(sources), "--load or --wind")
     if not sources:
         return Profiles(
             ["case"], 1.0, np.ones((1, 1)), np.zeros((1, 1)), ["With no --load, there is only the case's one hour."]
         )
-    given = read_aligned(sources, alignment)
+    given = read_aligned(sources, replace(alignment, step_minutes=alignment.step_minutes or 60))
     dates, series, left_out = whole_days(given)
     notes, shares = [*given.notes, *left_out], {}
     for role, values in series.items():

@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +66,7 @@ def _as_data(
             raise InputError(f"--farm {bus}={rating:g} needs a bus of {case} that is in service, and MW above 0.")
     if model == "unit_commitment" and how.step_minutes not in (None, 60):
         raise InputError("unit_commitment works in hours, so leave out --step-minutes.")
-    profiles = read_profiles(load, wind, farms, replace(how, step_minutes=how.step_minutes or 60))
+    profiles = read_profiles(load, wind, farms, how)
     data = found.network() | _farms(farms, profiles)
     data |= (
         _for_commitment(found, profiles, bool(farms)) if model == "unit_commitment" else _for_siting(found, profiles)

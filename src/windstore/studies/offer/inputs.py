@@ -11,6 +11,8 @@ from windstore.limits import MOST_DRAWN_PERIODS, MOST_SCENARIOS
 from windstore.methods.offering.days import Days
 from windstore.studies.offer.history import Day, History, Past, as_date
 
+USUAL_SCENARIOS = 10_000
+
 
 class Problem(NamedTuple):
     """Checked data for the model. `actual` is the day as it turned out, when a history holds it."""
@@ -43,6 +45,14 @@ def check_draws(scenarios: int, seed: int) -> None:
     require_whole(0, scenarios=scenarios, seed=seed)
     if not 2 <= scenarios <= MOST_SCENARIOS:
         raise InputError(f"--scenarios is {scenarios:,}, and must be from 2 to {MOST_SCENARIOS:,}.")
+
+
+def require_use_beside_test(scenarios: int, seed: int, sweep_draws: bool) -> None:
+    """For a study with its own test scenarios and a given bandwidth, in which only a sweep can draw any."""
+    if scenarios != USUAL_SCENARIOS:
+        raise InputError("--scenarios says how many to draw, and --test gives its own. Leave out one of the two.")
+    if seed and not sweep_draws:
+        raise InputError("--seed is for drawn scenarios, and --test gives its own. Leave out one of the two.")
 
 
 def days_to_test(problem: Problem, test: Data | None, count: int, seed: int) -> tuple[Days, list[str]]:

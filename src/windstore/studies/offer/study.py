@@ -9,6 +9,7 @@ import pandas as pd
 
 from windstore.arrays import Vector
 from windstore.data import Data
+from windstore.errors import InputError
 from windstore.execution import run_all
 from windstore.methods.offering.days import Days
 from windstore.progress import announce
@@ -16,10 +17,16 @@ from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
 from windstore.studies.offer.fitting import Fitted, fit
 from windstore.studies.offer.history import Day, History
-from windstore.studies.offer.inputs import check_draws, days_to_test, read_problem
+from windstore.studies.offer.inputs import (
+    USUAL_SCENARIOS,
+    check_draws,
+    days_to_test,
+    read_problem,
+    require_use_beside_test,
+)
 from windstore.studies.offer.result import OfferResult, price_note
 from windstore.studies.offer.strategies import baseline_offers, rules_profit, score
-from windstore.studies.offer.sweeps import BANDWIDTHS, OTHER_SWEEPS, sweep_point, usual_sweeps
+from windstore.studies.offer.sweeps import BANDWIDTHS, DRAWN_SWEEPS, OTHER_SWEEPS, sweep_point, usual_sweeps
 from windstore.studies.offer.tuning import tuned
 from windstore.studies.result import Fact, money
 from windstore.studies.sweep import Sweeps, run_sweeps, sweep_axes
@@ -32,7 +39,7 @@ def offer(
     *,
     day: Day | None = None,
     test: Data | None = None,
-    scenarios: int = 10_000,
+    scenarios: int = USUAL_SCENARIOS,
     choose_bandwidth: bool = False,
     sweep: Sweeps | None = None,
     seed: int = 0,
@@ -47,8 +54,12 @@ def offer(
     """
     settings = Settings(solver, time_limit)
     check_draws(scenarios, seed)
+    if choose_bandwidth and "bandwidth" in (overrides or {}):
+        raise InputError("Give --choose-bandwidth, or --set bandwidth, but not both.")
     problem = read_problem(data, day, overrides or {})
     axes = sweep_axes(sweep, usual_sweeps(problem.values), OTHER_SWEEPS)
+    if test is not None and not choose_bandwidth:
+        require_use_beside_test(scenarios, seed, sweep_draws=not DRAWN_SWEEPS.isdisjoint(axes))
     # Separate streams, so that the validation set is never the test set.
     test_seed, validation_seed, sweep_seed = np.random.SeedSequence(seed).generate_state(3).tolist()
     tested, test_notes = days_to_test(problem, test, scenarios, test_seed)

@@ -13,6 +13,7 @@ from windstore.studies.offer.strategies import score
 
 BANDWIDTHS = (0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
 _SIGMAS = (0.1, 0.2, 0.3, 0.4, 0.5)
+DRAWN_SWEEPS = frozenset({"day_ahead_sigma", "balancing_sigma", "wind_correlation"})
 OTHER_SWEEPS = (
     "tail_probability",
     "charge_limit",
@@ -46,7 +47,7 @@ def usual_sweeps(values: dict[str, Any]) -> dict[str, Any]:
 def sweep_point(
     values: dict[str, Any], training: Days, tested: Days, seed: int, settings: Settings, name: str, value: float
 ) -> list[dict[str, Any]]:
-    if name.endswith("_sigma") or name == "wind_correlation":
+    if name in DRAWN_SWEEPS:
         tested = _redrawn(tested, training, name, value, seed + 1)
         values = values | _redrawn(training, training, name, value, seed).as_data()
     elif name == "energy_max":  # the store starts as full, in proportion, as it did

@@ -1,5 +1,6 @@
 """Prices at every bus, and the commitment behind them."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -66,6 +67,7 @@ class PricesResult(Result):
         return {key: getattr(self, key) for key in keys} | {
             "reserve_price": list(self.bidding_data["reserve_price"].values()),
             "bus_prices": dict(self.network.prices) if self.network else {},
+            **({"test_realtime_price": _expected_realtime_price(self.test_data)} if self.test_data else {}),
         }
 
     def view(self) -> View:
@@ -84,8 +86,10 @@ class PricesResult(Result):
             "highest real-time [$/MWh]": later.groupby("period").realtime_price.max(),
             "mean call [MW]": (later.probability * later.reserve_call).groupby(later.period).sum(),
         }
+        if self.test_data:
+            by_hour["mean real-time in the test [$/MWh]"] = _expected_realtime_price(self.test_data)
         shown = {f"Bus {self.bus}": pd.DataFrame(by_hour).reset_index()}
-        if self.is_one_hour and len(self.day_ahead) <= _MOST_BUSES_SHOWN:
+        if self.is_one_hour and len(self.day_ahead) <= _MOST_BUSES_SHOWN and not self.test_data:
             shown = {"Prices [$/MWh]": self.day_ahead[["bus", "day_ahead_price"]]}
         return shown | ({"Congested lines": self.congestion} if len(self.congestion) else {})
 
@@ -93,3 +97,9 @@ class PricesResult(Result):
         header = f"Prices at bus {self.bus}, computed by windstore prices. The store is the paper's: edit it to suit."
         files = {"reserve_bidding.dat": self.bidding_data, "reserve_bidding_test.dat": self.test_data}
         return {name: format_dat("reserve_bidding", data, header=header) for name, data in files.items() if data}
+
+
+def _expected_realtime_price(bidding_data: Mapping[str, Mapping[Hashable, float]]) -> pd.Series:
+    """For each hour."""
+    by_scenario = pd.Series(bidding_data["realtime_price"]).unstack()
+    return pd.Series(bidding_data["probability"]) @ by_scenario
