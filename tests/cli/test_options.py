@@ -112,7 +112,7 @@ def without_series(base):
 
 
 def with_the_example(base):
-    return refuses(base, dict.fromkeys(("--timezone UTC", "--fill zero", "--overlap", "--clip"), "your own files"))
+    return refuses(base, dict.fromkeys(("--timezone UTC", "--overlap", "--clip"), "your own files"))
 
 
 PRICES, WIND, FORECAST = ("price", "price.csv"), ("wind", "wind.csv"), ("forecast", "forecast.csv")

@@ -117,3 +117,14 @@ def test_on_correlated_errors_it_wins_and_runs_on_the_measured_level(tmp_path):
         > policy.decide(0.02, 0, 0.05)
     )
     assert policy.decide(0.0201, 0, -0.05) != policy.decide(0.02, 0, -0.05)
+
+
+def test_what_follows_an_interpolated_gap_is_not_spread_over_it():
+    times = pd.date_range("2024-01-01", periods=200, freq="h", tz="UTC")
+    wind = pd.Series(np.random.default_rng(0).uniform(1, 2, 200), times, name="MW")
+    wind.iloc[190:199] = np.nan
+    replays = [
+        windstore.balance("balancing_classroom", wind=wind.mask(times == times[-1], last), fill="interpolate").replay
+        for last in (0, 9)
+    ]
+    assert replays[0].equals(replays[1])

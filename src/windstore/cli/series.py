@@ -56,7 +56,7 @@ _ALIGNMENT: dict[str, dict[str, Any]] = {
     "step_minutes": {"type": float, "help": "Length of a period; by default the first series' own."},
     "clip": {"is_flag": True, "help": "Cut off wind below 0 or above the rating."},
 }
-_FOR_THE_EXAMPLE = ("start", "end", "step_minutes")
+_FOR_THE_EXAMPLE = ("start", "end", "step_minutes", "fill")
 
 
 def _flag(name: str) -> str:
@@ -98,7 +98,7 @@ def _require_use_without_files(given: Mapping[str, object], is_example: bool, fi
             )
         if name not in _FOR_THE_EXAMPLE:
             raise InputError(
-                f"{_flag(name)} is for your own files. The example is whole and on the Danish clock, "
+                f"{_flag(name)} is for your own files. The example is on the Danish clock, "
                 f"and takes only {listing(map(_flag, _FOR_THE_EXAMPLE))}."
             )
 

@@ -67,18 +67,21 @@ class Measured:
 
     @classmethod
     def of(cls, given: Aligned, train_days: float | None, in_mw: bool) -> "Measured":
-        wind = given.frame.wind.to_numpy()
+        wind, in_doubt = given.seen.wind.to_numpy(), given.in_doubt.any(axis=1).to_numpy()
         persistence = "forecast" not in given.frame
-        errors = np.diff(wind) if persistence else wind - given.frame.forecast.to_numpy()
+        errors = np.diff(wind) if persistence else wind - given.seen.forecast.to_numpy()
+        # An interpolated error would tell the policy how its gap ends, so it is left out.
+        is_measured = ~(in_doubt[1:] | in_doubt[:-1]) if persistence else ~in_doubt
         days = len(wind) * given.step_hours / 24
         train_days = days / 2 if train_days is None else train_days
         cut = round(train_days * 24 / given.step_hours) - persistence if 0 < train_days <= days else 0
         if cut < _LEAST_ERRORS:
             raise InputError(f"--train-days must cover {_LEAST_ERRORS} errors or more, within the {days:g} days given.")
         unit = 1.0 if in_mw else float(wind[: cut + persistence].mean())
-        if not errors[:cut].any() or unit == 0:
+        training, later = errors[:cut][is_measured[:cut]], errors[cut:][is_measured[cut:]]
+        if not training.any() or unit == 0:
             raise InputError("The wind or its errors are all 0 on the training days, so there is nothing to fit.")
-        return cls(errors[:cut] / unit, errors[cut:] / unit, unit)
+        return cls(training / unit, later / unit, unit)
 
     @property
     def autocorrelation(self) -> float:

@@ -13,10 +13,12 @@ from windstore.studies.balance.result import BalanceResult
 from windstore.studies.balance.simulation import Policy, replay, simulate_all
 from windstore.studies.balance.sweeps import trade_off_curve, usual_sweeps
 from windstore.studies.facts import input_facts
+from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.result import Fact
 from windstore.studies.sweep import Sweeps, run_sweeps, sweep_axes
 
 
+@with_alignment_keywords
 def balance(
     data: Data,
     *,

@@ -16,6 +16,7 @@ from windstore.series import Alignment, SeriesInput
 from windstore.studies.convert.inputs import Profiles, read_profiles
 from windstore.studies.convert.result import ConvertResult
 from windstore.studies.invest.project import Project
+from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.plants import efficiencies
 from windstore.studies.result import Fact
 
@@ -23,6 +24,7 @@ MODELS = ("unit_commitment", "siting")
 _MOST_SCENARIOS, _MOST_SEGMENTS = 100, 1000
 
 
+@with_alignment_keywords
 def convert(
     case: str | Path,
     model: str = "unit_commitment",

@@ -32,7 +32,7 @@ def first_sizes(project: Project, line: float) -> list[Size]:
 
 def _sizes_at(project: Project, power: float, usual_hours: Sequence[float]) -> list[Size]:
     if project.capacity is None:
-        return [Size(power, power * hours) for hours in _positive("--hours", project.hours, usual_hours)]
+        return [Size.lasting(power, hours) for hours in _positive("--hours", project.hours, usual_hours)]
     return [Size(power, energy) for energy in _positive("--capacity", project.capacity, ())]
 
 
@@ -101,14 +101,14 @@ class Search:
 
     def _other_durations(self, best: Size) -> list[Size]:
         tried = [size.hours for size in self.trials.outcomes if size.power == best.power]
-        return [Size(best.power, best.power * hours) for hours in _between(best.hours, tried, LEAST_HOURS, MOST_HOURS)]
+        return [Size.lasting(best.power, hours) for hours in _between(best.hours, tried, LEAST_HOURS, MOST_HOURS)]
 
     def _other_powers(self, best: Size) -> list[Size]:
         """At the same duration, and at the same capacity, since either may be what limits the store."""
         sizes, limits = [], (self.least_power, self.most_power)
         if self.project.capacity is None:
             tried = [size.power for size in self.trials.outcomes if size.hours == best.hours]
-            sizes += [Size(power, power * best.hours) for power in _between(best.power, tried, *limits)]
+            sizes += [Size.lasting(power, best.hours) for power in _between(best.power, tried, *limits)]
         if self.project.hours is None:
             tried = [size.power for size in self.trials.outcomes if size.energy == best.energy]
             sizes += [Size(power, best.energy) for power in _between(best.power, tried, *limits)]

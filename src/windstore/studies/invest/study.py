@@ -100,7 +100,9 @@ def _featured(project: Project, trials: Trials) -> Outcome:
     capital = np.array([terms.capital(project, outcome.candidate) for outcome in outcomes])
     if npv.max() > 0 or not capital.all():
         return outcomes[int(npv.argmax())]
-    returned = (npv / capital).round(9)
+    least_power = outcomes[0].candidate.power_rating  # of the first grid; smaller ones only find the break-even cost
+    is_sizeable = [outcome.candidate.power_rating >= least_power for outcome in outcomes]
+    returned = np.where(is_sizeable, npv / capital, -np.inf).round(9)
     near_best = np.flatnonzero(returned >= returned.max() - _NEARLY)
     return outcomes[max(near_best, key=lambda place: (outcomes[place].candidate.power_rating, returned[place]))]
 

@@ -22,6 +22,10 @@ class Size(NamedTuple):
     power: float
     energy: float
 
+    @classmethod
+    def lasting(cls, power: float, hours: float) -> "Size":
+        return cls(power, float(f"{power * hours:.12g}"))
+
     @property
     def hours(self) -> float:
         return round(self.energy / self.power, 9)
@@ -60,7 +64,7 @@ class Trials:
         self.outcomes |= {size: self._runs[stand_in].scaled(size) for size, stand_in in stand_ins.items()}
 
     def _stand_in(self, size: Size) -> Size:
-        return Size(self.free_power, self.free_power * size.hours) if size.power <= self.free_power else size
+        return Size.lasting(self.free_power, size.hours) if size.power <= self.free_power else size
 
 
 def _run(earning: Earning, size: Size) -> Outcome:
