@@ -1,7 +1,8 @@
-"""HiGHS, fed with matrices."""
+"""HiGHS, fed with matrices. No verdict of infeasible, unbounded or failed leaves here on one run's word."""
 
 import math
 import os
+import time
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -26,6 +27,11 @@ SMALLEST_ENTRY = 1e-12  # HiGHS drops entries up to this size, and takes no lowe
 # The default active-set method is exact but needs half a minute for three days of `isone`.
 _ACTIVE_SET_COLUMNS = 300
 _ACTIVE_SET_ITERATIONS = 100_000  # it can cycle for ever on a degenerate problem
+_VERDICTS = ("infeasible", "unbounded")
+_LIMITS = ("iteration_limit", "mip_max_", "objective_bound", "objective_target")  # in the names of options
+_ROW_TOLERANCE = 1e-6
+
+Options = dict[str, str | float]
 
 
 @cache
@@ -36,14 +42,59 @@ def _swallow_banner() -> None:
 
 
 def solve(program: Program, settings: Settings) -> Outcome:
-    highs = _load(program, settings)
-    outcome = _run(highs, program)
+    start = time.monotonic()
+    outcome = _run(_load(program, settings), program)
     if _misjudged_start(program, outcome):
-        left = settings.time_limit and max(settings.time_limit - highs.getRunTime(), 1e-3)
-        return solve(replace(program, start=None), replace(settings, time_limit=left))
-    if outcome.status == "failed" and _suits_active_set(program) and "solver" not in settings.options:
-        return _run(_load(program, replace(settings, options={**settings.options, "solver": "hipo"})), program)
-    return outcome
+        return solve(replace(program, start=None), settings.after(time.monotonic() - start))
+    was_cut_short = outcome.status == "failed" and any(part in name for name in settings.options for part in _LIMITS)
+    if outcome.status in ("optimal", "time_limit") or was_cut_short:
+        return outcome
+    return _confirmed(outcome, replace(program, start=None), settings.after(time.monotonic() - start))
+
+
+def _confirmed(first: Outcome, program: Program, settings: Settings) -> Outcome:
+    """Solve in safer ways, until one finds the optimum or two runs agree that there is none."""
+    start, verdicts = time.monotonic(), [first.status]
+    for options in _safer_options(program, settings):
+        safer = replace(settings.after(time.monotonic() - start), options={**settings.options, **options})
+        outcome = _run(_load(program, safer), program)
+        if outcome.status == "time_limit" or _is_sound(outcome, program):
+            return outcome
+        if outcome.status in _VERDICTS and outcome.status in verdicts and _holds(outcome.status, program, safer):
+            return outcome
+        verdicts.append(outcome.status)
+    detail = first.detail if first.status == "failed" else f"it said {first.status}, and safer settings did not agree"
+    return Outcome("failed", detail=detail)
+
+
+def _safer_options(program: Program, settings: Settings) -> list[Options]:
+    """Presolve can call a feasible problem infeasible when its entries span many powers of ten."""
+    plain: Options = {"presolve": "off"}
+    coarse: Options = {"small_matrix_value": 1e-9}
+    if program.has_integers:
+        ways = [plain, coarse, plain | coarse]
+    elif program.hessian is None:
+        ways = [plain, plain | {"solver": "ipm"}, plain | {"solver": "simplex", "simplex_strategy": 4}, coarse]
+    else:
+        active_set: Options = {"solver": "qpasm", "qp_iteration_limit": _ACTIVE_SET_ITERATIONS}
+        ways = [{"solver": "hipo"}] if _suits_active_set(program) else []
+        ways += [plain | {"solver": "hipo"}, active_set | {"qp_regularization_value": 1e-12}]
+    return [way for way in ways if not way.items() <= settings.options.items()]
+
+
+def _holds(verdict: str, program: Program, settings: Settings) -> bool:
+    """Both QP methods can take a thin feasible set for an empty one, so the simplex method must agree."""
+    if program.hessian is None:
+        return True
+    cost = program.cost if verdict == "unbounded" else 0 * program.cost
+    return solve(replace(program, cost=cost, hessian=None), replace(settings, options={})).status == verdict
+
+
+def _is_sound(outcome: Outcome, program: Program) -> bool:
+    """Whether this is an optimum that keeps the rows as given, with the entries that HiGHS may have dropped."""
+    if outcome.status != "optimal" or outcome.x is None:
+        return False
+    return bool(program.violations(outcome.x).max(initial=0) <= _ROW_TOLERANCE)
 
 
 def _misjudged_start(program: Program, outcome: Outcome) -> bool:
@@ -61,7 +112,8 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
     _swallow_banner()
     highs = highspy.Highs()
     options: dict[str, Any] = {
-        "output_flag": settings.stream,
+        "log_to_console": settings.stream or bool(settings.options.get("output_flag")),
+        "output_flag": settings.stream or "log_file" in settings.options,
         "small_matrix_value": SMALLEST_ENTRY,
         "mip_rel_gap": DEFAULT_GAP if settings.gap is None else settings.gap,
     }
@@ -101,11 +153,6 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
 
 def _run(highs: highspy.Highs, program: Program) -> Outcome:
     highs.run()
-    if program.has_integers and _STATUS.get(highs.getModelStatus().name) == "infeasible":
-        # Presolve has been seen to call a feasible MILP infeasible, so its word is checked.
-        highs.setOptionValue("presolve", "off")
-        highs.clearSolver()
-        highs.run()
     reported, info = highs.getModelStatus(), highs.getInfo()
     status = _STATUS.get(reported.name, "failed")
     has_point = status == "optimal" or (program.has_integers and info.primal_solution_status == 2)
@@ -138,4 +185,26 @@ class Resolver:
         self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self) -> Outcome:
-        return _run(self.highs, self.program)
+        outcome = _run(self.highs, self.program)
+        if outcome.status == "optimal":
+            return outcome
+        confirmed = _confirmed(outcome, self._current(), Settings())
+        if confirmed.status != outcome.status:
+            self.highs.clearSolver()  # its basis misled it
+        return confirmed
+
+    def _current(self) -> Program:
+        """The program with all the changes so far."""
+        self.highs.ensureColwise()
+        lp = self.highs.getLp()
+        entries = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
+        return replace(
+            self.program,
+            cost=np.array(lp.col_cost_),
+            matrix=sparse.csc_matrix(entries, shape=(lp.num_row_, lp.num_col_)),
+            row_lower=np.array(lp.row_lower_),
+            row_upper=np.array(lp.row_upper_),
+            lower=np.array(lp.col_lower_),
+            upper=np.array(lp.col_upper_),
+            start=None,
+        )

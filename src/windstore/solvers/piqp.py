@@ -1,4 +1,7 @@
-"""PIQP, an interior-point solver for convex QP, fed with matrices."""
+"""PIQP, an interior-point solver for convex QP, fed with matrices.
+
+It can stall on a problem with no interior, or call it infeasible or unbounded. So only its optima are taken on trust.
+"""
 
 import pickle
 import subprocess
@@ -14,13 +17,11 @@ import piqp
 from scipy import sparse
 
 from windstore.arrays import Vector
-from windstore.errors import InputError
+from windstore.errors import InputError, suggest
 from windstore.solvers.program import Outcome, Program, Settings
 
-_STATUS = {
-    "PIQP_PRIMAL_INFEASIBLE": "infeasible",
-    "PIQP_DUAL_INFEASIBLE": "unbounded",
-}
+_SAFER = {"preconditioner_scale_cost": True, "iterative_refinement_always_enabled": True, "tau": 0.9}
+_KKT_SOLVERS = {name: kind for name, kind in piqp.KKTSolver.__members__.items() if name.startswith("sparse")}
 _CHILD = "from windstore.solvers.piqp import serve; serve()"
 _START_SECONDS = 2  # allowed for starting Python, on top of the limit
 
@@ -61,10 +62,18 @@ def _configured(settings: Settings) -> piqp.SparseSolver:
     solver.settings.verbose = settings.stream
     for name, value in settings.options.items():
         try:
-            setattr(solver.settings, name, value)
+            setattr(solver.settings, name, _kkt_solver(value) if name == "kkt_solver" else value)
         except (AttributeError, TypeError):
             raise InputError(f"PIQP does not take the option {name}={value}.") from None
     return solver
+
+
+def _kkt_solver(given: object) -> piqp.KKTSolver:
+    """PIQP takes only its own enumeration, and a command line can give only a name or a number."""
+    for name, kind in _KKT_SOLVERS.items():
+        if given in (name, kind, kind.value):
+            return kind
+    raise InputError(f"PIQP does not take the option kkt_solver={given}. {suggest(given, _KKT_SOLVERS)}")
 
 
 def _solve_here(program: Program, settings: Settings) -> Outcome:
@@ -79,6 +88,12 @@ class Session:
         self._last: tuple[Program, _Shape, piqp.SparseSolver] | None = None
 
     def solve(self, program: Program) -> Outcome:
+        outcome = self.attempt(program)
+        was_cut_short = outcome.detail == "PIQP_MAX_ITER_REACHED" and "max_iter" in self.settings.options
+        return outcome if outcome.status == "optimal" or was_cut_short else _confirmed(outcome, program, self.settings)
+
+    def attempt(self, program: Program) -> Outcome:
+        """One run, which is optimal or else counts as failed."""
         rows = sparse.csr_matrix(program.matrix)
         pattern = _pattern(rows)
         bounds = _RowBounds(program, rows, pattern)
@@ -88,7 +103,7 @@ class Session:
         lower, upper = program.row_lower - rows @ x, program.row_upper - rows @ x
         empty = pattern @ free == 0
         if (bounds.lower > bounds.upper + 1e-9).any() or (empty & ((lower > 1e-7) | (upper < -1e-7))).any():
-            return Outcome("infeasible")
+            return Outcome("failed", detail="its bounds conflict")
         equal = ~empty & ~bounds.absorbed & (lower == upper)
         ranged = ~empty & ~bounds.absorbed & ~equal & (np.isfinite(lower) | np.isfinite(upper))
         duals = np.zeros(len(lower))
@@ -105,7 +120,7 @@ class Session:
             solver = self._loaded(program, _Shape(free, equal, ranged, finite), vectors)
             if (reported := solver.solve().name) != "PIQP_SOLVED":
                 self._last = None
-                return _unsolved(program, reported)
+                return Outcome("failed", detail=reported)
             result = solver.result
             x[free] = result.x
             duals[equal], duals[ranged] = -result.y, result.z_l - result.z_u
@@ -145,19 +160,19 @@ def _pattern(rows: sparse.csr_matrix) -> sparse.csr_matrix:
     return sparse.csr_matrix((np.ones(rows.nnz), rows.indices, rows.indptr), rows.shape)
 
 
-def _unsolved(program: Program, reported: str) -> Outcome:
-    if reported == "PIQP_PRIMAL_INFEASIBLE" and _has_linear_optimum(replace(program, cost=0 * program.cost)):
-        return Outcome("failed", detail="it took a feasible problem for infeasible; try --solver highs")
-    if reported == "PIQP_DUAL_INFEASIBLE" and _has_linear_optimum(program):
-        return Outcome("failed", detail="it took a bounded problem for unbounded; try --solver highs")
-    return Outcome(_STATUS.get(reported, "failed"), detail=f"{reported}; try --solver highs")
+def _confirmed(first: Outcome, program: Program, settings: Settings) -> Outcome:
+    """A proof that there is no optimum, or else the optimum by safer settings, or else by HiGHS."""
+    from windstore.solvers import highs, verdicts  # late, since worker processes seldom need them
 
-
-def _has_linear_optimum(program: Program) -> bool:
-    """PIQP can mistake a problem with no interior for an infeasible or unbounded one, so its word is checked."""
-    from windstore.solvers import highs  # late, since worker processes seldom need it
-
-    return highs.solve(replace(program, hessian=None), Settings(time_limit=20)).status == "optimal"
+    if status := verdicts.verdict(program):
+        return Outcome(status)
+    outcome = Session(replace(settings, options={**settings.options, **_SAFER})).attempt(program)
+    if outcome.status == "optimal":
+        return outcome
+    outcome = highs.solve(program, Settings(stream=settings.stream))
+    if outcome.status == "optimal":
+        return replace(outcome, stand_in="highs")
+    return Outcome("failed", detail=f"{first.detail}, and HiGHS did no better")
 
 
 class _RowBounds:

@@ -1,7 +1,7 @@
 """What goes into a solver and what comes out, as arrays."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -72,13 +72,18 @@ class Settings:
         if self.gap is not None and not 0 <= self.gap < 1:
             raise InputError(f"The gap is {self.gap}, and must be a fraction from 0 to below 1.")
 
+    def after(self, seconds: float) -> "Settings":
+        """With what is left of the time limit."""
+        return self if self.time_limit is None else replace(self, time_limit=max(self.time_limit - seconds, 1e-6))
+
 
 @dataclass(frozen=True)
 class Outcome:
     """A solver's answer to a minimisation.
 
     `status` is optimal, infeasible, unbounded, time_limit or failed. `duals[i]` is the change in the
-    objective for each unit added to the bounds of row i. `bound` is a proven lower bound.
+    objective for each unit added to the bounds of row i. `bound` is a proven lower bound. `stand_in` names the
+    solver that took over, if the one that was asked gave up.
     """
 
     status: str
@@ -87,6 +92,7 @@ class Outcome:
     duals: Vector | None = None
     bound: float | None = None
     detail: str = ""
+    stand_in: str = ""
 
     @property
     def gap(self) -> float | None:
@@ -98,3 +104,9 @@ class Outcome:
 def relative_gap(objective: float, bound: float) -> float:
     """How far a minimisation's objective is above its lower bound, as a share of the objective."""
     return max(0.0, objective - bound) / max(abs(objective), 1e-9)
+
+
+def remark_on_gap(kind: str, settings: Settings) -> list[str]:
+    """Whether a problem has integers can depend on its data, so a gap that turns out not to be needed is no error."""
+    note = f"The {kind} was solved exactly, which meets any --gap. Only a search over integers stops early."
+    return [note] if settings.gap is not None and kind in ("LP", "QP") else []

@@ -11,6 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
+from windstore.internal import INTERNAL
 from windstore.progress import announce
 from windstore.solvers import ahead, by_name, conditioning, highs, lazy, slack_rows, suffixes
 from windstore.solvers.choice import choose, classify, classify_beyond_matrices
@@ -39,6 +40,7 @@ class Solution:
     notes: tuple[str, ...] = ()
     _constraints: list[pyo.Constraint] = field(default_factory=list, repr=False, compare=False)
     _duals: Vector | None = field(default=None, repr=False, compare=False)
+    bound: float | None = field(default=None, repr=False, compare=False, metadata=INTERNAL)
 
     def dual(self, constraint: pyo.Constraint) -> Any:  # noqa: ANN401  (a number or a dict, as the constraint is)
         """The change in the optimal objective for each unit added to a constraint's constant side.
@@ -71,7 +73,6 @@ def optimise(instance: pyo.Block, settings: Settings) -> tuple[Solution, Compile
         raise InputError("The model has no data yet. Build it with load_instance or create_instance.")
     compiled, kind, cause = _compile(instance)
     name = choose(kind, settings.solver, getattr(instance, "linear_hint", ""), cause)
-    may_switch = settings.solver is None and name == "piqp" and not settings.options and not settings.time_limit
     default_gap = getattr(instance, "default_gap", None)
     settings = replace(settings, solver=name, gap=default_gap if settings.gap is None else settings.gap)
     sign = 1 if active_objective(instance).sense == pyo.minimize else -1
@@ -81,10 +82,9 @@ def optimise(instance: pyo.Block, settings: Settings) -> tuple[Solution, Compile
     notes: tuple[str, ...] = ()
     if compiled and name in MATRIX_SOLVERS:
         outcome, notes = _solve_matrices(instance, compiled, settings)
-        if outcome.status == "failed" and may_switch:  # as when some costs are a billion times smaller than others
-            name, settings = "highs", replace(settings, solver="highs")
-            announce(f"Solving the {kind} again, with highs")
-            outcome, notes = _solve_matrices(instance, compiled, settings)
+        if outcome.stand_in:
+            notes += (f"{name} gave up, so {outcome.stand_in} solved the {kind}.",)
+            name = outcome.stand_in
     else:
         outcome = by_name.solve(instance, settings, rows, kind)
         if compiled and outcome.status == "optimal":
@@ -98,7 +98,8 @@ def optimise(instance: pyo.Block, settings: Settings) -> tuple[Solution, Compile
         suffixes.fill(instance, "dual", rows, duals)
     notes += suffixes.remark_on_empty(instance, name, kind)
     objective, seconds = sign * outcome.objective + 0.0, time.perf_counter() - start
-    return Solution("optimal", objective, name, kind, outcome.gap, seconds, notes, rows, duals), compiled
+    bound = None if outcome.bound is None or outcome.gap is None else sign * outcome.bound + 0.0
+    return Solution("optimal", objective, name, kind, outcome.gap, seconds, notes, rows, duals, bound), compiled
 
 
 def _solve_matrices(instance: pyo.Block, compiled: Compiled, settings: Settings) -> tuple[Outcome, tuple[str, ...]]:
@@ -113,7 +114,8 @@ def _solve_matrices(instance: pyo.Block, compiled: Compiled, settings: Settings)
     outcome = lazy.solve(run, program, seldom, settings) if len(seldom) else slack_rows.solve(run, program, settings)
     if outcome.status != "optimal" or outcome.x is None:
         return outcome, ()
-    notes = conditioning.remark_on_dropped_entries(compiled, program, outcome.x) if settings.solver == "highs" else ()
+    by_highs = "highs" in (settings.solver, outcome.stand_in)
+    notes = conditioning.remark_on_dropped_entries(compiled, program, outcome.x) if by_highs else ()
     load_values(compiled, outcome.x)
     suffixes.forget_last_solve(instance)
     if outcome.duals is None:
@@ -162,6 +164,8 @@ def no_optimum(
     if compiled:
         announce("No optimum: looking for the cause")
         status, place = diagnose(compiled, status)
+    if status == "failed" and outcome.status == "infeasible":
+        return NoOptimumError(f"{settings.solver} found no solution, though there is one. Try another solver.", status)
     if status == "failed":
         return NoOptimumError(f"{settings.solver} stopped with no optimum: {outcome.detail}.", status)
     cause = f"Likely cause: {hint}." if hint and status == "infeasible" else ""
