@@ -11,14 +11,20 @@ from windstore.studies.result import Fact, Result, View
 
 @dataclass(frozen=True, kw_only=True)
 class BacktestResult(Result):
-    """`days` has each strategy's real profit on each day, and `comparison` their means with intervals."""
+    """`days` has each strategy's real profit on each day, and `comparison` their means with intervals.
+
+    `fallback_days` are the dates with no optimum, on which the rules offered the mean wind and rested the store.
+    """
 
     comparison: pd.DataFrame
     days: pd.DataFrame = field(repr=False)
+    fallback_days: tuple[str, ...] = ()
 
     @property
     def answer(self) -> str:
-        return f"Over {len(self.days):,} real days, {against_best_baseline(self.comparison, self.currency)}"
+        earned = f"Over {len(self.days):,} real days, {against_best_baseline(self.comparison, self.currency)}"
+        unsolved = len(self.fallback_days)
+        return f"{earned} {unsolved:,} of the days fell back to a safe plan." if unsolved else earned
 
     @property
     def gain_from(self) -> dict[str, float]:
@@ -30,7 +36,8 @@ class BacktestResult(Result):
 
     def _summary(self) -> dict[str, Any]:
         realised = dict(zip(self.comparison.strategy, self.comparison["mean"], strict=True))
-        return {"realised": realised, "gain_from": self.gain_from, "comparison": self.comparison, "days": self.days}
+        keys = "gain_from", "comparison", "days", "fallback_days"
+        return {"realised": realised} | {key: getattr(self, key) for key in keys}
 
     def view(self) -> View:
         return View("What would those offers really have earned?", self._facts(), self._highlights())

@@ -1,6 +1,6 @@
 """Solve the model for the offers and the rules."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,14 @@ import pyomo.environ as pyo
 from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import load_instance
+from windstore.errors import NoOptimumError
 from windstore.methods.offering.days import Days
 from windstore.methods.offering.foresight import Terms
 from windstore.methods.solving import solve_with
 from windstore.policies.offering.controller import RULES, SERIES, OfferController
 from windstore.scenario_tools import estimate
 from windstore.solvers.program import Settings
+from windstore.solvers.solve import Solution
 from windstore.store import Store
 from windstore.studies.facts import input_facts
 from windstore.studies.result import Fact
@@ -53,21 +55,35 @@ def fit(data: dict[str, Any], settings: Settings) -> Fitted:
     solution, operated = solve_with(m, settings), m
     if m.wind_rule.value:
         solve_with(operated := load_instance("offering", data, wind_rule=0), settings)
-    training = Days.from_parameters(m)
+    return _fitted(m, controller_of(operated), _schedule(m, settings), solution)
+
+
+def safe_plan(data: dict[str, Any], settings: Settings) -> Fitted:
+    """For a day with no optimum: offer the mean wind, and rest the store. The model's own figures are NaN."""
+    m = load_instance("offering", data)
+    resting = replace(controller_of(m), offers=_mean_offers(m))  # every rule starts at 0
+    try:
+        scheduled_flow = _schedule(m, settings)
+    except NoOptimumError:
+        scheduled_flow = np.zeros(len(m.PERIODS))
+    return _fitted(m, resting, scheduled_flow, None)
+
+
+def _fitted(m: pyo.Block, controller: OfferController, scheduled_flow: Vector, solution: Solution | None) -> Fitted:
     return Fitted(
-        controller_of(operated),
-        training,
+        controller,
+        Days.from_parameters(m),
         Terms(m.offer_limit.value, m.energy_value.value, m.degradation_cost.value),
-        solution.objective,
-        m.expected_profit(),
-        m.cvar(),
+        solution.objective if solution else np.nan,
+        m.expected_profit() if solution else np.nan,
+        m.cvar() if solution else np.nan,
         m.bandwidth.value,
         m.expectation_weight.value,
         m.tail_probability.value,
-        solution.solver,
+        solution.solver if solution else "",
         input_facts(m),
         as_array(m.price_impact),
-        _schedule(m, training.probability @ training.day_ahead_price, settings),
+        scheduled_flow,
     )
 
 
@@ -92,12 +108,17 @@ def _offers(m: pyo.Block) -> Vector:
     is_tied = (np.abs(days.probability @ (days.day_ahead_price - days.balancing_price)) < 1e-9) & (
         as_array(m.price_impact) == 0
     )
+    return np.where(is_tied, _mean_offers(m), offers)
+
+
+def _mean_offers(m: pyo.Block) -> Vector:
     low, high = np.array([m.offer[t].bounds for t in m.PERIODS], dtype=float).T
-    return np.where(is_tied, np.clip(days.probability @ days.wind, low, high), offers)
+    return np.clip(as_array(m.probability) @ as_array(m.wind), low, high)
 
 
-def _schedule(m: pyo.Block, price: Vector, settings: Settings) -> Vector:
-    """The store's best flows at one path of prices. That is the same model, with nothing left to learn."""
+def _schedule(m: pyo.Block, settings: Settings) -> Vector:
+    """The store's best flows at the mean day-ahead prices. That is the same model, with nothing left to learn."""
+    price = as_array(m.probability) @ as_array(m.day_ahead_price)
     names = [item.name for item in fields(Store) if m.component(item.name) is not None] + [
         "energy_value",
         "degradation_cost",
