@@ -1,9 +1,16 @@
+import io
 import json
 import re
+from dataclasses import replace
 
+import pyomo.environ as pyo
 import pytest
 from pyomo.opt import SolverResults
 from support import CASES, ROOT, cli, cli_json, refusal, run_program
+from support.programs import small_lp
+
+import windstore
+from windstore.reports.pyomo_results import format_results
 
 SIZING = ROOT / "models" / "sizing.py"
 CLASSROOM = ROOT / "instances" / "sizing_classroom.dat"
@@ -186,3 +193,48 @@ def test_a_broken_windstore_leaves_pyomo_working(tmp_path, glpk):
     done = run_program("python", "-c", script, "solve", "theirs.py", "--solver=glpk", folder=tmp_path)
     assert (done.returncode, "Function Value: 1.5" in done.stdout) == (0, True)
     assert "windstore cannot be loaded" in done.stderr
+
+
+@pytest.mark.parametrize(("name", "form", "start"), [("r.yml", "json", '{"Problem"'), ("r.json", "yaml", "Problem:")])
+def test_the_results_format_outranks_the_files_ending(name, form, start, tmp_path):
+    options = f"--save-results={name}", f"--results-format={form}"
+    run_program("pyomo", "solve", SIZING, CLASSROOM, *options, folder=tmp_path)
+    assert (tmp_path / name).read_text().startswith(start)
+
+
+@pytest.mark.parametrize(("sense", "sign"), [(pyo.maximize, 1), (pyo.minimize, -1)])
+def test_the_bounds_enclose_the_optimum_on_the_right_sides(sense, sign):
+    m = small_lp(sense)
+    solution = windstore.solve_instance(m)
+    # A proven bound of 10 on a maximum of 9, or of -10 on a minimum of -9.
+    for found, expected in ((solution, [9 * sign] * 2), (replace(solution, bound=10.0 * sign), [9 * sign, 10 * sign])):
+        for form in ("json", "yaml"):
+            results = SolverResults()
+            results.read(istream=io.StringIO(format_results(m, found, form, False)), format=form)
+            assert [results.problem.lower_bound, results.problem.upper_bound] == pytest.approx(sorted(expected))
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["days.dat", "--save-results=./days.dat"],
+        ["days.dat", "--save-results=mine.py"],
+        ["days.dat", "--logfile=days.dat"],
+        ["days.dat", "--solver=highs", "--solver-options=log_file=days.dat"],
+        ["outer.dat", "--save-results=days.dat"],
+        ["results.json", "--json"],
+    ],
+    ids=" ".join,
+)
+def test_no_file_that_is_read_is_overwritten(arguments, tmp_path):
+    files = {
+        "mine.py": SIZING.read_text(),
+        "days.dat": CLASSROOM.read_text(),
+        "outer.dat": "include days.dat;",
+        "results.json": "{}",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    done = run_program("pyomo", "solve", "mine.py", *arguments, folder=tmp_path)
+    assert (done.returncode, "would be overwritten" in done.stderr) == (2, True)
+    assert {name: (tmp_path / name).read_text() for name in files} == files

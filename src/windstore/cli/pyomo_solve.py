@@ -2,9 +2,11 @@
 
 import gc
 import io
+import re
 import shlex
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -24,7 +26,7 @@ from windstore.cli.progress import showing_progress
 from windstore.data import load_instance, source_name
 from windstore.data.dat_reader import parse_token
 from windstore.errors import InputError, WindstoreError, suggest
-from windstore.files import write_text
+from windstore.files import read_text, write_text
 from windstore.methods.head_start import head_start
 from windstore.methods.solving import solve_with
 from windstore.reports.pyomo_results import format_results
@@ -32,6 +34,8 @@ from windstore.reports.text import render
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import Solution
 from windstore.studies.solve.study import summarise
+
+_INCLUDED = re.compile(r"""(?:include|load)\s+("[^"]+"|'[^']+'|[^\s;]+)""")
 
 
 def run(solver: str | None, arguments: list[str]) -> Bunch:
@@ -44,6 +48,7 @@ def run(solver: str | None, arguments: list[str]) -> Bunch:
     quiet = config.runtime.logging == "quiet"
     state = Bunch(options=config)
     try:
+        _protect_inputs(config, parsed.data_files)  # now, since Pyomo's next step empties --logfile
         with util.PyomoCommandLogContext(config), PauseGC():
             outcome = _solve(solver, state, parsed.data_files, quiet)
             gc.freeze()  # Python would spend seconds collecting a large model on its way out
@@ -66,6 +71,7 @@ def _solve(solver: str | None, state: Bunch, files: list[str], quiet: bool) -> B
     config.runtime.logging, util.start_time = "quiet", time.time()
     with nullcontext() if quiet or settings.stream else showing_progress():
         model = _import_model(state, files)
+        _protect_inputs(config, config.data.files.value())  # a hook may have named other files
         if config.runtime.only_instance:
             return Bunch(instance=_build(state, model, files))
         with head_start(getattr(model, "review_solution", None), files, {}, settings):
@@ -76,7 +82,7 @@ def _solve(solver: str | None, state: Bunch, files: list[str], quiet: bool) -> B
     if output.show_results:
         closing = results
     else:
-        path = output.save_results or ("results.json" if results_format == "json" else "results.yml")
+        path = _results_path(output)
         write_text(path, results)
         closing = "" if quiet else f"The whole solution is in {path}"
     summary = "" if quiet else render(summarise(instance, solution, source_name(files)))
@@ -165,7 +171,43 @@ def _results_format(output: ConfigDict) -> str:
     if output.results_format not in (None, "json", "yaml"):
         raise InputError(f"--results-format is {output.results_format}. Choose json or yaml.")
     by_ending = {"json": "json", "yml": "yaml", "yaml": "yaml"}.get(str(output.save_results).split(".")[-1])
-    return str(by_ending or output.results_format or ("yaml" if yaml_available else "json"))
+    return str(output.results_format or by_ending or ("yaml" if yaml_available else "json"))
+
+
+def _results_path(output: ConfigDict) -> str:
+    return str(output.save_results or ("results.json" if _results_format(output) == "json" else "results.yml"))
+
+
+def _protect_inputs(config: ConfigDict, files: list[str]) -> None:
+    """Refuse to write over the model, a script or the data."""
+    scripts = config.model.filename, *config.preprocess, *config.postprocess
+    read = {Path(script) for script in scripts} | _with_included(instance_path(name) for name in files)
+    for option, name in _files_to_write(config).items():
+        target = Path(name)
+        if target.is_file() and any(source.is_file() and target.samefile(source) for source in read):
+            raise InputError(f"{name} is read by this run, and would be overwritten. Name another file with {option}.")
+
+
+def _files_to_write(config: ConfigDict) -> dict[str, str]:
+    """By option. Each solver has its own names for its logs, so any word among its options may be a file."""
+    options = _settings(None, config).options
+    named = {f"--solver-options {name}": value for name, value in options.items() if isinstance(value, str)}
+    if not (config.postsolve.show_results or config.runtime.only_instance):
+        named["--save-results"] = _results_path(config.postsolve)
+    return named | ({"--logfile": config.runtime.logfile} if config.runtime.logfile else {})
+
+
+def _with_included(paths: Iterable[Path]) -> set[Path]:
+    """Data files, and those that they `include` or `load` in turn."""
+    found: set[Path] = set()
+    waiting = list(paths)
+    while waiting:
+        path = waiting.pop()
+        if path not in found and path.suffix == ".dat" and path.is_file():
+            text = re.sub("#.*", "", read_text(path))
+            waiting += [Path(name.strip("'\"")) for name in _INCLUDED.findall(text)]
+        found.add(path)
+    return found
 
 
 def _results_object(instance: pyo.Block, solution: Solution, with_duals: bool) -> SolverResults:

@@ -21,7 +21,8 @@ _PLAIN_KEY = re.compile(r"[A-Za-z][\w.,\[\]-]*", re.ASCII)
 def format_results(instance: pyo.Block, solution: Solution, file_format: str, with_duals: bool) -> str:
     """JSON or YAML that `pyomo.opt.SolverResults.read` opens."""
     objective = active_objective(instance)
-    problem = {"Name": instance.name, "Sense": "minimize" if objective.is_minimizing() else "maximize"}
+    sense = "minimize" if objective.is_minimizing() else "maximize"
+    problem = {"Name": instance.name, **_bounds(solution, objective.is_minimizing()), "Sense": sense}
     solver = {"Name": solution.solver, "Status": "ok", "Termination condition": solution.status}
     counts = {"number of solutions": 1, "number of solutions displayed": 1}
     header = {"Gap": solution.gap, "Status": solution.status}
@@ -44,6 +45,15 @@ def format_results(instance: pyo.Block, solution: Solution, file_format: str, wi
         lines.append(f"  {title}:")
         lines += [f"    {_key(name)}:\n      {key}: {_scalar(value)}" for name, value in values.items()]
     return "\n".join(lines) + "\n"
+
+
+def _bounds(solution: Solution, is_minimising: bool) -> dict[str, float]:
+    """The objective on one side and the proven bound on the other, which is left out if the solver gave none."""
+    found, proven = ("Upper bound", "Lower bound") if is_minimising else ("Lower bound", "Upper bound")
+    bounds = {found: solution.objective}
+    if solution.bound is not None:
+        bounds[proven] = (min if is_minimising else max)(solution.bound, solution.objective)
+    return dict(sorted(bounds.items()))
 
 
 def _named(
