@@ -34,26 +34,27 @@ def test_the_ring_and_its_prices(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "cost", "note"),
     [
-        ({DIRECT: "1 3 0 0.05 0 50 0 0 2 0 1"}, 1500, ""),  # a tap doubles the reactance
-        ({DIRECT: "1 3 0 0.1 0 0 0 0 0 0 1"}, 900, ""),  # no limit
+        ({DIRECT: "1 3 0 0.05 0 50 0 0 2 0 1"}, 1500, None),  # a tap doubles the reactance
+        ({DIRECT: "1 3 0 0.1 0 0 0 0 0 0 1"}, 900, None),  # no limit
         ({DIRECT: "1 3 0 0.1 0 50 0 0 0 0 0"}, 900, "out of service"),
-        ({DIRECT: f"1 3 0 0.1 0 50 0 0 0 {np.degrees(0.006)} 1"}, 1380, ""),  # the shifter takes 2 MW off the line
-        ({"1 2 0 0.1": "1 2 0 -0.05"}, 900, ""),  # a capacitor leaves the direct line a third
+        ({DIRECT: f"1 3 0 0.1 0 50 0 0 0 {np.degrees(0.006)} 1"}, 1380, None),  # the shifter takes 2 MW off the line
+        ({"1 2 0 0.1": "1 2 0 -0.05"}, 900, None),  # a capacitor leaves the direct line a third
         ({"3 1 90 0 0": "3 1 80 0 10"}, 1500, "Shunts"),
         ({"2 2 0  0": "2 2 -30 0"}, 600, "Negative loads"),
-        ({"1 100 1 200 0;\n]": "1 100 1 200 40;\n]"}, 1700, ""),  # the dear unit must give 40
+        ({"1 100 1 200 0;\n]": "1 100 1 200 40;\n]"}, 1700, None),  # the dear unit must give 40
         ({"1 100 1 200 0;\n]": "1 100 1 200 -20;\n]"}, 1500, "consume"),
-        ({CHEAP: "1 0 0 3 0 0 40 400 200 3600;"}, 1700, ""),  # 20 a MWh beyond 40 MW
+        ({CHEAP: "1 0 0 3 0 0 40 400 200 3600;"}, 1700, None),  # 20 a MWh beyond 40 MW
         ({CHEAP: "2 0 0 3 0.05 10 7;"}, 1687, "straight pieces"),
         ({"200 0;\n]": "200 0;\n 3 0 0 0 0 1 100 1 0 0;\n]", DEAR: DEAR + CHEAP}, 1500, "zero output"),
         ({"mpc.gencost": "mpc.dcline = [1 2 1];\nmpc.gencost"}, 1500, "mpc.dcline"),
-        ({"\n": "\r\n", "0.1 0 50": "0.1, 0, ... goes on\r\n 50", "the town": "Malmö; [town]"}, 1500, ""),
+        ({"\n": "\r\n", "0.1 0 50": "0.1, 0, ... goes on\r\n 50", "the town": "Malmö; [town]"}, 1500, None),
     ],
 )
 def test_each_kind_of_equipment(tmp_path, changes, cost, note):
     result = windstore.prices(case(tmp_path, changes, "cp1252"))
     assert result.objective == pytest.approx(cost)
-    assert note in " ".join(result.notes)
+    others = [said for said in result.notes if not said.startswith("Power flow is DC")]
+    assert [note in said for said in others] == [True] if note else others == []
 
 
 @pytest.mark.parametrize(
