@@ -41,7 +41,8 @@ def test_local_processes_give_the_serial_results(serial):
         in_parallel = others()
         assert len(workers_of(psutil.Process())) == 2
         stuck = DAYS | {"power_min": [100, 0], "demand": DAYS["demand"].clip(100)}
-        stuck["demand"][29, 0] = 50
+        stuck |= {"charge_efficiency": 1, "discharge_efficiency": 1}  # or a store could burn the surplus
+        stuck["demand"][29] = 50
         with pytest.raises(NoOptimumError, match="the day 30 has no optimum") as caught:
             windstore.size(stuck, method="decomposition")
         assert caught.value.status == "infeasible"

@@ -68,14 +68,16 @@ def test_all_the_days_give_the_full_optimum():
 def test_a_system_that_needs_a_store_to_be_feasible():
     changes = "--set", "power_min=60", "--set", "demand[swing,1]=50", "--set", "wind=0"
     assert cli_json("size", CLASSROOM, *changes)["saving"] is None
-    assert "the day swing has no optimum" in refusal("size", CLASSROOM, *changes, "--clusters", 1, status=3)
+    optimum = cli_json("solve", "sizing", CLASSROOM, *changes)["objective"]
+    reduced = cli_json("size", CLASSROOM, *changes, "--clusters", 1)
+    assert reduced["lower_bound"] - 1e-3 <= optimum <= reduced["objective"] + 1e-3
 
 
 def test_the_papers_tables():
     sweep = windstore.size(small_system(0), sweep={"clusters": [3, 10], "wind_share": None, "energy_cost": [1e9]}).sweep
     assert sweep.saving_kept[1] == pytest.approx(1)
     assert sweep.saving_kept[0] <= 1
-    assert sweep[sweep.parameter == "wind_share"].objective.is_monotonic_decreasing
+    assert np.sign(np.diff(sweep[sweep.parameter == "wind_share"].objective)).tolist() == [-1, -1]
     assert sweep.objective[2] == pytest.approx(windstore.solve("sizing", small_system(0) | {"wind": 0}).objective)
     assert sweep.energy_capacity.iloc[-1] == pytest.approx(0, abs=1e-3)
 

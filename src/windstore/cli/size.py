@@ -16,6 +16,7 @@ from windstore.cli.common import (
 )
 from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
+from windstore.errors import InputError
 from windstore.limits import MOST_RESAMPLES
 
 
@@ -63,4 +64,6 @@ def size(**arguments: Any) -> "windstore.Result":
     windstore size isone --clusters 30
     windstore size --load load.csv --wind wind.csv --wind-share 0.3 --jobs 2
     """
+    if arguments["data"] is not None and click.get_current_context().params["timezone"]:
+        raise InputError("--timezone goes with --load and --wind. Give those, or leave it out for DATA.")
     return windstore.size(**arguments)

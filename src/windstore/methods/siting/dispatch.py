@@ -52,6 +52,17 @@ class Dispatcher:
         self._limited = [limited for _, limited in answers]
         return Dispatched(*map(np.array, zip(*(day for days, _ in answers for day in days), strict=True)))
 
+    def without_stores(self) -> Dispatched:
+        """All NaN if some day cannot be met without a store."""
+        try:
+            return self.run(np.zeros(0, dtype=int), np.zeros((0, 2)), "Dispatching without storage")
+        except NoOptimumError as error:
+            if error.status != "infeasible":
+                raise
+        days, lines = len(self.system.probability), len(self.system.line_limit)
+        shapes = days, (days, 0, 2), self.system.demand.shape, (days, lines), days, days, days
+        return Dispatched(*(np.full(shape, np.nan) for shape in shapes))
+
 
 def _run_days(sites: np.ndarray, sizes: Vector, task: tuple[System, np.ndarray]) -> tuple[list[Dispatched], np.ndarray]:
     system, limited = task

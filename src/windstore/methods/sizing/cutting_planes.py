@@ -2,7 +2,8 @@
 
 A day's cost is convex in the size. So its cost and slope at one size give a plane, a *cut*, that lies below
 it at every size. The least of capital plus the highest cuts is a lower bound, and every size that has
-been dispatched gives an upper bound.
+been dispatched gives an upper bound. A size that cannot meet some day gives a *feasibility cut* instead, which rules
+it out.
 """
 
 import time
@@ -19,7 +20,6 @@ from windstore.solvers.program import Outcome, Program, Settings, relative_gap
 _MOST_ROUNDS = 200
 _FIRST_RADIUS, _LARGEST_RADIUS = 0.15, 1e4
 _BOX_HOURS = 1000
-_STARTS_WITHIN_CAPACITY = [1, 0, -1, 0]
 
 
 class Bounds(NamedTuple):
@@ -40,6 +40,7 @@ class CuttingPlanes:
         self.tried: list[tuple[Vector, Dispatched]] = []
         self._intercepts: list[Vector] = []
         self._slopes: list[Vector] = []
+        self._feasible = [np.array([1.0, 0, -1, 0])]  # row @ size ≥ its last entry; the day starts within capacity
 
     def try_size(self, size: Vector, stage: str) -> Dispatched:
         for known, result in self.tried:
@@ -48,6 +49,9 @@ class CuttingPlanes:
         result = dispatch(self.days, size, stage)
         self.tried.append((size, result))
         self._add_cuts(result.cost - result.slope @ size, result.slope)
+        if not result.meets_all_days:
+            surplus, slope = result.surplus.max(), result.surplus_slope[result.surplus.argmax()]
+            self._feasible.append(np.r_[-slope, surplus - slope @ size])
         return result
 
     def add_own_optima(self, own: Dispatched) -> None:
@@ -60,14 +64,18 @@ class CuttingPlanes:
         self._slopes.append(slopes)
 
     def total(self, size: Vector, result: Dispatched, probability: Vector) -> float:
-        return float(self.days.model.capital @ size + probability @ result.cost)
+        """Infinite for a size that cannot meet every day."""
+        return float(self.days.model.capital @ size + probability @ result.cost) if result.meets_all_days else np.inf
 
     def bounds(self, probability: Vector) -> Bounds:
         totals = [self.total(size, result, probability) for size, result in self.tried]
         return Bounds(self.tried[int(np.argmin(totals))][0], min(totals), min(*totals, self._lowest(probability)[0]))
 
     def close_gap(self, probability: Vector, gap: float, rounds: int | None = None, slack: float = 0.0) -> Bounds:
-        """Try sizes until the relative gap is met, or the absolute `slack`, or else for only so many `rounds`."""
+        """Try sizes until the relative gap is met, or the absolute `slack`, or else for only so many `rounds`.
+
+        A size that meets every day must have been tried.
+        """
         radius, found, start = _FIRST_RADIUS, self.bounds(probability), time.monotonic()
         for _ in range(_MOST_ROUNDS if rounds is None else rounds):
             allowed = max(gap * abs(found.upper), slack)
@@ -86,9 +94,8 @@ class CuttingPlanes:
                 radius *= 2
             shown = f"gap {found.gap:.1e}" if np.isfinite(found.gap) else "no bound yet"
             reached = self.total(size, self.try_size(size, f"Cutting planes, {shown}"), probability)
-            radius *= (
-                2 if found.upper - reached > 0.5 * (found.upper - promised) else 0.7 if reached > found.upper else 1
-            )
+            is_worse = found.upper < reached < np.inf
+            radius *= 2 if found.upper - reached > 0.5 * (found.upper - promised) else 0.7 if is_worse else 1
             found = self.bounds(probability)
         if rounds is None:
             raise NoOptimumError(f"The cutting planes stalled at a gap of {found.gap:.1e}. Ask for a larger --gap.")
@@ -106,14 +113,15 @@ class CuttingPlanes:
         cuts = np.dstack([self._slopes, np.array(self._intercepts) - base])  # passes × days × (slope, intercept)
         means, days = list(probability @ cuts), np.arange(len(base))
         lower = np.zeros(3) if low is None else low.clip(0)
+        feasible = np.array(self._feasible)
 
         def least(upper: Vector) -> Outcome:
             slopes, intercepts = np.array(means)[:, :3], np.array(means)[:, 3]
             master = Program(
                 cost=np.r_[self.days.model.capital, 1],
-                matrix=np.vstack([np.column_stack([-slopes, np.ones(len(means))]), _STARTS_WITHIN_CAPACITY]),
-                row_lower=np.r_[intercepts, 0],
-                row_upper=np.full(len(means) + 1, np.inf),
+                matrix=np.block([[-slopes, np.ones((len(means), 1))], [feasible[:, :3], np.zeros((len(feasible), 1))]]),
+                row_lower=np.r_[intercepts, feasible[:, 3]],
+                row_upper=np.full(len(means) + len(feasible), np.inf),
                 lower=np.r_[lower, -np.inf],
                 upper=np.r_[upper, np.inf],
                 offset=float(probability @ base),
@@ -122,7 +130,8 @@ class CuttingPlanes:
 
         # Gather the means in a box, since the first few may not bound the size.
         hours = max(_BOX_HOURS, 10 * self.days.model.step_hours * self.days.demand.shape[1])
-        box = np.full(3, hours * (1 + self.days.demand.max())) if high is None else high
+        needed = min(size.max() for size, result in self.tried if result.meets_all_days)
+        box = np.full(3, max(hours * (1 + self.days.demand.max()), 10 * needed)) if high is None else high
         for _ in range(_MOST_ROUNDS):
             outcome = least(box)
             if outcome.x is None or outcome.objective is None:

@@ -10,6 +10,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
@@ -23,6 +24,7 @@ NO_STORE = np.zeros(3)
 _DAYS_IN_A_TASK = 8
 _STRAINED = 0.5  # as a share of a ramp's limit
 _LOW_SHARE, _HIGH_SHARE = 0.15, 0.25  # of a supply's range, from its lower and its upper bound
+_TRACE = 1e-7  # a surplus this small, as a share of the most power on the day, is a solver's tolerance
 
 
 class Position(IntEnum):
@@ -78,6 +80,9 @@ class Dispatched(NamedTuple):
 
     `burnt` is the MWh lost by charging and discharging at once, and `flow` the most MW in or out. `strained` says
     which ramp rows came near their limits. `positions` has each supply's `Position` by period.
+
+    Least outputs can leave more power than the load and a small store take. Such a day is not *met*. `surplus` is then
+    the least MW, summed over the periods, that must be thrown away, and the other figures are those with it gone.
     """
 
     cost: Vector
@@ -89,6 +94,12 @@ class Dispatched(NamedTuple):
     flow: Vector
     strained: np.ndarray
     positions: np.ndarray
+    surplus: Vector
+    surplus_slope: Vector
+
+    @property
+    def meets_all_days(self) -> bool:
+        return not self.surplus.any()
 
     def subset(self, rows: np.ndarray) -> "Dispatched":
         return Dispatched(*(by_day[rows] for by_day in self))
@@ -118,9 +129,7 @@ def _solver(settings: Settings) -> Solve:
     return partial(highs.solve, settings=settings)
 
 
-def _solve_day(
-    solve: Solve, model: DayModel, size: Vector | None, label: object, demand: Vector, wind: Vector
-) -> Dispatched:
+def _day_program(model: DayModel, size: Vector | None, demand: Vector, wind: Vector) -> Program:
     base, columns = model.program, model.size_columns
     names = "cost", "lower", "upper", "row_lower", "row_upper"
     day = replace(base, **{name: getattr(base, name).copy() for name in names})
@@ -130,9 +139,51 @@ def _solve_day(
         day.cost[columns] = model.capital
     else:
         day.lower[columns] = day.upper[columns] = size
-    outcome = solve(day)
+    return day
+
+
+def _least_surplus(model: DayModel, day: Program) -> tuple[Vector, Vector]:
+    """The least MW to throw away in each period for a day to be feasible, and the slope of their sum in the size."""
+    from windstore.solvers import highs  # late, since it brings in Pyomo
+
+    periods = len(model.balance_rows)
+    thrown = sparse.identity(len(day.row_lower), format="csc")[:, model.balance_rows]
+    elastic = Program(
+        cost=np.r_[0 * day.cost, np.ones(periods)],
+        matrix=sparse.hstack([day.matrix, -thrown]),
+        row_lower=day.row_lower,
+        row_upper=day.row_upper,
+        lower=np.r_[day.lower, np.zeros(periods)],
+        upper=np.r_[day.upper, np.full(periods, np.inf)],
+    )
+    outcome = highs.solve(elastic, Settings())
+    if outcome.x is None or outcome.duals is None:
+        raise NoOptimumError(f"a day's surplus could not be found: {outcome.detail}.")
+    return outcome.x[-periods:].clip(0), -(outcome.duals @ day.matrix)[model.size_columns]
+
+
+def _solve_with_surplus(solve: Solve, model: DayModel, day: Program) -> tuple[Outcome, float, Vector]:
+    """A relaxation of the day, so that its cost and slope still give a true cut."""
+    surplus, slope = _least_surplus(model, day)
+    trace = _TRACE * (1 + np.abs(day.row_upper[model.balance_rows]).max() + day.lower[model.supply_columns[0]].sum())
+    total = float(surplus.sum()) if surplus.sum() > trace else 0.0
+    for room in (0.01 * trace, trace, 100 * trace):  # a QP solver needs some; the least changes the cost least
+        row_upper = day.row_upper.copy()
+        row_upper[model.balance_rows] += surplus + room
+        if (outcome := solve(replace(day, row_upper=row_upper))).status == "optimal":
+            break
+    return outcome, total, slope
+
+
+def _solve_day(
+    solve: Solve, model: DayModel, size: Vector | None, label: object, demand: Vector, wind: Vector
+) -> Dispatched:
+    base, columns, day = model.program, model.size_columns, _day_program(model, size, demand, wind)
+    outcome, surplus, surplus_slope = solve(day), 0.0, np.zeros(3)
+    if outcome.status != "optimal" and size is not None:
+        outcome, surplus, surplus_slope = _solve_with_surplus(solve, model, day)
     if outcome.status != "optimal" or outcome.x is None or outcome.duals is None:
-        store = "its own best store" if size is None else f"{size[0]:.4g} MWh and {size[1]:.4g} MW"
+        store = "any store" if size is None else f"{size[0]:.4g} MWh and {size[1]:.4g} MW"
         ending = f"{outcome.status} ({outcome.detail})" if outcome.detail else outcome.status
         raise NoOptimumError(f"the day {label} has no optimum with {store}: {ending}.", outcome.status)
     x = outcome.x
@@ -147,6 +198,8 @@ def _solve_day(
         flow=flow,
         strained=np.abs(base.matrix @ x)[model.ramp_rows] > _STRAINED * base.row_upper[model.ramp_rows],
         positions=_positions(day, x, model.supply_columns),
+        surplus=surplus,  # type: ignore[arg-type]
+        surplus_slope=surplus_slope,
     )
 
 

@@ -9,5 +9,6 @@ def draw(result: SiteResult) -> Figures:
     drawn, lines = network_figures(result.network), result.congestion.head(12)
     if len(lines):
         hours = {"without storage": lines.hours_full_without, "with storage": lines.hours_full}
-        drawn["The fullest lines"] = bar_figure(lines.line, hours, "Line", "Hours full in a day")
+        known = {name: values for name, values in hours.items() if values.notna().all()}
+        drawn["The fullest lines"] = bar_figure(lines.line, known, "Line", "Hours full in a day")
     return drawn

@@ -1,5 +1,6 @@
 """The stores to build, and what they relieve."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,7 +21,8 @@ class SiteResult(Result):
     """Money is for a day, and `saving` is net of the capital.
 
     In `buses`, `cost_fall_needed` is the share by which storage must get cheaper at a bus to be built there.
-    `relief` and `congestion` compare a mean day with and without the stores.
+    `relief` and `congestion` compare a mean day with and without the stores. If some day cannot be met without a
+    store, `saving` and every figure without storage are NaN.
     """
 
     objective: float
@@ -53,6 +55,8 @@ class SiteResult(Result):
             )
         size = f"{rounded(self.sites.power_rating.sum())} MW and {rounded(self.sites.energy_capacity.sum())} MWh"
         where = f"bus {self.sites.bus[0]}" if len(self.sites) == 1 else f"buses {listing(self.sites.bus, 6)}"
+        if math.isnan(self.saving):
+            return f"Build {size} at {where}. Some day cannot be met without a store."
         return f"Build {size} at {where}. That saves {self.money(self.saving)} a day, after the capital."
 
     def tables(self) -> dict[str, pd.DataFrame]:

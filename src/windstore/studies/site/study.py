@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
+from windstore.arrays import Vector
 from windstore.components import as_array
 from windstore.data import Data, load_instance, load_parameters, source_name
 from windstore.data.matpower import is_case
-from windstore.errors import InputError
+from windstore.errors import InputError, NoOptimumError
 from windstore.methods.siting import decomposition
 from windstore.methods.siting.decomposition import Plan, best_plan
 from windstore.methods.siting.dispatch import Dispatched, Dispatcher
@@ -18,7 +19,8 @@ from windstore.methods.siting.rents import rents
 from windstore.methods.siting.system import System
 from windstore.methods.solving import solve_with
 from windstore.progress import announce
-from windstore.solvers.program import Settings, relative_gap
+from windstore.solvers.program import Settings, relative_gap, remark_on_gap
+from windstore.solvers.solve import Solution
 from windstore.studies.facts import input_facts
 from windstore.studies.network import NetworkPicture, line_ends
 from windstore.studies.site.result import SiteResult
@@ -26,6 +28,7 @@ from windstore.studies.site.result import SiteResult
 _USUAL_GAP = 1e-6
 _SMALL = 500  # days × periods × buses, up to which the one LP is quickest
 _BUILT_MW = 1e-5
+_MARGINS = (0, 1e-7, 1e-5)
 
 
 def site(
@@ -38,7 +41,7 @@ def site(
 ) -> SiteResult:
     """What to build at which buses.
 
-    Large problems are decomposed by days, unless a `solver` or `most_sites` is given.
+    Large problems are decomposed by days, unless a `solver` or `most_sites` is given, or some day needs a store.
     """
     if is_case(data):
         raise InputError(
@@ -48,15 +51,16 @@ def site(
     parameters = load_parameters("siting", data, **changes)
     system = System.of(parameters)
     dispatcher = Dispatcher(system)
-    without = dispatcher.run(np.zeros(0, dtype=int), np.zeros((0, 2)), "Dispatching without storage")
-    if solver is None and parameters.most_sites.value == np.inf and system.demand.size > _SMALL:
-        plan, method = (
-            best_plan(dispatcher, without, _USUAL_GAP if gap is None else gap, time_limit),
-            decomposition.NAME,
-        )
+    without = dispatcher.without_stores()
+    base, notes = float(system.probability @ without.cost), []
+    is_large = parameters.most_sites.value == np.inf and system.demand.size > _SMALL
+    if solver is None and is_large and not np.isnan(base):
+        plan = best_plan(dispatcher, without, _USUAL_GAP if gap is None else gap, time_limit)
+        method = decomposition.NAME
     else:
-        plan, method = _by_model(load_instance("siting", data, **changes), dispatcher, settings)
-    cost, base = plan.cost(system), float(system.probability @ without.cost)
+        plan, solution = _by_model(load_instance("siting", data, **changes), dispatcher, settings)
+        method, notes = solution.solver, remark_on_gap(solution.problem_class, settings)
+    cost = plan.cost(system)
     buses, lines = _bus_table(parameters, system, plan, without), _line_table(parameters, system, plan.days, without)
     sites = buses.loc[buses.power_rating > 0, ["bus", "energy_capacity", "power_rating"]]
     return SiteResult(
@@ -76,23 +80,34 @@ def site(
             lines.line[lines.hours_full > 0].tolist(),
             dict(zip(sites.bus, sites.power_rating, strict=True)),
         ),
-        notes=tuple(_notes(parameters, system, plan.days)),
+        notes=(*_notes(parameters, system, plan.days), *notes),
         inputs=input_facts(parameters, source_name(data)),
     )
 
 
-def _by_model(m: pyo.ConcreteModel, dispatcher: Dispatcher, settings: Settings) -> tuple[Plan, str]:
+def _by_model(m: pyo.ConcreteModel, dispatcher: Dispatcher, settings: Settings) -> tuple[Plan, Solution]:
     system, solution = dispatcher.system, solve_with(m, settings)
     sizes = np.c_[as_array(m.power_rating), as_array(m.energy_capacity)]
     built = sizes[:, 0] > _BUILT_MW
-    days = dispatcher.run(system.candidates[built], sizes[built], "Dispatching with the stores")
+    days = _dispatch_with(dispatcher, system.candidates[built], sizes[built])
     prices = days.prices
     if solution.has_duals:  # unlike those of the days alone, these are prices at which the stores just pay
         duals = np.array(list(solution.dual(m.balance).values())).reshape(prices.shape)
         weights = system.store.step_hours * system.probability[:, None, None]
         prices = np.divide(duals, weights, out=prices.copy(), where=weights > 0)
     lower = solution.objective - (solution.gap or 0) * abs(solution.objective)
-    return Plan(system.candidates[built], sizes[built], days, lower, prices), solution.solver
+    return Plan(system.candidates[built], sizes[built], days, lower, prices), solution
+
+
+def _dispatch_with(dispatcher: Dispatcher, sites: np.ndarray, sizes: Vector) -> Dispatched:
+    """A store that a day needs is only just large enough, and a solver's tolerance may leave it a trace short."""
+    for margin in _MARGINS:
+        try:
+            return dispatcher.run(sites, sizes * (1 + margin) + margin, "Dispatching with the stores")
+        except NoOptimumError as error:
+            if error.status != "infeasible":
+                raise
+    raise NoOptimumError("The sizes found are too inexact to meet every day. Try another --solver.")
 
 
 def _bus_table(parameters: pyo.Block, system: System, plan: Plan, without: Dispatched) -> pd.DataFrame:
@@ -127,9 +142,8 @@ def _line_table(parameters: pyo.Block, system: System, days: Dispatched, without
         hours_full_without=system.probability @ without.hours_full,
         hours_full=system.probability @ days.hours_full,
     )
-    return table[table.hours_full + table.hours_full_without > 0].sort_values(
-        "hours_full_without", ascending=False, ignore_index=True
-    )
+    is_ever_full = (table.hours_full > 0) | (table.hours_full_without > 0)
+    return table[is_ever_full].sort_values(["hours_full_without", "hours_full"], ascending=False, ignore_index=True)
 
 
 def _relief(system: System, days: Dispatched, without: Dispatched) -> pd.DataFrame:

@@ -29,9 +29,9 @@ def day_table(sizer: Sizer, sized: Sized, with_own: bool) -> pd.DataFrame:
         "day": days.labels,
         "probability": days.probability,
         "peak_net_load": (days.demand - days.wind).max(axis=1),
+        "cost_without_store": np.where(sizer.baseline.surplus > 0, np.nan, sizer.baseline.cost),
+        "price_variance": sizer.baseline.price.var(axis=1),
     }
-    if sizer.without_store is not None:
-        table |= {"cost_without_store": sizer.baseline.cost, "price_variance": sizer.baseline.price.var(axis=1)}
     if with_own:
         table |= {f"own_{name}": column.clip(0) for name, column in zip(SIZE, sizer.own.size.T, strict=True)}
     if sized.reduction is not None:
@@ -69,7 +69,10 @@ def information(sizer: Sizer) -> dict[str, float]:
 
 
 def bootstrap(sizer: Sizer, count: int, seed: int) -> pd.DataFrame:
-    """Size again on resampled days. Resampling only changes the weights, so all resamples share their cuts."""
+    """Size again on resampled days. Resampling only changes the weights, so all resamples share their cuts.
+
+    Every size meets all the days, drawn or not.
+    """
     days, planes = sizer.days, sizer.planes
     rows: list[list[float]] = []
     sizer.cost_of(sizer.optimum.bounds.size)
@@ -77,9 +80,9 @@ def bootstrap(sizer: Sizer, count: int, seed: int) -> pd.DataFrame:
     draws = np.random.default_rng(seed).multinomial(len(days.labels), days.probability / days.probability.sum(), count)
     for weights in draws / len(days.labels):
         announce(f"Bootstrap: {len(rows) / count:.0%}")
-        without = float(weights @ sizer.baseline.cost)
+        without = float(weights @ sizer.baseline.cost) if sizer.baseline.meets_all_days else np.nan
         with muted():
-            slack = _BOOTSTRAP_SLACK * (without - planes.bounds(weights).upper)
+            slack = _BOOTSTRAP_SLACK * float(np.nan_to_num(without - planes.bounds(weights).upper))
             found = planes.close_gap(weights, sizer.gap, slack=slack)
         rows.append([*found.size, without - found.upper])
     return pd.DataFrame(rows, columns=[*SIZE, "saving"])

@@ -19,6 +19,7 @@ METHODS = ("auto", "single", "decomposition")
 _MOST_VARIABLES_AT_ONCE = 400_000  # about 1 GB
 _PILOT_DAYS = 40
 _PROBES = 2
+_TRACE = 1e-3  # MWh or MW
 
 
 class Sized(NamedTuple):
@@ -26,6 +27,12 @@ class Sized(NamedTuple):
     method: str
     notes: tuple[str, ...]
     reduction: Reduction | None = None
+    is_exact: bool = False
+
+
+def _decomposes(system: System, method: str) -> bool:
+    is_large = system.variables > _MOST_VARIABLES_AT_ONCE
+    return method == "decomposition" or (method == "auto" and is_large and system.has_our_solver)
 
 
 class Sizer:
@@ -36,15 +43,9 @@ class Sizer:
         self.planes = CuttingPlanes(system.days, system.settings.time_limit)
 
     @cached_property
-    def without_store(self) -> Dispatched | None:
-        """None if some day cannot be met without a store."""
-        try:
-            return self.planes.try_size(NO_STORE, "Days without a store")
-        except NoOptimumError as error:
-            if error.status != "infeasible":
-                raise
-            self._cannot_do_without = error
-            return None
+    def baseline(self) -> Dispatched:
+        """The days without a store. One that needs a store throws its surplus away."""
+        return self.planes.try_size(NO_STORE, "Days without a store")
 
     @cached_property
     def own(self) -> Dispatched:
@@ -53,25 +54,19 @@ class Sizer:
         return found
 
     @property
-    def baseline(self) -> Dispatched:
-        if self.without_store is None:
-            error = self._cannot_do_without
-            raise NoOptimumError(f"{error} This method needs every day to be feasible without a store.", error.status)
-        return self.without_store
-
-    @property
     def cost_without_store(self) -> float:
-        return np.nan if self.without_store is None else float(self.days.probability @ self.without_store.cost)
+        """NaN if some day cannot be met without a store."""
+        return float(self.days.probability @ self.baseline.cost) if self.baseline.meets_all_days else np.nan
 
     def cost_of(self, size: Vector) -> float:
-        """The true expected cost of a size, over all the days."""
+        """The true expected cost of a size, over all the days; infinite if it cannot meet one of them."""
         return self.planes.total(size, self.planes.try_size(size, "Dispatching all days"), self.days.probability)
 
     @cached_property
     def optimum(self) -> Sized:
-        large = self.system.variables > _MOST_VARIABLES_AT_ONCE
-        if self.method == "single" or (self.method == "auto" and not (large and self.without_store is not None)):
-            return Sized(*self.system.solve_at_once(self.without_store))
+        if not _decomposes(self.system, self.method):
+            bounds, method, notes = self.system.solve_at_once(self.baseline)
+            return Sized(self._without_trace(bounds), method, notes, is_exact=True)
         self.cost_of(self._pilot_size)
         bounds = self.planes.close_gap(self.days.probability, self.gap)
         if not self.days.model.capital[:2].all():
@@ -81,6 +76,12 @@ class Sizer:
         method = f"decomposition, {len(self.planes.tried)} passes by {self.days.model.settings.solver}"
         return Sized(bounds, method, self._burning(bounds.size))
 
+    def _without_trace(self, optimum: Bounds) -> Bounds:
+        """Where no store pays, an interior-point solver still leaves a trace of one."""
+        cost = self.cost_without_store
+        is_trace = optimum.size.max() < _TRACE and cost <= optimum.upper + 1e-8 * abs(cost)
+        return Bounds(NO_STORE, cost, cost) if is_trace else optimum
+
     def on_clusters(self, count: int, by: str, keep_peaks: int, tighten: bool = True) -> Sized:
         """Size on `count` days, then dispatch every day with that size, and bound the optimum from below."""
         if count >= len(self.days.labels):
@@ -88,7 +89,7 @@ class Sizer:
         if not 0 <= keep_peaks < count:
             raise InputError(f"--clusters is {count} and --keep-peaks {keep_peaks}. The first must be the larger.")
         reduction = self._reduce(count, by, keep_peaks)
-        size = self._size_on(reduction)
+        size = self._size_on(reduction, self.method)
         cost, _ = self.cost_of(size), self.own
         lower = self.planes.close_gap(self.days.probability, self.gap, rounds=_PROBES if tighten else 0).lower
         return Sized(Bounds(size, cost, lower), f"{count} days chosen by {by}", self._burning(size), reduction)
@@ -126,16 +127,30 @@ class Sizer:
         depths = np.ceil(np.array([0.02, 0.08, 0.2]) * prices.shape[1]).astype(int)
         spreads = np.column_stack([prices[:, -k:].mean(axis=1) - prices[:, :k].mean(axis=1) for k in depths])
         count = min(_PILOT_DAYS, len(prices))
-        return self._size_on(reduce_scenarios(spreads, count, probability=self.days.probability))
+        return self._size_on(reduce_scenarios(spreads, count, probability=self.days.probability), "single")
 
-    def _size_on(self, reduction: Reduction) -> Vector:
-        announce(f"Sizing on {len(reduction.weights)} days")
-        few = self.system.with_days(self.days.subset(reduction.representatives, reduction.weights))
+    def _size_on(self, reduction: Reduction, method: str) -> Vector:
+        """The best size for some days that also meets all the others. Those that it misses join with no weight."""
+        rows, weights = reduction.representatives, reduction.weights
+        announce(f"Sizing on {len(rows)} days")
+        if self.baseline.meets_all_days:
+            return self._best_for(rows, weights, method)
+        _ = self.own  # which names a day that no store can meet
+        while True:
+            size = self._best_for(rows, weights, method)
+            surplus = self.planes.try_size(size, "Dispatching all days").surplus
+            if not surplus.any():
+                return size
+            if surplus.argmax() in rows:
+                raise NoOptimumError("The size found is too inexact to meet its own days. Try another --solver.")
+            rows, weights = np.r_[rows, surplus.argmax()], np.r_[weights, 0]
+
+    def _best_for(self, rows: np.ndarray, weights: Vector, method: str) -> Vector:
+        few = self.system.with_days(self.days.subset(rows, weights))
         with muted():
-            if few.variables > _MOST_VARIABLES_AT_ONCE and len(reduction.weights) > _PILOT_DAYS:
-                return Sizer(few, "auto", self.gap).optimum.bounds.size
-            without_store = self.without_store and self.without_store.subset(reduction.representatives)
-            return few.solve_at_once(without_store)[0].size
+            if _decomposes(few, method) and (method != "auto" or len(rows) > _PILOT_DAYS):
+                return Sizer(few, "decomposition", self.gap).optimum.bounds.size
+            return few.solve_at_once(self.baseline.subset(rows))[0].size
 
     def _burning(self, size: Vector) -> tuple[str, ...]:
         burnt = self.days.probability @ self.planes.try_size(size, "Dispatching all days").burnt

@@ -1,6 +1,8 @@
 """Size the store, then analyse the size found."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -60,6 +62,7 @@ def size(
             load, wind, fleet, wind_share, mean_load, pair_days, alignment or Alignment()
         )
     elif data is not None and all(option is None for option in (load, wind, fleet, wind_share, mean_load)):
+        _refuse_series_options(pair_days, alignment or Alignment())
         notes, sources = [], [Fact("data", source_name(data))]
     else:
         raise InputError("Give DATA, or else --load and --wind. --fleet, --wind-share and --mean-load go with those.")
@@ -69,6 +72,9 @@ def size(
         raise InputError(f"--clusters is {clusters}, and there are only {count} days.")
     usual = {"clusters": [*(n for n in _PAPER_CLUSTERS if n < count), count], "wind_share": (0, 0.1, 0.2)}
     axes = sweep_axes(sweep, usual, _OTHER_SWEEPS)
+    _refuse_idle_options(clusters is not None or "clusters" in axes, reduce_by, keep_peaks, bootstrap, seed)
+    if method == "decomposition" and not system.has_our_solver:
+        raise InputError(f"{solver} cannot solve the days apart. Use --method single, or --solver highs or piqp.")
 
     sizer = Sizer(system, method, _DEFAULT_GAP if gap is None else max(gap, _LEAST_GAP))
     cost_without_storage = sizer.cost_without_store
@@ -76,6 +82,10 @@ def size(
     if clusters is not None and sized.bounds.upper - cost_without_storage > 1e-8 * abs(cost_without_storage):
         notes.append("The days kept mislead: building nothing costs less. Keep more days, or leave out --clusters.")
     information = analysis.information(sizer) if analyse else None
+    if information and math.isinf(information["value_of_stochastic_solution"]):
+        notes.append("The mean day's store cannot meet every day, so the stochastic solution's value has no limit.")
+    if gap is not None and sized.is_exact and not bootstrap:
+        notes.append("One program was solved exactly, which meets any --gap. Only a decomposition stops early.")
     resampled = analysis.bootstrap(sizer, bootstrap, seed) if bootstrap else None
     if "clusters" in axes:
         sizer.prepare_for_clusters(reduce_by)
@@ -93,3 +103,19 @@ def size(
         notes=(*notes, *sized.notes),
         inputs=(*sources, *system.inputs),
     )
+
+
+def _refuse_series_options(pair_days: bool, alignment: Alignment) -> None:
+    given = [item.name for item in fields(alignment) if getattr(alignment, item.name) != item.default]
+    for name in (["pair_days"] if pair_days else []) + given:
+        raise InputError(
+            f"--{name.replace('_', '-')} goes with --load and --wind. Give those, or leave it out for DATA."
+        )
+
+
+def _refuse_idle_options(reduces: bool, reduce_by: str, keep_peaks: int, bootstrap: int, seed: int) -> None:
+    if not reduces and (keep_peaks or reduce_by != "value"):
+        option = "--keep-peaks" if keep_peaks else "--reduce-by"
+        raise InputError(f"{option} says which days to keep. Give it with --clusters N or --sweep clusters.")
+    if seed and not bootstrap:
+        raise InputError("--seed draws the resamples, and nothing else is random. Give it with --bootstrap N.")

@@ -15,6 +15,7 @@ from windstore.methods.sizing.screening import solve_screened
 from windstore.methods.sizing.tiling import tiled
 from windstore.methods.solving import solve_with
 from windstore.progress import announce
+from windstore.solvers.by_name import family
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import MATRIX_SOLVERS, no_optimum
 from windstore.studies.facts import input_facts
@@ -63,10 +64,15 @@ class System:
         return Bounds(tidy_size(size), solution.objective, solution.objective), method, solution.notes
 
     @property
+    def has_our_solver(self) -> bool:
+        """Whether the solver takes matrices, and so can solve the days apart."""
+        solver = self.settings.solver
+        return solver is None or family(solver) in MATRIX_SOLVERS
+
+    @property
     def suits_tiling(self) -> bool:
         """Whether the problem is large, plain, and for one of our own solvers."""
-        is_ours = self.settings.solver in (None, *MATRIX_SOLVERS)
-        return is_ours and self.variables > _FEW_VARIABLES and bool(self.days.model.capital[:2].all())
+        return self.has_our_solver and self.variables > _FEW_VARIABLES and bool(self.days.model.capital[:2].all())
 
     def _solve_tiled(self, without_store: Dispatched | None) -> tuple[Bounds, str, tuple[str, ...]] | None:
         """None if it takes the whole model to say what is wrong."""
@@ -87,6 +93,6 @@ class System:
         size = tidy_size(outcome.x[columns[0, days.model.size_columns]])
         return (
             Bounds(size, outcome.objective, outcome.objective),
-            f"one {program.kind}, by {solver}",
+            f"one {program.kind}, by {outcome.stand_in or solver}",
             tuple(remark_on_burning(float(burnt))),
         )

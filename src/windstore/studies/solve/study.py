@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
@@ -15,7 +16,7 @@ from windstore.data.schema import model_name
 from windstore.methods.prescient import merit_order
 from windstore.methods.prescient.cycle_budget import proven_schedule
 from windstore.plant import plant_from, revenue
-from windstore.solvers.program import Settings
+from windstore.solvers.program import Settings, remark_on_gap
 from windstore.studies.facts import input_facts
 from windstore.studies.solve.result import SolveResult
 from windstore.studies.solve.tables import variable_tables
@@ -37,10 +38,11 @@ def solve(
 ) -> SolveResult:
     """Load data into a model and solve it. `overrides` replaces parameters, as `--set` does.
 
-    `prescient` is solved by the merit-order method where that is exact, unless a `solver` is named.
+    `prescient` is solved by the merit-order method where that is exact, unless a `solver` is named or given
+    a `time_limit` or a `gap`.
     """
     settings = Settings(solver, time_limit, gap)
-    if model == "prescient" and solver is None:
+    if model == "prescient" and settings == Settings():
         with PauseGC():
             parameters = load_parameters(model, data, **(overrides or {}))
             if result := _by_merit_order(parameters, source_name(data)):
@@ -49,7 +51,9 @@ def solve(
     from windstore.methods.solving import solve_with
 
     instance = load_instance(model, data, **(overrides or {}))
-    return summarise(instance, solve_with(instance, settings), source_name(data))
+    solution = solve_with(instance, settings)
+    notes = (*solution.notes, *remark_on_gap(solution.problem_class, settings))
+    return summarise(instance, replace(solution, notes=notes), source_name(data))
 
 
 def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
