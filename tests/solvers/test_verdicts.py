@@ -1,5 +1,7 @@
 """A solver's word that there is no optimum is checked. `small_lp` has the optimum 9, by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -9,7 +11,7 @@ from support.programs import small_lp
 import windstore
 from windstore import InputError, NoOptimumError, solve_instance
 from windstore.solvers import highs, piqp
-from windstore.solvers.program import Outcome, Program
+from windstore.solvers.program import Outcome, Program, Settings
 
 INFINITE = np.full(2, np.inf)
 
@@ -100,3 +102,12 @@ def test_highs_writes_its_log_file_and_leaves_the_screen_alone(tmp_path, capfd):
     solve_instance(small_lp(pyo.maximize), options={"log_file": str(tmp_path / "highs.log")})
     assert "Optimal" in (tmp_path / "highs.log").read_text()
     assert capfd.readouterr().out == ""
+
+
+def test_an_entry_below_highs_usual_threshold_still_counts():
+    # Most of x, with x <= 1e-10 y and y <= 1e10.
+    row, limit = sparse.csr_matrix([[1.0, -1e-10]]), (np.full(1, -np.inf), np.zeros(1))
+    program = Program(np.array([-1.0, 0]), row, *limit, np.zeros(2), np.array([5, 1e10]))
+    grown = highs.Resolver(replace(program, matrix=0 * row))
+    grown.add_rows(row, *limit)
+    assert [highs.solve(program, Settings()).objective, grown.solve().objective] == pytest.approx([-1, -1])

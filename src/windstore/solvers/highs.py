@@ -24,6 +24,7 @@ _STATUS = {
     "kTimeLimit": "time_limit",
 }
 SMALLEST_ENTRY = 1e-12  # HiGHS drops entries up to this size, and takes no lower threshold
+_USUAL_SMALLEST_ENTRY = 1e-9  # its own default
 # The default active-set method is exact but needs half a minute for three days of `isone`.
 _ACTIVE_SET_COLUMNS = 300
 _ACTIVE_SET_ITERATIONS = 100_000  # it can cycle for ever on a degenerate problem
@@ -70,7 +71,7 @@ def _confirmed(first: Outcome, program: Program, settings: Settings) -> Outcome:
 def _safer_options(program: Program, settings: Settings) -> list[Options]:
     """Presolve can call a feasible problem infeasible when its entries span many powers of ten."""
     plain: Options = {"presolve": "off"}
-    coarse: Options = {"small_matrix_value": 1e-9}
+    coarse: Options = {"small_matrix_value": _USUAL_SMALLEST_ENTRY}
     if program.has_integers:
         ways = [plain, coarse, plain | coarse]
     elif program.hessian is None:
@@ -108,13 +109,20 @@ def _suits_active_set(program: Program) -> bool:
     return program.hessian is not None and len(program.cost) <= _ACTIVE_SET_COLUMNS
 
 
+def _is_tiny(entries: Vector) -> bool:
+    """Whether any needs the lowest threshold, under which presolve is slower and more often wrong."""
+    sizes = np.abs(entries)
+    return bool(((sizes > SMALLEST_ENTRY) & (sizes <= _USUAL_SMALLEST_ENTRY)).any())
+
+
 def _load(program: Program, settings: Settings) -> highspy.Highs:
     _swallow_banner()
-    highs = highspy.Highs()
+    highs, matrix = highspy.Highs(), sparse.csc_matrix(program.matrix)
+    has_tiny_entries = _is_tiny(matrix.data) or (program.hessian is not None and _is_tiny(program.hessian.data))
     options: dict[str, Any] = {
         "log_to_console": settings.stream or bool(settings.options.get("output_flag")),
         "output_flag": settings.stream or "log_file" in settings.options,
-        "small_matrix_value": SMALLEST_ENTRY,
+        "small_matrix_value": SMALLEST_ENTRY if has_tiny_entries else _USUAL_SMALLEST_ENTRY,
         "mip_rel_gap": DEFAULT_GAP if settings.gap is None else settings.gap,
     }
     if settings.time_limit is not None:
@@ -131,7 +139,7 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
             raise InputError(f"HiGHS does not take the option {name}={value}.")
 
     model = highspy.HighsModel()
-    lp, matrix = model.lp_, sparse.csc_matrix(program.matrix)
+    lp = model.lp_
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.offset_ = program.cost, program.offset
     lp.col_lower_, lp.col_upper_ = program.lower, program.upper
@@ -179,6 +187,8 @@ class Resolver:
 
     def add_rows(self, rows: sparse.csr_matrix, lower: Vector, upper: Vector) -> None:
         """`program` does not grow with them."""
+        if _is_tiny(rows.data):
+            self.highs.setOptionValue("small_matrix_value", SMALLEST_ENTRY)
         self.highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
     def set_costs(self, costs: Vector) -> None:
