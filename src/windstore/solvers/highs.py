@@ -71,15 +71,16 @@ def _confirmed(first: Outcome, program: Program, settings: Settings) -> Outcome:
 def _safer_options(program: Program, settings: Settings) -> list[Options]:
     """Presolve can call a feasible problem infeasible when its entries span many powers of ten."""
     plain: Options = {"presolve": "off"}
-    coarse: Options = {"small_matrix_value": _USUAL_SMALLEST_ENTRY}
     if program.has_integers:
-        ways = [plain, coarse, plain | coarse]
+        ways = [plain, plain | {"random_seed": 1}]
     elif program.hessian is None:
-        ways = [plain, plain | {"solver": "ipm"}, plain | {"solver": "simplex", "simplex_strategy": 4}, coarse]
+        ways = [plain, plain | {"solver": "ipm"}, plain | {"solver": "simplex", "simplex_strategy": 4}]
     else:
         active_set: Options = {"solver": "qpasm", "qp_iteration_limit": _ACTIVE_SET_ITERATIONS}
         ways = [{"solver": "hipo"}] if _suits_active_set(program) else []
         ways += [plain | {"solver": "hipo"}, active_set | {"qp_regularization_value": 1e-12}]
+    if _has_tiny_entries(program):
+        ways.append({"small_matrix_value": _USUAL_SMALLEST_ENTRY})
     return [way for way in ways if not way.items() <= settings.options.items()]
 
 
@@ -109,6 +110,11 @@ def _suits_active_set(program: Program) -> bool:
     return program.hessian is not None and len(program.cost) <= _ACTIVE_SET_COLUMNS
 
 
+def _has_tiny_entries(program: Program) -> bool:
+    parts = (part for part in (program.matrix, program.hessian) if part is not None)
+    return any(_is_tiny(part if isinstance(part, np.ndarray) else part.data) for part in parts)
+
+
 def _is_tiny(entries: Vector) -> bool:
     """Whether any needs the lowest threshold, under which presolve is slower and more often wrong."""
     sizes = np.abs(entries)
@@ -118,11 +124,10 @@ def _is_tiny(entries: Vector) -> bool:
 def _load(program: Program, settings: Settings) -> highspy.Highs:
     _swallow_banner()
     highs, matrix = highspy.Highs(), sparse.csc_matrix(program.matrix)
-    has_tiny_entries = _is_tiny(matrix.data) or (program.hessian is not None and _is_tiny(program.hessian.data))
     options: dict[str, Any] = {
         "log_to_console": settings.stream or bool(settings.options.get("output_flag")),
         "output_flag": settings.stream or "log_file" in settings.options,
-        "small_matrix_value": SMALLEST_ENTRY if has_tiny_entries else _USUAL_SMALLEST_ENTRY,
+        "small_matrix_value": SMALLEST_ENTRY if _has_tiny_entries(program) else _USUAL_SMALLEST_ENTRY,
         "mip_rel_gap": DEFAULT_GAP if settings.gap is None else settings.gap,
     }
     if settings.time_limit is not None:
