@@ -102,9 +102,10 @@ def test_awkward_systems_get_the_optimum_or_a_true_verdict(seed, glpk):
     assert found == pytest.approx([sizing_optimum(data) or np.inf] * 2, rel=1.1e-5)
 
 
-def test_highs_does_not_take_a_thin_day_for_an_infeasible_one(glpk):
-    data = awkward_sizing(57)
-    found = windstore.size(data, method="decomposition", solver="highs")
+@pytest.mark.parametrize(("seed", "solver"), [(57, "highs"), (131, None)], ids=["a thin day", "a master that cycles"])
+def test_decompositions_that_trouble_highs(seed, solver, glpk):
+    data = awkward_sizing(seed)
+    found = windstore.size(data, method="decomposition", solver=solver)
     assert found.objective == pytest.approx(sizing_optimum(data), rel=1.1e-5)
 
 

@@ -28,6 +28,8 @@ _USUAL_SMALLEST_ENTRY = 1e-9  # its own default
 # The default active-set method is exact but needs half a minute for three days of `isone`.
 _ACTIVE_SET_COLUMNS = 300
 _ACTIVE_SET_ITERATIONS = 100_000  # it can cycle for ever on a degenerate problem
+# So can the methods for an LP, even on six rows. These limits are far beyond what a healthy run takes.
+_SIMPLEX_ITERATIONS, _SIMPLEX_ITERATIONS_EACH, _INTERIOR_ITERATIONS = 10_000, 100, 2000
 _VERDICTS = ("infeasible", "unbounded")
 _LIMITS = ("iteration_limit", "mip_max_", "objective_bound", "objective_target")  # in the names of options
 _ROW_TOLERANCE = 1e-6
@@ -137,6 +139,9 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
         options |= {"qp_iteration_limit": _ACTIVE_SET_ITERATIONS, "qp_regularization_value": 0.0}
     elif program.hessian is not None:
         options["solver"] = "hipo"
+    if not program.has_integers:
+        most = min(_SIMPLEX_ITERATIONS + _SIMPLEX_ITERATIONS_EACH * sum(matrix.shape), highspy.kHighsIInf)
+        options |= {"simplex_iteration_limit": most, "ipm_iteration_limit": _INTERIOR_ITERATIONS}
     if "threads" in settings.options:  # the count is fixed by the process's first solve, until this is called
         highspy.Highs.resetGlobalScheduler(True)
     for name, value in (options | dict(settings.options)).items():
