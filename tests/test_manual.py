@@ -90,6 +90,6 @@ def test_an_owner_is_told_when_the_store_may_not_buy():
 
 def test_help_lists_every_command_in_full_and_groups_long_lists():
     assert sorted(" ".join(COMMANDS.values()).split()) == sorted(app.commands)
-    assert "..." not in cli("--help").stdout.partition("For an owner")[2]
+    assert "..." not in cli("--help").stdout.split("For an owner")[1]
     shown = cli("invest", "--help").stdout
     assert "The plant:" in shown and "--help" in shown.partition("Output:")[2]

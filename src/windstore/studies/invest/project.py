@@ -103,7 +103,7 @@ def with_changes(project: Project, changes: Mapping[str, Any]) -> Project:
 
 def load_project(path: str | Path) -> Project:
     """Read a project file. The paths in it start from its own folder."""
-    path = Path(path)
+    path = Path(path).expanduser()
     try:
         document = tomllib.loads(read_text(path))
         version = document.pop("format_version", None)

@@ -14,6 +14,7 @@ from windstore.errors import InputError, listing, require_whole
 from windstore.limits import MOST_RESAMPLES, require_at_most
 from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings
+from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.result import Fact
 from windstore.studies.size import analysis
 from windstore.studies.size.inputs import from_series
@@ -27,6 +28,7 @@ _PAPER_CLUSTERS = (10, 30, 50, 70, 100)
 _OTHER_SWEEPS = ("energy_cost", "power_cost", "lifetime_days", "unserved_cost")
 
 
+@with_alignment_keywords
 def size(
     data: Data | None = None,
     *,
