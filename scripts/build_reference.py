@@ -16,10 +16,10 @@ import pyomo.environ as pyo
 
 import windstore
 from windstore import scenario_tools
-from windstore.catalog import create_model
 from windstore.cli.app import app
-from windstore.components import equation_number, index_sets, meaning, unit
+from windstore.data.components import equation_number, index_sets, meaning, unit
 from windstore.data.schema import declared, is_required
+from windstore.runtime.catalog import create_model
 
 NOTICE = "<!-- Written by scripts/build_reference.py. Edit the code, then run that. -->"
 
@@ -105,7 +105,7 @@ def first_paragraph(thing: Any) -> str:
 
 
 def is_public(kind: type, name: str) -> bool:
-    """Neither private, nor marked as `windstore.internal` describes."""
+    """Neither private, nor marked as `windstore.runtime.internal` describes."""
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
     marked = any(field.name == name and field.metadata.get("internal") for field in fields)
     return not (name.startswith("_") or marked or first_paragraph(getattr(kind, name, None)).startswith("Internal:"))

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 import windstore
-from windstore.catalog import INSTANCE_FOLDER
 from windstore.data.bundled import bundled_series
+from windstore.runtime.catalog import INSTANCE_FOLDER
 from windstore.scenario_tools import reduce_scenarios, scenarios_from_history
 
 DAY = "2020-12-15"  # the RTS has its peak on the Tuesday of week 51

@@ -10,28 +10,18 @@ import pytest
 from support import ROOT, run_program
 
 import windstore
-from windstore.catalog import create_model
-from windstore.components import equation_number
+from windstore.data.components import equation_number
+from windstore.runtime.catalog import create_model
 
 LAYERS = [
-    {
-        "_version",
-        "arrays",
-        "course",
-        "errors",
-        "instances",
-        "internal",
-        "limits",
-        "models",
-        "progress",
-        "scenario_tools",
-        "startup",
-    },
-    {"catalog", "cluster", "components", "execution", "files", "plant", "store"},
+    {"_version", "course", "errors", "instances", "models", "scenario_tools"},
+    {"runtime"},
     {"series"},
     {"data"},
     {"solvers"},
+    {"plant"},
     {"methods"},
+    {"markets"},
     {"policies"},
     {"sppy", "studies"},
     {"reports"},

@@ -7,7 +7,7 @@ Here it is made from `__init__.pyi`, the one list of public names, which type ch
 from importlib import import_module
 from pathlib import Path
 
-from windstore import catalog, errors  # noqa: F401  (both are light, and `windstore.errors` is named in tracebacks)
+from windstore import errors  # noqa: F401  (it is light, and named in tracebacks)
 
 
 def _homes() -> dict[str, str]:

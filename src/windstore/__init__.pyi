@@ -1,17 +1,13 @@
 # The public names, one on each line. `__init__.py` reads this file.
 from windstore._version import __version__ as __version__
-from windstore.catalog import instance_path as instance_path
-from windstore.catalog import list_instances as list_instances
-from windstore.catalog import list_models as list_models
 from windstore.data import load_instance as load_instance
 from windstore.data import read_data as read_data
 from windstore.data import write_dat as write_dat
 from windstore.errors import InputError as InputError
 from windstore.errors import NoOptimumError as NoOptimumError
 from windstore.errors import WindstoreError as WindstoreError
-from windstore.execution import parallel as parallel
 from windstore.methods.solving import solve_instance as solve_instance
-from windstore.plant import Plant as Plant
+from windstore.plant.plant import Plant as Plant
 from windstore.policies.balancing.correlated import CorrelatedPolicy as CorrelatedPolicy
 from windstore.policies.balancing.offsets import OffsetPolicy as OffsetPolicy
 from windstore.policies.offering.controller import OfferController as OfferController
@@ -21,6 +17,10 @@ from windstore.policies.store_or_sell.lookahead import LookaheadPolicy as Lookah
 from windstore.policies.store_or_sell.threshold import ThresholdPolicy as ThresholdPolicy
 from windstore.reports.figures import figures as figures
 from windstore.reports.folder import write_report as write_report
+from windstore.runtime.catalog import instance_path as instance_path
+from windstore.runtime.catalog import list_instances as list_instances
+from windstore.runtime.catalog import list_models as list_models
+from windstore.runtime.execution import parallel as parallel
 from windstore.series import Alignment as Alignment
 from windstore.series import SeriesFile as SeriesFile
 from windstore.solvers.solve import Solution as Solution

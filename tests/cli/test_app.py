@@ -5,7 +5,7 @@ import pytest
 from support import CASES, cli, cli_json, refusal, run_program
 
 import windstore
-from windstore.files import write_all
+from windstore.runtime.files import write_all
 
 
 def test_version_and_listing():

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import windstore
 from windstore import InputError, load_instance
-from windstore.catalog import bundled_file, create_model
 from windstore.models import sizing
+from windstore.runtime.catalog import bundled_file, create_model
 
 CLASSROOM = windstore.instance_path("sizing_classroom").read_text()
 

@@ -8,7 +8,7 @@ from support import CASES, EXPECTED, cli_json, refusal
 
 import windstore
 from windstore import InputError, read_data, write_dat
-from windstore.catalog import create_model
+from windstore.runtime.catalog import create_model
 
 CLASSROOM = windstore.instance_path("sizing_classroom").read_text()
 CLEAN = read_data("sizing", "sizing_classroom")

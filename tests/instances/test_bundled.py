@@ -7,7 +7,7 @@ from pyomo.scripting import pyomo_main
 from support import cli, refusal, run_program
 
 import windstore
-from windstore.catalog import bundled_file
+from windstore.runtime.catalog import bundled_file
 
 INSTANCES = windstore.list_instances()
 # As worked in each file's header.

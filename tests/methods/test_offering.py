@@ -7,7 +7,7 @@ from support.offering import random_day, seeds
 
 from windstore.methods.offering.days import Days
 from windstore.methods.offering.foresight import Terms, perfect_foresight
-from windstore.store import Store
+from windstore.plant.store import Store
 
 
 @given(seeds, st.booleans())

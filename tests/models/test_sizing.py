@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support import CASES, ROOT, cases_of, run_program
 
 import windstore
-from windstore.components import as_array
+from windstore.data.components import as_array
 from windstore.models import sizing
 
 CASE = CASES / "sizing_1.dat"

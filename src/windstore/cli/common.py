@@ -16,10 +16,10 @@ from windstore.cli.console import echo
 from windstore.cli.outputs import reserved_files
 from windstore.cli.progress import showing_progress
 from windstore.errors import NoOptimumError, WindstoreError, listing
-from windstore.execution import parallel
-from windstore.files import about_to_write, one_run
-from windstore.limits import MOST_JOBS, MOST_POINTS
-from windstore.startup import import_scipy_alone
+from windstore.runtime.execution import parallel
+from windstore.runtime.files import about_to_write, one_run
+from windstore.runtime.limits import MOST_JOBS, MOST_POINTS
+from windstore.runtime.startup import import_scipy_alone
 
 Command = Callable[..., Any]
 

@@ -20,7 +20,7 @@ from windstore.cli.common import (
 from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 from windstore.errors import InputError, require_rating
-from windstore.limits import MOST_SCENARIOS
+from windstore.runtime.limits import MOST_SCENARIOS
 
 _FILES = {
     "prices": ("price", "Day-ahead prices."),

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from windstore.progress import logger
+from windstore.runtime.progress import logger
 
 _PATIENCE_SECONDS = 2.0
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from pyomo.scripting.plugins.solve import solve_exec, solve_parser
 
-from windstore.catalog import is_our_model
-from windstore.startup import import_scipy_alone
+from windstore.runtime.catalog import is_our_model
+from windstore.runtime.startup import import_scipy_alone
 
 # These take a script as their value, which must not be mistaken for the model.
 _SCRIPT_OPTIONS = ("--preprocess", "--postprocess")

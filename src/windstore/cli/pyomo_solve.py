@@ -20,17 +20,17 @@ from pyomo.opt import SolverResults
 from pyomo.scripting import util
 from pyomo.scripting.plugins.solve import create_temporary_parser
 
-from windstore.catalog import instance_path
 from windstore.cli.common import echo
 from windstore.cli.progress import showing_progress
 from windstore.data import load_instance, source_name
 from windstore.data.dat_reader import parse_token
 from windstore.errors import InputError, WindstoreError, suggest
-from windstore.files import read_text, write_text
 from windstore.methods.head_start import head_start
 from windstore.methods.solving import solve_with
 from windstore.reports.pyomo_results import format_results
 from windstore.reports.text import render
+from windstore.runtime.catalog import instance_path
+from windstore.runtime.files import read_text, write_text
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import Solution
 from windstore.studies.solve.study import summarise

@@ -17,7 +17,7 @@ from windstore.cli.common import (
 from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 from windstore.errors import InputError
-from windstore.limits import MOST_RESAMPLES
+from windstore.runtime.limits import MOST_RESAMPLES
 
 
 @click.command(cls=GroupedCommand)

@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 import windstore
-from windstore.catalog import bundled_file
 from windstore.cli.common import (
     gap_option,
     json_option,
@@ -19,7 +18,8 @@ from windstore.cli.common import (
 from windstore.cli.console import echo
 from windstore.cli.helps import GroupedCommand
 from windstore.errors import InputError
-from windstore.files import write_all
+from windstore.runtime.catalog import bundled_file
+from windstore.runtime.files import write_all
 
 
 @click.command("list", cls=GroupedCommand)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from windstore.catalog import INSTANCE_FOLDER
+from windstore.runtime.catalog import INSTANCE_FOLDER
 
 # Baker, Hug and Li, Table I. The paper gives no ramp rates: those are assumed.
 PAPER_FLEET = pd.DataFrame(

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.data.cost_curves import Curve, cost_curve
 from windstore.data.matpower import Case
 from windstore.errors import InputError, listing
+from windstore.runtime.arrays import Vector
 
 _ISOLATED = 4
 _LEAST_REACTANCE = 1e-6

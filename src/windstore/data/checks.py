@@ -6,10 +6,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.components import as_tuple, index_sets, label, meaning
+from windstore.data.components import as_tuple, index_sets, label, meaning
 from windstore.data.schema import is_required
 from windstore.errors import InputError, suggest
-from windstore.limits import MOST_ENTRIES
+from windstore.runtime.limits import MOST_ENTRIES
 
 _DEMANDS = {
     "NonNegativeReals": "must not be negative",

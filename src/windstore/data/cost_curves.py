@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 
 
 class Curve(NamedTuple):

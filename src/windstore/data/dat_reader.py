@@ -18,10 +18,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.components import Index, Label, label, quiet_pyomo
+from windstore.data.components import Index, Label, label, quiet_pyomo
 from windstore.data.schema import settable, unknown_name
 from windstore.errors import InputError
-from windstore.files import note_read, read_text
+from windstore.runtime.files import note_read, read_text
 
 _QUOTED = r""""(?:[^"\n]|"")*"|'(?:[^'\n]|'')*'"""
 _COMMENT = re.compile(rf"({_QUOTED})|#[^\n]*|/\*.*?\*/", re.DOTALL)

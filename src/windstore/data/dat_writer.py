@@ -7,13 +7,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.catalog import Model, create_model
-from windstore.components import Index, as_tuple, meaning, unit
+from windstore.data.components import Index, as_tuple, meaning, unit
 from windstore.data.loader import read_data
 from windstore.data.schema import declared, settable
 from windstore.data.sources import Data
 from windstore.errors import InputError
-from windstore.files import about_to_write, write_text
+from windstore.runtime.catalog import Model, create_model
+from windstore.runtime.files import about_to_write, write_text
 
 _PLAIN_WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _KEYWORDS = re.compile(r"data|default|end|false|include|load|namespace|param|set|store|table|true", re.I)

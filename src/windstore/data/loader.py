@@ -10,14 +10,14 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from windstore.catalog import Model, create_model
-from windstore.components import Index, failed_component, quiet_pyomo
 from windstore.data import checks, shapes
+from windstore.data.components import Index, failed_component, quiet_pyomo
 from windstore.data.schema import declared, has_initial_values, is_required, own_names, settable, unknown_name
 from windstore.data.sources import Data, Given, gather, source_name
 from windstore.errors import InputError
-from windstore.limits import MOST_VARIABLES
-from windstore.progress import announce
+from windstore.runtime.catalog import Model, create_model
+from windstore.runtime.limits import MOST_VARIABLES
+from windstore.runtime.progress import announce
 
 
 def read_data(model: Model, data: Data, /, **overrides: Any) -> dict[str, Any]:

@@ -9,9 +9,9 @@ import pandas as pd
 from matpowercaseframes.constants import COLUMNS
 from matpowercaseframes.reader import find_attributes, parse_file
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.files import read_text
+from windstore.runtime.arrays import Vector
+from windstore.runtime.files import read_text
 
 _LEAST_COLUMNS = {"bus": 5, "gen": 10, "branch": 11, "gencost": 4}
 _MAY_BE_INFINITE = ("QMAX", "QMIN", "RATE_A", "RATE_B", "RATE_C", "VMAX", "VMIN", "ANGMIN", "ANGMAX", "RAMP_Q")

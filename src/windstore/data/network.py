@@ -3,7 +3,7 @@
 import networkx as nx
 import pyomo.environ as pyo
 
-from windstore.components import Label
+from windstore.data.components import Label
 from windstore.errors import InputError, listing
 
 

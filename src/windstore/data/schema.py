@@ -5,8 +5,8 @@ from functools import cache
 import pyomo.environ as pyo
 from pyomo.core.base.set import SetOperator
 
-from windstore.catalog import create_model, list_models
 from windstore.errors import suggest
+from windstore.runtime.catalog import create_model, list_models
 
 
 def declared(model: pyo.Block) -> dict[str, pyo.Component]:

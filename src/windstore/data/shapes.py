@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.components import as_tuple, index_sets
+from windstore.data.components import as_tuple, index_sets
 from windstore.errors import InputError
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.catalog import instance_path
 from windstore.data.dat_reader import DatFile, parse_token, read_dat
 from windstore.errors import InputError
+from windstore.runtime.catalog import instance_path
 
 Data = str | Path | Mapping[str, Any] | Sequence[str | Path]
 

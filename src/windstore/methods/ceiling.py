@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.methods.stretches import Stretch
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 from windstore.solvers import highs
 from windstore.solvers.program import Program, Settings
 

@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from windstore.catalog import instance_path
+from windstore.runtime.catalog import instance_path
 from windstore.solvers.program import Settings
 
 _LARGE_BYTES = 100_000

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 from windstore.solvers.compiler import Compiled
 from windstore.solvers.contents import active_objective, active_rows, active_variables
 

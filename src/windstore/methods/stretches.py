@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Program
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.plant.store import Store
+from windstore.runtime.arrays import Vector
 from windstore.series import units
-from windstore.store import Store
 
 NOISE = 0.05  # the share of a range by which a reading may miss it
 _ROUNDING = 1e-9

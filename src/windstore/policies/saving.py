@@ -16,7 +16,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from windstore.errors import InputError
-from windstore.files import read_text, write_text
+from windstore.runtime.files import read_text, write_text
 
 FORMAT, VERSION = "windstore-policy", 1
 _CLASSES = {

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from windstore.files import write_all
 from windstore.policies.saving import FORMAT as POLICY_FORMAT
-from windstore.progress import announce
 from windstore.reports.manifest import MANIFEST, leftovers, next_manifest, require_room
 from windstore.reports.page import index_page, report_page
+from windstore.runtime.files import write_all
+from windstore.runtime.progress import announce
 from windstore.studies.papers import PapersResult
 from windstore.studies.result import Result
 

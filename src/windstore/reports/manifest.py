@@ -10,7 +10,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from windstore.errors import InputError, listing
-from windstore.files import is_among, require_not_input
+from windstore.runtime.files import is_among, require_not_input
 
 MANIFEST = ".windstore-manifest"
 _FORMAT = {"format": "windstore-manifest", "version": 1}

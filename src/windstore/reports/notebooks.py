@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from importlib.resources import files
 
-from windstore.catalog import list_models
 from windstore.errors import InputError, suggest
+from windstore.runtime.catalog import list_models
 
 _ANSWERS = re.compile(r"(?ms)^Answers:.*?(?=^## |\Z)")
 _CODE = re.compile(r"(?ms)^```pycon\n(.*?)^```\n")

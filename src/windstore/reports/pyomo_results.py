@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.component_namer import name_repr
 
-from windstore.components import Index, as_tuple
+from windstore.data.components import Index, as_tuple
 from windstore.solvers.contents import active_objective
 from windstore.solvers.solve import Solution
 

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError, listing
+from windstore.runtime.arrays import Vector
 from windstore.series import grid, units
 from windstore.series.grid import iso, utc_index
 from windstore.series.reader import Reading, read_many

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from windstore.errors import InputError
-from windstore.files import read_bytes
+from windstore.runtime.files import read_bytes
 from windstore.series import formats
 from windstore.series.encodings import as_utf8
 from windstore.series.entsoe_xml import is_market_document, xml_rows

@@ -5,8 +5,8 @@ import datetime
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError, listing
+from windstore.runtime.arrays import Vector
 from windstore.series.align import Aligned
 from windstore.series.zones import day_starts
 

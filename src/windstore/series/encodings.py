@@ -3,7 +3,7 @@
 import re
 
 from windstore.errors import InputError
-from windstore.files import decode_as, unicode_encoding
+from windstore.runtime.files import decode_as, unicode_encoding
 from windstore.series.source import Request
 
 _LEGACY_NAMES = {"cp1252": "Windows-1252", "mac-roman": "Mac Roman", "cp932": "Shift JIS"}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 
 PERIOD_LIMIT = 20_000_000
 _USUAL_STEPS = [60 * minutes for minutes in (1, 5, 10, 15, 30, 60)]

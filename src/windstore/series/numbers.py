@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 
 MISSING = frozenset({"", "-", "–", "--", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "<na>", "nat"})
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from windstore.arrays import Vector
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 from windstore.series import grid, rows, spans, speeds, units
 from windstore.series.clock import Clock, ClockReader
 from windstore.series.publishers import recognise

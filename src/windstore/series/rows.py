@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 from windstore.series import zones
 from windstore.series.clock import Clock
 from windstore.series.grid import iso

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 from windstore.series import grid, rows, zones
 from windstore.series.clock import Clock
 from windstore.series.grid import iso

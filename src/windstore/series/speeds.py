@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 from windstore.series import units
 from windstore.series.source import Request
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 
 PERCENT_OF_RATING = "% of rating"
 METRES_A_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600}

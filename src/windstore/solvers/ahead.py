@@ -22,7 +22,7 @@ from windstore.solvers.program import Outcome, Program, Settings
 
 _READY = b"ready\n"
 _CHILD = (
-    "from windstore.startup import import_scipy_alone; import_scipy_alone(); "
+    "from windstore.runtime.startup import import_scipy_alone; import_scipy_alone(); "
     "from windstore.solvers.ahead import serve; serve()"
 )
 

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.opt import OptSolver, SolverResults
 
-from windstore.components import quiet_pyomo
+from windstore.data.components import quiet_pyomo
 from windstore.errors import InputError, suggest
 from windstore.solvers import suffixes
 from windstore.solvers.contents import active_objective, active_variables, idle_value

@@ -18,7 +18,7 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from windstore.components import quiet_pyomo
+from windstore.data.components import quiet_pyomo
 from windstore.errors import InputError
 from windstore.solvers.contents import (
     active_objective,

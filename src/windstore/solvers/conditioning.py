@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 from windstore.solvers.compiler import Compiled
 from windstore.solvers.contents import idle_value
 from windstore.solvers.highs import SMALLEST_ENTRY

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from windstore.arrays import Vector
-from windstore.components import meaning
+from windstore.data.components import meaning
 from windstore.errors import listing
+from windstore.runtime.arrays import Vector
 from windstore.solvers.compiler import Compiled
 from windstore.solvers.verdicts import improving_ray, least_misses
 

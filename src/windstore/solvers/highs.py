@@ -12,8 +12,8 @@ import numpy as np
 from pyomo.common.tee import redirect_fd
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 from windstore.solvers.program import DEFAULT_GAP, Outcome, Program, Settings
 
 _STATUS = {

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from windstore.arrays import Vector
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 from windstore.solvers.program import DEFAULT_GAP, Outcome, Program, Settings
 
 Run = Callable[[Program, Settings], Outcome]

@@ -16,8 +16,8 @@ import numpy as np
 import piqp
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.errors import InputError, suggest
+from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Outcome, Program, Settings
 
 _SAFER = {"preconditioner_scale_cost": True, "iterative_refinement_always_enabled": True, "tau": 0.9}

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 
 DEFAULT_GAP = 1e-7
 

@@ -7,8 +7,8 @@ LP's duals are valid duals of the first, and they price that step exactly.
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
+from windstore.runtime.arrays import Vector
 from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Program
 

@@ -9,10 +9,10 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
-from windstore.internal import INTERNAL
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.internal import INTERNAL
+from windstore.runtime.progress import announce
 from windstore.solvers import ahead, by_name, conditioning, highs, lazy, slack_rows, suffixes
 from windstore.solvers.choice import choose, classify, classify_beyond_matrices
 from windstore.solvers.compiler import BeyondMatricesError, Compiled, compile_instance

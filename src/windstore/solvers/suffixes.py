@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 
 # What solvers report as a change of the objective, and so changes sign with it.
 _RATES = ("rc", "lrc", "urc", "ipopt_zL_out", "ipopt_zU_out")

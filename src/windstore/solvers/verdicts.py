@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 from windstore.solvers import highs
 from windstore.solvers.program import Program, Settings
 

@@ -10,8 +10,8 @@ from pyomo.common.config import ConfigDict
 from pyomo.core.base.var import VarData
 from pyomo.repn import generate_standard_repn
 
-from windstore.components import as_tuple, index_sets
 from windstore.data import Data, load_instance, load_parameters, read_data
+from windstore.data.components import as_tuple, index_sets
 from windstore.data.schema import declared
 from windstore.errors import InputError
 from windstore.methods.review import review_all

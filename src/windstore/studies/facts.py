@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pyomo.environ as pyo
 
-from windstore.components import meaning, unit
+from windstore.data.components import meaning, unit
 from windstore.data.schema import declared
 from windstore.studies.result import Fact
 

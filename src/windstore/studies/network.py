@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from windstore.components import Label
+from windstore.data.components import Label
 
 
 class NetworkPicture(NamedTuple):

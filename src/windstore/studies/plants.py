@@ -3,7 +3,7 @@
 import math
 
 from windstore.errors import InputError
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 
 
 def efficiencies(round_trip: float | None, charging: float = 1.0, discharging: float = 1.0) -> tuple[float, float]:

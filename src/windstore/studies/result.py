@@ -11,8 +11,8 @@ from pkgutil import resolve_name
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from windstore.files import end_study, files_read
-from windstore.internal import INTERNAL
+from windstore.runtime.files import end_study, files_read
+from windstore.runtime.internal import INTERNAL
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError, suggest
-from windstore.execution import run_all
-from windstore.limits import require_few_points
+from windstore.runtime.execution import run_all
+from windstore.runtime.limits import require_few_points
 
 Sweeps = str | Iterable[str] | Mapping[str, Sequence[float] | None]
 Point = Callable[[str, float], list[dict[str, Any]]]

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.models.balancing import Chain
+from windstore.runtime.arrays import Vector
 
 _TOLERANCE = 1e-7
 _MOST_ITERATIONS = 100

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.methods.balancing.committed_mdp import potentials
-from windstore.store import Store
+from windstore.plant.store import Store
+from windstore.runtime.arrays import Vector
 
 _TOLERANCE = 1e-4
 _MOST_ITERATIONS = 60

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.models.balancing import Chain
+from windstore.runtime.arrays import Vector
 
 _TIE = 1e-10  # values this close, as a share of the largest, count as equal
 _MOST_ITERATIONS = 500

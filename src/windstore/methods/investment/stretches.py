@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.data import load_instance
 from windstore.methods.stretches import Span, Stretch, spans
-from windstore.plant import HOURS_PER_YEAR, Plant
+from windstore.plant.plant import HOURS_PER_YEAR, Plant
+from windstore.runtime.arrays import Vector
 from windstore.solvers.compiler import compile_instance
 
 MOST_PERIODS = 8800  # in a stretch

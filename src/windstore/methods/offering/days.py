@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
-from windstore.components import as_array
+from windstore.data.components import as_array
+from windstore.runtime.arrays import Vector
 from windstore.scenario_tools import scenarios_like
 
 

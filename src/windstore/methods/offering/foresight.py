@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.methods.offering.days import Days
-from windstore.store import Store
+from windstore.plant.store import Store
+from windstore.runtime.arrays import Vector
 
 _DAYS_AT_ONCE = 500  # keeps the arrays in the processor's cache
 

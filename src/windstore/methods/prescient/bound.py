@@ -2,13 +2,13 @@
 
 from dataclasses import asdict
 
-from windstore.arrays import Vector
-from windstore.components import as_array
 from windstore.data import load_instance
+from windstore.data.components import as_array
 from windstore.methods.prescient import merit_order
 from windstore.methods.prescient.cycle_budget import proven_schedule
 from windstore.methods.solving import solve_with
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
+from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Settings
 
 

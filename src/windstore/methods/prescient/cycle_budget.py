@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.methods.prescient.merit_order import best_schedule
-from windstore.plant import Plant, Schedule, discharge_budget, revenue, settle, with_extra_wear
+from windstore.plant.plant import Plant, Schedule, discharge_budget, revenue, settle, with_extra_wear
+from windstore.runtime.arrays import Vector
 
 _MOST_ROUNDS = 100
 

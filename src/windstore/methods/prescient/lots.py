@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
-from windstore.plant import Plant, flow_limits, must_use, spilling_pays
+from windstore.plant.plant import Plant, flow_limits, must_use, spilling_pays
+from windstore.runtime.arrays import Vector
 
 
 class Lots(NamedTuple):

@@ -11,12 +11,12 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.methods.prescient.lots import Lots, lots_of
 from windstore.methods.prescient.paid_spells import decide_paid_spells
-from windstore.plant import Plant, Schedule, flow_limits, settle
-from windstore.store import Store
+from windstore.plant.plant import Plant, Schedule, flow_limits, settle
+from windstore.plant.store import Store
+from windstore.runtime.arrays import Vector
 
 NAME = "merit order (exact)"
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.methods.prescient.lots import Lots
 from windstore.methods.prescient.polyline import Polyline, best_split, best_sum
-from windstore.store import Store
+from windstore.plant.store import Store
+from windstore.runtime.arrays import Vector
 
 
 class _Spell(NamedTuple):

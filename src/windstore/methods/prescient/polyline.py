@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 
 
 class Polyline(NamedTuple):

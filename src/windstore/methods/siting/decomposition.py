@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.methods.siting.dispatch import Dispatched, Dispatcher
 from windstore.methods.siting.rents import rents
 from windstore.methods.siting.system import System
+from windstore.runtime.arrays import Vector
 from windstore.solvers import highs
 from windstore.solvers.program import Program, Settings
 

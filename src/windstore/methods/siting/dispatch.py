@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
-from windstore.execution import run_all
 from windstore.methods.siting.system import System, storage_rows
+from windstore.runtime.arrays import Vector
+from windstore.runtime.execution import run_all
 from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Program
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.methods.siting.system import System, storage_rows
+from windstore.runtime.arrays import Vector
 from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Program
 

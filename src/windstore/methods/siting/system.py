@@ -7,9 +7,9 @@ import pyomo.environ as pyo
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from windstore.arrays import Vector
-from windstore.components import as_array
-from windstore.store import Store
+from windstore.data.components import as_array
+from windstore.plant.store import Store
+from windstore.runtime.arrays import Vector
 
 
 @dataclass(frozen=True)

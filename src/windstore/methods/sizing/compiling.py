@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
-from windstore.components import as_array
 from windstore.data import load_instance
+from windstore.data.components import as_array
 from windstore.methods.sizing.days import DayModel, Days
 from windstore.solvers.choice import choose
 from windstore.solvers.compiler import compile_instance

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.methods.sizing.days import Days, Dispatched, dispatch
+from windstore.runtime.arrays import Vector
 from windstore.solvers import highs
 from windstore.solvers.program import Outcome, Program, Settings, relative_gap
 

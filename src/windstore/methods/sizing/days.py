@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
-from windstore.execution import run_all
+from windstore.runtime.arrays import Vector
+from windstore.runtime.execution import run_all
 from windstore.solvers import piqp
 from windstore.solvers.program import Outcome, Program, Settings
 

@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from windstore.components import Label
+from windstore.data.components import Label
 
 
 def tidy(m: pyo.Block) -> None:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.methods.sizing.days import Days
+from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Program
 
 

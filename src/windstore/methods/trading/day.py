@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
-from windstore.components import as_array
 from windstore.data import load_instance
+from windstore.data.components import as_array
 from windstore.errors import NoOptimumError
 from windstore.methods.trading.problem import Prices, Rules, trading_data
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
+from windstore.runtime.arrays import Vector
 from windstore.solvers.compiler import compile_instance, current_costs
 from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Settings

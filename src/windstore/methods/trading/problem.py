@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.data.products import Product
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
+from windstore.runtime.arrays import Vector
 
 _PLANT = (
     "step_hours",

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from windstore.arrays import Vector
 from windstore.data import load_instance
 from windstore.methods.stretches import Span, Stretch, spans
 from windstore.methods.trading.problem import Prices, Rules, trading_data
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
+from windstore.runtime.arrays import Vector
 from windstore.solvers.compiler import compile_instance
 
 MOST_PERIODS = 1100  # in a stretch

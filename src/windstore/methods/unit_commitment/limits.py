@@ -8,10 +8,10 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
 
-from windstore.arrays import Vector
-from windstore.components import as_array
+from windstore.data.components import as_array
 from windstore.models.unit_commitment import limit_line
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 from windstore.solvers.compiler import compile_instance
 from windstore.solvers.highs import Resolver
 from windstore.solvers.solve import load_values

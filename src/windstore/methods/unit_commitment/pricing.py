@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.methods.review import review_all
 from windstore.methods.unit_commitment.limits import within_all_limits
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 from windstore.solvers.compiler import Compiled
 from windstore.solvers.program import Settings
 from windstore.solvers.sensitivity import Sensitivity

@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.methods.balancing.correlated_mdp import ErrorChain, best_offsets
+from windstore.plant.store import Store
 from windstore.policies.saving import Saveable, require_shape
-from windstore.store import Store
+from windstore.runtime.arrays import Vector
 
 _LEVELS, _OFFSETS, _TYPICAL_ERRORS = 41, 25, 6
 # Classes are finer in the tails, where a ramp can fill or empty the store.

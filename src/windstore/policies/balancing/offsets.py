@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.plant.store import Store
 from windstore.policies.saving import Saveable, require_shape
-from windstore.store import Store
+from windstore.runtime.arrays import Vector
 
 
 @dataclass(frozen=True, eq=False)

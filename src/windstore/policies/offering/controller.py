@@ -6,12 +6,12 @@ from typing import ClassVar, Generic, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windstore.arrays import Amount, Vector
 from windstore.errors import InputError
+from windstore.plant.store import Store
 from windstore.policies.metering import NOISE, level_notes, logged, wind_notes
 from windstore.policies.offering.spilling import seen_prices, worthwhile_output
 from windstore.policies.saving import Saveable, require_shape
-from windstore.store import Store
+from windstore.runtime.arrays import Amount, Vector
 
 SERIES = ("day_ahead_price", "balancing_price", "wind")
 RULES = ("wind", "charge", "discharge")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 
 
 def worthwhile_output(offer: Vector | float, up: Vector | float, down: Vector | float) -> Vector:

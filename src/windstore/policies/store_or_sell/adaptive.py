@@ -12,9 +12,8 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.saving import require_shape
 from windstore.policies.store_or_sell.budget import CycleBudget, as_planned, fit_budget
 from windstore.policies.store_or_sell.market_chain import (
@@ -28,6 +27,7 @@ from windstore.policies.store_or_sell.market_chain import (
 )
 from windstore.policies.store_or_sell.operation import Observed, StoreOrSell, Targets, observe, wind_limit_for
 from windstore.policies.store_or_sell.worth import Bellman, break_even_levels, planned_depth
+from windstore.runtime.arrays import Vector
 
 _CELLS = 16
 

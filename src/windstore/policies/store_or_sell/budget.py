@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.methods.prescient.cycle_budget import rough_hurdle
-from windstore.plant import Plant, discharge_budget, with_extra_wear
+from windstore.plant.plant import Plant, discharge_budget, with_extra_wear
+from windstore.runtime.arrays import Vector
 
 _HISTORY_DAYS = 28  # on which the hurdle is fitted
 _CUSHION_DAYS = 7  # of allowance to keep in hand for a good spell

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.store_or_sell.budget import CycleBudget, as_planned, fit_budget
 from windstore.policies.store_or_sell.market_chain import periods_in
 from windstore.policies.store_or_sell.operation import Observed, StoreOrSell, Targets, observe, wind_limit_for

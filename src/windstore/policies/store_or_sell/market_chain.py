@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.policies.saving import require_shape
 from windstore.policies.store_or_sell.operation import Observed
+from windstore.runtime.arrays import Vector
 
 # A saved policy's states are defined by these three windows and the clip: changing one changes the format.
 _SHORT_HOURS, _LONG_HOURS, _RECENT_HOURS = 24, 14 * 24, 6

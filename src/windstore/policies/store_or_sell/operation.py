@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.plant import Plant, Schedule, flow_limits, settle
+from windstore.plant.plant import Plant, Schedule, flow_limits, settle
 from windstore.policies.metering import NOISE, far_out, level_notes, logged, unit_notes, wind_notes
 from windstore.policies.saving import Saveable
 from windstore.policies.store_or_sell.budget import CycleBudget, accrual
+from windstore.runtime.arrays import Vector
 
 Time = str | datetime.datetime | np.datetime64
 _LARGEST_FARM = 10  # times its line. More wind than that is in the wrong unit.

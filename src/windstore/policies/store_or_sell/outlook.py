@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from windstore.arrays import Vector
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.store_or_sell.operation import Observed, Targets
 from windstore.policies.store_or_sell.published import Published
 from windstore.policies.store_or_sell.surprises import Surprises
 from windstore.policies.store_or_sell.worth import Bellman, break_even_levels, planned_depth
+from windstore.runtime.arrays import Vector
 
 PATTERN_DAYS = 7
 _CELLS = 20

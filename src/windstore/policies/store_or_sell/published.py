@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.policies.saving import require_shape
+from windstore.runtime.arrays import Vector
 from windstore.series.grid import average
 from windstore.series.zones import both_readings, day_starts, find_zone
 

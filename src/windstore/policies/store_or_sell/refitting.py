@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.store_or_sell.adaptive import plan, targets_for, worth_before_the_end
 from windstore.policies.store_or_sell.budget import as_planned, fit_budget
 from windstore.policies.store_or_sell.market_chain import (
@@ -20,7 +19,8 @@ from windstore.policies.store_or_sell.operation import Observed, follow
 from windstore.policies.store_or_sell.outlook import Outlook
 from windstore.policies.store_or_sell.published import Published
 from windstore.policies.store_or_sell.surprises import fit_surprises
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 
 _MONTH_DAYS = 28
 

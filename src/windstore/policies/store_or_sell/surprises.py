@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.policies.saving import require_shape
 from windstore.policies.store_or_sell.operation import Observed
 from windstore.policies.store_or_sell.published import Published, stage_means
+from windstore.runtime.arrays import Vector
 
 _HISTORY_DAYS, _HALF_LIFE_DAYS = 365, 45
 _WIND_STATES = 9

@@ -6,11 +6,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.store_or_sell.budget import CycleBudget, as_planned, fit_budget
 from windstore.policies.store_or_sell.operation import Observed, StoreOrSell, Targets, observe, wind_limit_for
+from windstore.runtime.arrays import Vector
 from windstore.scenario_tools import MarkovChain
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
-from windstore.plant import Plant, flow_limits, usable_energy
+from windstore.plant.plant import Plant, flow_limits, usable_energy
+from windstore.runtime.arrays import Vector
 
 _DEEPEST_HOURS = 96  # a store is planned as if it held at most this long at full power
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.methods.trading.day import Bids, CompiledDay, Question, day_data, solve_day
 from windstore.methods.trading.duties import Duties
 from windstore.methods.trading.problem import Prices, Rules
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.trading.forecast import known_at_gate
 from windstore.policies.trading.market import Market
+from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Settings
 
 MarketView = Callable[[Market, int, Prices], tuple[Rules, Prices]]

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from windstore.arrays import Vector
 from windstore.methods.trading.problem import Prices
 from windstore.policies.trading.market import Market
+from windstore.runtime.arrays import Vector
 
 HISTORY_DAYS = 56
 # A forecast blends a mean of the last few days with one of the last weeks. These are their half-lives in days.

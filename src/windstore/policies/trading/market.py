@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.data.products import Product
 from windstore.methods.trading.problem import Prices, Rules
+from windstore.runtime.arrays import Vector
 
 
 class Day(NamedTuple):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.methods.trading.duties import Duties, corridor
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.store_or_sell.surprises import GapModel
+from windstore.runtime.arrays import Vector
 
 _GRID = np.linspace(0, 1, 17)
 

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import NoOptimumError
 from windstore.methods.trading.duties import Duties, flows_for, reachable
-from windstore.plant import Plant, Schedule
+from windstore.plant.plant import Plant, Schedule
 from windstore.policies.store_or_sell.surprises import GapModel, fit_gap
 from windstore.policies.trading import forecast, realtime
 from windstore.policies.trading.bidders import Bidder, energy_value
 from windstore.policies.trading.market import Market
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 
 _REFIT_DAYS, _FITTED_DAYS = 7, 365
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.data.products import Product
 from windstore.methods.trading.problem import Prices, Rules
 from windstore.policies.trading import forecast
 from windstore.policies.trading.market import Market
+from windstore.runtime.arrays import Vector
 
 _SHARES = (0.05, 0.2, 0.5)
 _CAUGHT = 0.3  # dear periods come in runs, and a store can catch only a part of each

@@ -1,6 +1,6 @@
 """The figures of `windstore solve`."""
 
-from windstore.components import with_unit
+from windstore.data.components import with_unit
 from windstore.reports.figures.drawing import (
     Figures,
     line_figure,

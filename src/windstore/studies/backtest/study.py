@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from windstore.errors import InputError, NoOptimumError, listing, require_whole
-from windstore.execution import run_all
 from windstore.methods.offering.days import Days
+from windstore.runtime.execution import run_all
 from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
 from windstore.studies.backtest.inputs import days_to_test

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
 from windstore.data import Data, load_parameters, read_data, source_name
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 from windstore.series import Aligned, Alignment, SeriesInput, read_aligned
 from windstore.studies.balance.noise import Errors, Measured
 from windstore.studies.facts import named_facts

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import convolve
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.models.balancing import LaplaceNoise
+from windstore.runtime.arrays import Vector
 from windstore.series import Aligned
 
 _BINS = 4001

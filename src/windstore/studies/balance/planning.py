@@ -8,10 +8,10 @@ import pyomo.environ as pyo
 
 from windstore.methods.balancing import committed_mdp, policy_iteration
 from windstore.models.balancing import Chain, build_chain
+from windstore.plant.store import Store
 from windstore.policies.balancing.correlated import CorrelatedPolicy, fit_correlated
 from windstore.policies.balancing.offsets import OffsetPolicy, nearest
-from windstore.progress import announce
-from windstore.store import Store
+from windstore.runtime.progress import announce
 from windstore.studies.balance.inputs import Setting
 from windstore.studies.balance.noise import Errors
 from windstore.studies.balance.simulation import MEASURES

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.methods.balancing.correlated_mdp import slot_cost
 from windstore.policies.balancing.correlated import CorrelatedPolicy
 from windstore.policies.balancing.offsets import OffsetPolicy, nearest
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 from windstore.scenario_tools import compare, estimate
 from windstore.studies.balance.inputs import Setting
 

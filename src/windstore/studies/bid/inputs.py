@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
-from windstore.components import as_array
 from windstore.data import Data, load_parameters, source_name
+from windstore.data.components import as_array
 from windstore.errors import InputError
-from windstore.limits import require_few_points
+from windstore.runtime.arrays import Vector
+from windstore.runtime.limits import require_few_points
 
 PAPER_CAPACITIES = (2, 4.5, 10, 15, 20, 25, 30, 35, 40, 45, 50)
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
-from windstore.components import as_array
 from windstore.data import Data, load_instance, load_parameters, read_data, source_name
+from windstore.data.components import as_array
 from windstore.errors import InputError
-from windstore.execution import run_all
 from windstore.methods.solving import solve_with
+from windstore.runtime.arrays import Vector
+from windstore.runtime.execution import run_all
 from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import Solution

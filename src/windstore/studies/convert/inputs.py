@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 from windstore.series import Alignment, SeriesInput, read_aligned
 from windstore.series.days import whole_days
 from windstore.studies.joining import require_use

@@ -11,7 +11,7 @@ from windstore.data import write_dat
 from windstore.data.case_data import CaseData
 from windstore.data.matpower import read_case
 from windstore.errors import InputError, require_whole
-from windstore.files import about_to_write
+from windstore.runtime.files import about_to_write
 from windstore.series import Alignment, SeriesInput
 from windstore.studies.convert.inputs import Profiles, read_profiles
 from windstore.studies.convert.result import ConvertResult

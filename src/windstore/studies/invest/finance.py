@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 from windstore.studies.result import Fact, Result, View
 
 FIVE_YEAR_MACRS = (0.2, 0.32, 0.192, 0.1152, 0.1152, 0.0576)  # the United States' schedule for storage

@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError, require_rating
 from windstore.methods.investment.stretches import selling_stretches
 from windstore.methods.stretches import Stretch
 from windstore.methods.trading.stretches import trading_stretches
-from windstore.plant import Plant, Schedule, earnings, settle, without_store
+from windstore.plant.plant import Plant, Schedule, earnings, settle, without_store
 from windstore.policies.store_or_sell.market_chain import periods_in
 from windstore.policies.store_or_sell.refitting import adaptive_levels, fit_months, fit_spells, lookahead_levels
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder, takes_positions
 from windstore.policies.trading.replay import replay
+from windstore.runtime.arrays import Vector
 from windstore.series import Aligned
 from windstore.studies.history import EXAMPLE_RATING, Record, Sources, clock_notes
 from windstore.studies.invest.project import Project

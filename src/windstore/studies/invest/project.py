@@ -15,7 +15,7 @@ import tomli_w
 
 from windstore.data.products import is_ercot
 from windstore.errors import InputError, suggest
-from windstore.files import read_text
+from windstore.runtime.files import read_text
 from windstore.series import Alignment, SeriesFile, SeriesInput
 from windstore.studies.invest.finance import FIVE_YEAR_MACRS
 from windstore.studies.keywords import gather_alignment, refuse_unknown

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from windstore.internal import INTERNAL
+from windstore.runtime.internal import INTERNAL
 from windstore.studies.invest.finance import CashFlow
 from windstore.studies.invest.project import Project, project_toml
 from windstore.studies.invest.terms import unit_warnings

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from windstore.errors import InputError
-from windstore.limits import require_few_points
+from windstore.runtime.limits import require_few_points
 from windstore.studies.invest import terms
 from windstore.studies.invest.project import Project
 from windstore.studies.invest.terms import Candidate

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
-from windstore.plant import HOURS_PER_YEAR
+from windstore.plant.plant import HOURS_PER_YEAR
+from windstore.runtime.arrays import Vector
 
 _LEAST_DAYS = 60  # a calendar year with fewer scored days is joined to its neighbour
 

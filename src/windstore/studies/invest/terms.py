@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
+from windstore.runtime.arrays import Vector
 from windstore.studies.invest.finance import MOST_YEARS, CashFlow, cash_flow, require_range
 from windstore.studies.invest.project import Project
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import rainflow
 
-from windstore.arrays import Vector
-from windstore.execution import run_all
+from windstore.runtime.arrays import Vector
+from windstore.runtime.execution import run_all
 from windstore.studies.invest.markets import Earning
 from windstore.studies.invest.seasons import by_year
 from windstore.studies.invest.terms import Candidate

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
-from windstore.components import as_array
 from windstore.data import load_instance
+from windstore.data.components import as_array
 from windstore.errors import NoOptimumError
 from windstore.methods.offering.days import Days
 from windstore.methods.offering.foresight import Terms
 from windstore.methods.solving import solve_with
+from windstore.plant.store import Store
 from windstore.policies.offering.controller import RULES, SERIES, OfferController
+from windstore.runtime.arrays import Vector
 from windstore.scenario_tools import estimate
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import Solution
-from windstore.store import Store
 from windstore.studies.facts import input_facts
 from windstore.studies.result import Fact
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.data.bundled import DANISH_NOTE, danish_year, offering_plant
 from windstore.errors import InputError, require_rating
-from windstore.internal import INTERNAL
 from windstore.methods.offering.days import Days
+from windstore.runtime.arrays import Vector
+from windstore.runtime.internal import INTERNAL
 from windstore.series import Alignment, SeriesInput, read_aligned
 from windstore.series.days import local_days, slots_of
 

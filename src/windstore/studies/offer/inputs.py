@@ -7,8 +7,8 @@ import numpy as np
 
 from windstore.data import Data, load_parameters, read_data, source_name
 from windstore.errors import InputError, require_whole
-from windstore.limits import MOST_DRAWN_PERIODS, MOST_SCENARIOS
 from windstore.methods.offering.days import Days
+from windstore.runtime.limits import MOST_DRAWN_PERIODS, MOST_SCENARIOS
 from windstore.studies.offer.history import Day, History, Past, as_date
 
 USUAL_SCENARIOS = 10_000

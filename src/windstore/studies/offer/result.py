@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from windstore.data import format_dat
-from windstore.internal import INTERNAL
 from windstore.policies.offering.controller import OfferController
 from windstore.policies.saving import policy_json
+from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
 from windstore.studies.offer.strategies import BASELINES
 from windstore.studies.result import Fact, Result, View, money

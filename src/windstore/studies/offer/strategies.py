@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.methods.offering.days import Days
 from windstore.methods.offering.foresight import perfect_foresight
 from windstore.policies.offering.spilling import seen_prices, worthwhile_output
+from windstore.runtime.arrays import Vector
 from windstore.scenario_tools.sampling import weighted_quantile
 from windstore.studies.offer.fitting import Fitted
 

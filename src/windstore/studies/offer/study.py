@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.data import Data
 from windstore.errors import InputError
-from windstore.execution import run_all
 from windstore.methods.offering.days import Days
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.execution import run_all
+from windstore.runtime.progress import announce
 from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
 from windstore.studies.offer.fitting import Fitted, fit

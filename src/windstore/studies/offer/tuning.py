@@ -10,8 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.policies.offering.controller import OfferController
+from windstore.runtime.arrays import Vector
 from windstore.studies.offer.fitting import Fitted
 from windstore.studies.offer.strategies import rules_profit
 

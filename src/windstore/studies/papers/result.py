@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from windstore.internal import INTERNAL
+from windstore.runtime.internal import INTERNAL
 from windstore.studies.papers.inputs import Entry
 from windstore.studies.result import Fact, Result, View
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.components import Label
 from windstore.data import Data, load_instance, load_parameters, source_name
 from windstore.data.case_data import CaseData
+from windstore.data.components import Label
 from windstore.data.matpower import is_case, read_case
 from windstore.errors import InputError, listing
 from windstore.methods.unit_commitment.limits import build_likely_limits

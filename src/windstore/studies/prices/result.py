@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from windstore.components import Label
 from windstore.data import format_dat
-from windstore.internal import INTERNAL
+from windstore.data.components import Label
+from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
 from windstore.studies.network import NetworkPicture
 from windstore.studies.result import Fact, Result, View, number

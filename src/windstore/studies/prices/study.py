@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from windstore.components import Label
 from windstore.data import Data, source_name
+from windstore.data.components import Label
 from windstore.methods.solving import solve_with
 from windstore.methods.unit_commitment.limits import within_all_limits
 from windstore.methods.unit_commitment.pricing import Priced, price_commitment

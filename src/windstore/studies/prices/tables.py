@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from windstore.components import Label, as_array
 from windstore.data import read_data
+from windstore.data.components import Label, as_array
 from windstore.data.network import radial_lines
 from windstore.errors import listing
 from windstore.methods.unit_commitment.pricing import Priced

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from windstore.errors import listing
-from windstore.internal import INTERNAL
+from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
 from windstore.studies.network import NetworkPicture
 from windstore.studies.result import Fact, Result, View, rounded

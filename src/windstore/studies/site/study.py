@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
-from windstore.components import as_array
 from windstore.data import Data, load_instance, load_parameters, source_name
+from windstore.data.components import as_array
 from windstore.data.matpower import is_case
 from windstore.errors import InputError, NoOptimumError
 from windstore.methods.siting import decomposition
@@ -18,7 +17,8 @@ from windstore.methods.siting.dispatch import Dispatched, Dispatcher
 from windstore.methods.siting.rents import rents
 from windstore.methods.siting.system import System
 from windstore.methods.solving import solve_with
-from windstore.progress import announce
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
 from windstore.solvers.program import Settings, relative_gap, remark_on_gap
 from windstore.solvers.solve import Solution
 from windstore.studies.facts import input_facts

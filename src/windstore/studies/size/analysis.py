@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
 from windstore.methods.sizing.compiling import SIZE
 from windstore.methods.sizing.days import Days, dispatch
-from windstore.progress import announce, muted
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce, muted
 from windstore.studies.size.sizer import Sized, Sizer
 from windstore.studies.size.system import System
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windstore.internal import INTERNAL
 from windstore.methods.sizing.compiling import SIZE
 from windstore.methods.sizing.days import Days
+from windstore.runtime.internal import INTERNAL
 from windstore.studies.result import Fact, Result, View, rounded
 from windstore.studies.size.analysis import saving_curve
 

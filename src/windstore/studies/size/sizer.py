@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Vector
 from windstore.errors import InputError, NoOptimumError
 from windstore.methods.sizing.cutting_planes import Bounds, CuttingPlanes, tidy_size
 from windstore.methods.sizing.days import NO_STORE, Dispatched, dispatch
 from windstore.methods.sizing.review import remark_on_burning
-from windstore.progress import announce, muted
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce, muted
 from windstore.scenario_tools import Reduction, reduce_scenarios
 from windstore.studies.size.system import System
 

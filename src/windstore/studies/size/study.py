@@ -11,7 +11,7 @@ import pandas as pd
 
 from windstore.data import Data, read_data, source_name
 from windstore.errors import InputError, listing, require_whole
-from windstore.limits import MOST_RESAMPLES, require_at_most
+from windstore.runtime.limits import MOST_RESAMPLES, require_at_most
 from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings
 from windstore.studies.keywords import with_alignment_keywords

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from windstore.components import as_array
 from windstore.data import load_instance, load_parameters
+from windstore.data.components import as_array
 from windstore.methods.sizing.compiling import BY_DAY, SIZE, compile_days, shared_by_days
 from windstore.methods.sizing.cutting_planes import Bounds, tidy_size
 from windstore.methods.sizing.days import Days, Dispatched, burnt_and_flow
@@ -14,7 +14,7 @@ from windstore.methods.sizing.review import remark_on_burning
 from windstore.methods.sizing.screening import solve_screened
 from windstore.methods.sizing.tiling import tiled
 from windstore.methods.solving import solve_with
-from windstore.progress import announce
+from windstore.runtime.progress import announce
 from windstore.solvers.by_name import family
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import MATRIX_SOLVERS, no_optimum

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 
-from windstore.components import meaning, unit, with_unit
-from windstore.internal import INTERNAL
+from windstore.data.components import meaning, unit, with_unit
+from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
 from windstore.studies.result import Fact, Result, View, number
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from windstore.catalog import Model
-from windstore.components import as_array
 from windstore.data import Data, load_instance, load_parameters, source_name
+from windstore.data.components import as_array
 from windstore.data.schema import model_name
 from windstore.methods.prescient import merit_order
 from windstore.methods.prescient.cycle_budget import proven_schedule
-from windstore.plant import plant_from, revenue
+from windstore.plant.plant import plant_from, revenue
+from windstore.runtime.catalog import Model
 from windstore.solvers.program import Settings, remark_on_gap
 from windstore.studies.facts import input_facts
 from windstore.studies.solve.result import SolveResult

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
-from windstore.components import as_tuple, index_sets
+from windstore.data.components import as_tuple, index_sets
 
 if TYPE_CHECKING:
     import pandas as pd

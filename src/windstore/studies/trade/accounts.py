@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.data import load_instance
 from windstore.methods.trading.problem import Prices, Rules, trading_data
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.trading.market import Market
 from windstore.policies.trading.replay import Trades
+from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import optimise
 

@@ -5,12 +5,12 @@ from functools import partial
 import pandas as pd
 
 from windstore.errors import listing
-from windstore.execution import run_all
-from windstore.plant import HOURS_PER_YEAR, Plant
+from windstore.plant.plant import HOURS_PER_YEAR, Plant
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder
 from windstore.policies.trading.market import Market
 from windstore.policies.trading.replay import Trades, replay
+from windstore.runtime.execution import run_all
 from windstore.solvers.program import Settings
 from windstore.studies.trade import accounts
 from windstore.studies.trade.inputs import scored_span

@@ -10,12 +10,12 @@ import pandas as pd
 
 from windstore.data.dat_writer import format_dat
 from windstore.errors import InputError
-from windstore.internal import INTERNAL
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder
 from windstore.policies.trading.forecast import HISTORY_DAYS
 from windstore.policies.trading.market import Market
+from windstore.runtime.internal import INTERNAL
 from windstore.series import Aligned, Request
 from windstore.series.align import local_zone
 from windstore.series.grid import iso

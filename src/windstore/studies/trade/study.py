@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from windstore.errors import InputError, require_rating
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.series import Aligned, Alignment, SeriesInput
 from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts

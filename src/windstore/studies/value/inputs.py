@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from windstore.errors import InputError, require_rating
-from windstore.limits import require_few_points
-from windstore.plant import Plant, without_store
+from windstore.plant.plant import Plant, without_store
+from windstore.runtime.limits import require_few_points
 from windstore.studies.history import EXAMPLE_RATING, Sources
 
 _DEFAULT_HOURS = (0, 1, 2, 4, 10)

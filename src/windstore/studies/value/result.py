@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from windstore.errors import InputError
-from windstore.internal import INTERNAL
+from windstore.runtime.internal import INTERNAL
 from windstore.studies.history import Record
 from windstore.studies.result import Fact, Result, View
 from windstore.studies.value.runs import Fitting, Run, policy_files

@@ -8,12 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.arrays import Vector
 from windstore.errors import InputError
-from windstore.execution import run_all
-from windstore.limits import MOST_REFITS
 from windstore.methods.prescient.bound import best_levels
-from windstore.plant import Plant, Schedule, earnings, settle, without_store
+from windstore.plant.plant import Plant, Schedule, earnings, settle, without_store
 from windstore.policies.saving import policy_json
 from windstore.policies.store_or_sell import lookahead
 from windstore.policies.store_or_sell.adaptive import plan
@@ -29,6 +26,9 @@ from windstore.policies.store_or_sell.refitting import (
     lookahead_levels,
 )
 from windstore.policies.store_or_sell.threshold import ThresholdPolicy
+from windstore.runtime.arrays import Vector
+from windstore.runtime.execution import run_all
+from windstore.runtime.limits import MOST_REFITS
 from windstore.solvers.program import Settings
 from windstore.studies.history import Record
 

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from windstore.plant import HOURS_PER_YEAR, usable_energy
+from windstore.plant.plant import HOURS_PER_YEAR, usable_energy
 from windstore.studies.history import Record
 from windstore.studies.value.runs import Run
 

@@ -7,7 +7,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from windstore.errors import require_whole
-from windstore.plant import Plant
+from windstore.plant.plant import Plant
 from windstore.policies.store_or_sell.operation import require_operable
 from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings

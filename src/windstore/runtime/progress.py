@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-logger = logging.getLogger("windstore.progress")
+logger = logging.getLogger("windstore.runtime.progress")
 _MUTED = ContextVar("muted", default=False)
 
 

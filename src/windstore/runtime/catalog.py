@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from windstore import instances, models
 from windstore.errors import InputError, suggest
-from windstore.files import note_read
+from windstore.runtime.files import note_read
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo

@@ -9,7 +9,7 @@ import distributed
 
 from windstore._version import __version__
 from windstore.errors import InputError, WindstoreError
-from windstore.progress import announce
+from windstore.runtime.progress import announce
 
 LOST = (distributed.KilledWorker, distributed.CancelledError, OSError)
 _CONNECT_SECONDS = 10

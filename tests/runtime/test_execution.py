@@ -13,7 +13,7 @@ from support import CASES, cli_json, refusal, small_system
 
 import windstore
 from windstore import NoOptimumError
-from windstore.progress import logger
+from windstore.runtime.progress import logger
 
 DAYS = small_system(0, days=40)
 
@@ -149,7 +149,7 @@ def test_a_scheduler_needs_no_windstore_and_threads_take_turns_at_a_named_solver
 def test_losing_the_only_worker_ends_the_run(monkeypatch):
     from distributed import Client, LocalCluster
 
-    monkeypatch.setattr("windstore.cluster._RESTART_SECONDS", 1)
+    monkeypatch.setattr("windstore.runtime.cluster._RESTART_SECONDS", 1)
     with LocalCluster(
         n_workers=1, processes=False, protocol="tcp://", host="127.0.0.1", dashboard_address=None
     ) as cluster:

@@ -10,8 +10,8 @@ from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeVar
 
 from windstore.errors import InputError, NoOptimumError, WindstoreError
-from windstore.limits import MOST_JOBS, require_at_most
-from windstore.progress import announce, muted
+from windstore.runtime.limits import MOST_JOBS, require_at_most
+from windstore.runtime.progress import announce, muted
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -83,7 +83,7 @@ def _run_one(function: Callable[[Task], Answer], name: str, task: Task) -> Answe
 @contextmanager
 def _cluster(address: str) -> Iterator[_Pool]:
     try:
-        from windstore.cluster import LOST, connected
+        from windstore.runtime.cluster import LOST, connected
     except ImportError:
         raise InputError('--scheduler needs Dask. Install windstore with its extra: pip install ".[dask]".') from None
     with connected(address) as cluster:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.arrays import Vector
+from windstore.runtime.arrays import Vector
 
 Label = int | float | str  # a member of a set
 Index = Label | tuple[Label, ...] | None  # of one entry of a component; None for a scalar

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import windstore
-from windstore.store import Store
+from windstore.plant.store import Store
 
 # Half-hour periods, 1 to 4 MWh, 2 MW in and 3 MW out.
 STORE = Store(0.5, 1, 4, 1, 2, 3, charge_efficiency=0.9, discharge_efficiency=0.8)

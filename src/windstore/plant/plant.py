@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Generic, NamedTuple
 
 import numpy as np
 
-from windstore.arrays import Amount, Vector
 from windstore.errors import InputError
-from windstore.store import Store
+from windstore.plant.store import Store
+from windstore.runtime.arrays import Amount, Vector
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo

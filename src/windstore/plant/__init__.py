@@ -1,0 +1,1 @@
+"""The physics of a store, and the meter behind which it stands."""
