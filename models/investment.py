@@ -39,6 +39,7 @@ def create_model() -> pyo.AbstractModel:
     m.price = pyo.Param(*ST, domain=pyo.Reals, doc="Price of energy [$/MWh]")
     m.wind = pyo.Param(*ST, domain=amount, default=0, doc="Wind available [MW]")
     m.production_credit = pyo.Param(domain=amount, default=0, doc="Paid on the wind used [$/MWh]")
+    m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
     m.export_limit = pyo.Param(domain=amount, doc="Most that the grid takes [MW]")
     m.import_limit = pyo.Param(domain=amount, default=0, doc="Most that the grid gives [MW]")
 
@@ -47,6 +48,7 @@ def create_model() -> pyo.AbstractModel:
     m.discharge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a withdrawal delivered")
     m.self_discharge = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Share of the level lost [1/h]")
     m.degradation_cost = pyo.Param(domain=amount, default=0, doc="Wear from discharging [$/MWh]")
+    m.energy_min = pyo.Param(domain=amount, default=0, doc="Floor on the level, and so the least capacity [MWh]")
     m.cycles_per_year = pyo.Param(domain=amount, default=math.inf, doc="Most full cycles in a year")
 
     # Data: the money
@@ -63,10 +65,16 @@ def create_model() -> pyo.AbstractModel:
     m.power_rating = pyo.Var(domain=amount, doc="Converter to build [MW]")
 
     # Variables: each scenario's schedule
-    m.wind_used = pyo.Var(*ST, bounds=lambda m, s, t: (0, m.wind[s, t]), doc="Wind not spilt [MW]")
+    m.wind_used = pyo.Var(
+        *ST,
+        bounds=lambda m, s, t: (0 if m.curtailment.value else m.wind[s, t], m.wind[s, t]),
+        doc="Wind not spilt [MW]",
+    )
     m.charge = pyo.Var(*ST, domain=amount, doc="Charging power [MW]")
     m.discharge = pyo.Var(*ST, domain=amount, doc="Discharging power [MW]")
-    m.level = pyo.Var(m.SCENARIOS, m.INSTANTS, domain=amount, doc="Level after a period [MWh]")
+    m.level = pyo.Var(
+        m.SCENARIOS, m.INSTANTS, domain=amount, bounds=(m.energy_min, None), doc="Level after a period [MWh]"
+    )
 
     # Objective
     @m.Expression(doc="Cost of building [$]")
@@ -115,7 +123,7 @@ def create_model() -> pyo.AbstractModel:
         if math.isinf(m.cycles_per_year.value):
             return pyo.Constraint.Skip
         withdrawn = hours_a_year(m) * sum(m.discharge[s, t] for t in m.PERIODS) / m.discharge_efficiency
-        return withdrawn <= m.cycles_per_year * m.energy_capacity
+        return withdrawn <= m.cycles_per_year * (m.energy_capacity - m.energy_min)
 
     # Read by windstore; plain Pyomo ignores it.
     m.review_solution = "investment"
@@ -128,8 +136,9 @@ def export(m: Any, s: Any, t: int) -> Any:
 
 
 def farm_alone(m: Any, s: Any, t: int) -> float:
-    """What the wind earns in an hour with no store. It is spilt where selling would lose money."""
-    return max(0, m.price[s, t] + m.production_credit.value) * min(m.wind[s, t], m.export_limit.value)
+    """What the wind earns in an hour with no store. If it may be, it is spilt where selling would lose money."""
+    paid = m.price[s, t] + m.production_credit.value
+    return (max(0, paid) if m.curtailment.value else paid) * min(m.wind[s, t], m.export_limit.value)
 
 
 def hours_a_year(m: Any) -> float:

@@ -11,6 +11,7 @@ The markets are those of ERCOT and of Europe. Numbers in brackets are the equati
     pyomo solve models/trading.py instances/trading_classroom.dat
 """
 
+import math
 from typing import Any
 
 import pyomo.environ as pyo
@@ -93,8 +94,15 @@ def create_model() -> pyo.AbstractModel:
     )
     m.charge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a charge that is stored")
     m.discharge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a withdrawal delivered")
-    m.degradation_cost = pyo.Param(domain=amount, default=0, doc="Wear from discharging [$/MWh]")
-    m.initial_energy = pyo.Param(domain=amount, default=0, doc="Level at the start [MWh]")
+    m.self_discharge = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Share of the level lost [1/h]")
+    m.degradation_cost = pyo.Param(domain=amount, default=0, mutable=True, doc="Wear from discharging [$/MWh]")
+    m.cycles_per_year = pyo.Param(domain=amount, default=math.inf, doc="Most full cycles in a year")
+    m.production_credit = pyo.Param(domain=amount, default=0, doc="Paid on the wind used [$/MWh]")
+    m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
+    m.energy_min = pyo.Param(domain=amount, default=0, doc="Floor on the level [MWh]")
+    m.initial_energy = pyo.Param(
+        domain=amount, initialize=lambda m: m.energy_min.value, doc="Level at the start; energy_min by default [MWh]"
+    )
     m.plan_energy = pyo.Param(
         domain=amount, doc="Optional level at which the plan both starts and ends, so that plans can be joined [MWh]"
     )
@@ -143,12 +151,12 @@ def create_model() -> pyo.AbstractModel:
 
     # Variables: each schedule
     CT = m.SCHEDULES, m.PERIODS
-    m.wind_used = pyo.Var(
-        *CT, bounds=lambda m, c, t: (0, m.plan_wind[t] if c == PLAN else m.wind[c, t]), doc="Wind not spilt [MW]"
-    )
+    m.wind_used = pyo.Var(*CT, bounds=wind_limits, doc="Wind not spilt [MW]")
     m.charge = pyo.Var(*CT, domain=amount, doc="Charging power, apart from calls [MW]")
     m.discharge = pyo.Var(*CT, domain=amount, doc="Discharging power, apart from calls [MW]")
-    m.level = pyo.Var(m.SCHEDULES, m.INSTANTS, bounds=(0, m.energy_capacity), doc="Level after a period [MWh]")
+    m.level = pyo.Var(
+        m.SCHEDULES, m.INSTANTS, bounds=(m.energy_min, m.energy_capacity), doc="Level after a period [MWh]"
+    )
     m.tail_loss = pyo.Var(m.AT_RISK, domain=amount, doc="How far a profit falls below the value at risk [$]")
 
     # Objective
@@ -165,14 +173,19 @@ def create_model() -> pyo.AbstractModel:
         metered = {t: export(m, s, t) + called(m, t, m.UPWARD) - called(m, t, m.DOWNWARD) for t in m.PERIODS}
         return m.step_hours * sum(m.realtime_price[s, t] * (metered[t] - m.position[t]) for t in m.PERIODS)
 
+    @m.Expression(m.SCENARIOS, doc="Production credit [$]")
+    def credit_revenue(m: Any, s: Any) -> Any:
+        return m.step_hours * m.production_credit * sum(m.wind_used[s, t] for t in m.PERIODS)
+
     @m.Expression(m.SCENARIOS, doc="Cost of degradation [$]")
     def wear_cost(m: Any, s: Any) -> Any:
-        return m.step_hours * m.degradation_cost * sum(m.discharge[s, t] + called(m, t, m.UPWARD) for t in m.PERIODS)
+        return m.degradation_cost * delivered(m, s)
 
     @m.Expression(m.SCENARIOS, doc="Profit, with the worth of the energy gained [$]")
     def profit(m: Any, s: Any) -> Any:
         gained = m.energy_value * (m.level[s, m.PERIODS.last()] - m.level[s, 0])
-        return m.day_ahead_revenue[s] + m.reserve_revenue[s] + m.realtime_revenue[s] - m.wear_cost[s] + gained
+        revenue = m.day_ahead_revenue[s] + m.reserve_revenue[s] + m.realtime_revenue[s] + m.credit_revenue[s]
+        return revenue - m.wear_cost[s] + gained
 
     @m.Expression(doc="Expected profit [$]")
     def expected_profit(m: Any) -> Any:
@@ -191,7 +204,8 @@ def create_model() -> pyo.AbstractModel:
     def storage_law(m: Any, c: Any, t: int) -> Any:
         stored = m.charge_efficiency * (m.charge[c, t] + called(m, t, m.DOWNWARD))
         withdrawn = (m.discharge[c, t] + called(m, t, m.UPWARD)) / m.discharge_efficiency
-        return m.level[c, t] == m.level[c, t - 1] + m.step_hours * (stored - withdrawn)
+        kept = (1 - m.self_discharge.value) ** m.step_hours.value
+        return m.level[c, t] == kept * m.level[c, t - 1] + m.step_hours * (stored - withdrawn)
 
     @m.Constraint(m.SCHEDULES, doc="(3) The store starts at initial_energy")
     def initial_level(m: Any, c: Any) -> Any:
@@ -226,7 +240,7 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Constraint(*CT, [1, 0], doc="(10) At both ends of a period, the store holds the energy for the upward awards")
     def energy_behind(m: Any, c: Any, t: int, back: int) -> Any:
-        return promised(m, t, m.UPWARD) / m.discharge_efficiency <= m.level[c, t - back]
+        return m.energy_min + promised(m, t, m.UPWARD) / m.discharge_efficiency <= m.level[c, t - back]
 
     @m.Constraint(*CT, [1, 0], doc="(11) And has room for the downward ones")
     def room_behind(m: Any, c: Any, t: int, back: int) -> Any:
@@ -250,15 +264,32 @@ def create_model() -> pyo.AbstractModel:
     def tail(m: Any, s: Any) -> Any:
         return m.tail_loss[s] >= m.value_at_risk - m.profit[s]
 
+    @m.Constraint(m.SCHEDULES, doc="(16) What leaves the store stays within the horizon's share of a year's cycles")
+    def cycle_budget(m: Any, c: Any) -> Any:
+        if math.isinf(m.cycles_per_year.value):
+            return pyo.Constraint.Skip
+        cycles = m.cycles_per_year * m.periods * m.step_hours / 8760
+        return delivered(m, c) / m.discharge_efficiency <= cycles * (m.energy_capacity - m.energy_min)
+
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "trading"
-    m.infeasible_hint = "final_energy is out of reach"
+    m.infeasible_hint = "final_energy or energy_min is out of reach, or some wind has nowhere to go"
     return m
 
 
 def export(m: Any, c: Any, t: int) -> Any:
     """What the plant sends to the grid while no reserve is called, in MW."""
     return m.wind_used[c, t] + m.discharge[c, t] - m.charge[c, t]
+
+
+def wind_limits(m: Any, c: Any, t: int) -> tuple[float, float]:
+    available = m.plan_wind[t] if c == PLAN else m.wind[c, t]
+    return 0 if m.curtailment.value else available, available
+
+
+def delivered(m: Any, c: Any) -> Any:
+    """All that the store gives in a schedule, calls included, in MWh."""
+    return m.step_hours * sum(m.discharge[c, t] + called(m, t, m.UPWARD) for t in m.PERIODS)
 
 
 def held(m: Any, t: int, products: Any) -> Any:
@@ -301,9 +332,13 @@ def check_data(m: Any) -> None:
     total = sum(m.probability[s] for s in m.SCENARIOS)
     if abs(total - 1) > 1e-6:
         raise ValueError(f"probability sums to {total:.8g} over SCENARIOS, and must sum to 1")
-    for level in (m.initial_energy, m.plan_energy, m.final_energy):
+    if m.self_discharge.value == 1:
+        raise ValueError("self_discharge = 1, and must be below 1 (for 1% an hour, write 0.01)")
+    for level in (m.energy_min, m.initial_energy, m.plan_energy, m.final_energy):
         if len(level) and level.value > m.energy_capacity.value:
             raise ValueError(f"{level.name} = {level.value} is above energy_capacity = {m.energy_capacity.value}")
+        if len(level) and level.value < m.energy_min.value:
+            raise ValueError(f"{level.name} = {level.value} is below energy_min = {m.energy_min.value}")
 
 
 model = create_model()

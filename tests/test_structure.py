@@ -91,7 +91,7 @@ def test_a_model_file_never_sets_a_solution(name):
     assert not re.search(r"\.value [-+]?= |set_value", source)
 
 
-@pytest.mark.parametrize("name", sorted(folders_in(PACKAGE / "studies")))
+@pytest.mark.parametrize("name", sorted(folders_in(PACKAGE / "studies") - {"owner"}))
 def test_every_study_has_the_same_shape(name):
     result = getattr(windstore, f"{name.capitalize()}Result")
     assert getattr(windstore, name).__module__ == f"windstore.studies.{name}.study"

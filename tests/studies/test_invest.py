@@ -91,13 +91,13 @@ def test_the_ceiling_is_the_models_optimum_and_stretches_only_raise_it(seed):
     optimum = windstore.solve_instance(m).objective
     assert windstore.invest(price, wind, **SMALL | costs).npv_bound == pytest.approx(optimum, rel=1e-3)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("windstore.methods.investment.stretches.MOST_PERIODS", 50)
+        patch.setattr("windstore.methods.investment.subhorizons.MOST_PERIODS", 50)
         assert optimum - 1e-6 <= windstore.invest(price, wind, **SMALL | costs).npv_bound
 
 
 @pytest.mark.parametrize("alone", [True, False])
 def test_with_reserves_it_runs_trade_and_the_ceiling_counts_them(alone, monkeypatch):
-    monkeypatch.setattr("windstore.methods.trading.stretches.MOST_PERIODS", 40)
+    monkeypatch.setattr("windstore.methods.trading.subhorizons.MOST_PERIODS", 40)
     market = (
         random_market(1, days=6)
         | {"products": PRODUCTS, "rating": 3, "train_days": 3}

@@ -154,7 +154,7 @@ def test_the_reserve_column_is_used(enter):
         ("invest --example --gate nonsense", "--gate needs --realtime-prices"),
         ("invest --example --gate 10:00", "--gate needs --realtime-prices"),
         ("invest a.toml --project b.toml", "one project file"),
-        ("invest --prices prices.csv --rating 1 --production-credit 5", "--wind"),
+        ("invest --prices prices.csv --rating 1 --train-days 2 --production-credit 5", "--wind"),
         ("value --prices prices.csv --rating 1 --production-credit 5", "--wind"),
         ("value --prices prices.csv --rating 1 --no-curtailment", "--wind"),
         ("value --prices prices.csv --rating 1 --train-days 0 --refit-days 2", "--refit-days needs"),

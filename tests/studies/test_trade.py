@@ -10,7 +10,7 @@ from support.store_or_sell import seeds
 from support.trading import PRODUCTS, random_market
 
 import windstore
-from windstore.data.products import ERCOT
+from windstore.markets.products import ERCOT
 from windstore.reports.folder import to_csv
 
 PLANT = {"power_rating": 1, "capacity": 2, "round_trip": 0.81, "degradation_cost": 2, "train_days": 3}

@@ -90,8 +90,8 @@ def test_out_writes_schedules_and_policies(files, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--efficiency", "90"], "discharge_efficiency = 90"),
-        (["--capacity", "-1"], "energy_capacity = -1"),
+        (["--efficiency", "90"], "--efficiency is 90"),
+        (["--capacity", "-1"], "--capacity is -1"),
         (["--capacity", "1;2"], "not a list of numbers"),
         (["--train-days", "1"], "--train-days"),
         (["--example"], "or else --example"),

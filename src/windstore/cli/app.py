@@ -3,7 +3,7 @@
 import click
 
 from windstore import __version__
-from windstore.cli import balance, invest, network, offer, papers, reserve, series, size, solve, trade, value
+from windstore.cli import balance, network, offer, owner, papers, reserve, series, size, solve
 from windstore.cli.helps import GroupedApp
 
 
@@ -25,9 +25,9 @@ for command in (
     solve.list_command,
     solve.copy,
     solve.solve,
-    value.value,
-    trade.trade,
-    invest.invest,
+    owner.value,
+    owner.trade,
+    owner.invest,
     series.inspect,
     reserve.prices,
     reserve.bid,

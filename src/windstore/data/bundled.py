@@ -38,12 +38,13 @@ def bundled_series(name: str) -> pd.DataFrame:
     return table.set_axis(pd.to_datetime(table.index, utc=True))
 
 
-DANISH_NOTE = "The bundled Danish prices lack two hours on 31 October 2021, which are interpolated."
+def danish_year_with_gaps() -> pd.DataFrame:
+    """Hourly prices (`da`, `up`, `down`, `da_forecast`) and wind per unit, on the Danish clock."""
+    return bundled_series("dk1_2021").tz_convert("Europe/Copenhagen")
 
 
 def danish_year() -> pd.DataFrame:
-    """Hourly prices (`da`, `up`, `down`, `da_forecast`) and wind per unit, on the Danish clock."""
-    return bundled_series("dk1_2021").interpolate().tz_convert("Europe/Copenhagen")
+    return danish_year_with_gaps().interpolate()
 
 
 def offering_plant(rating: float) -> dict[str, float]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windstore.errors import NoOptimumError
-from windstore.methods.stretches import Stretch
+from windstore.methods.subhorizons import Subhorizon
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
 from windstore.solvers import highs
@@ -29,24 +29,29 @@ class Ceiling(NamedTuple):
     energy_capacity: float
 
 
-def ceiling(stretches: Sequence[Stretch], alone: float, worth: float, costs: Vector, start: Vector) -> Ceiling:
-    """The most of `worth` times the revenue beyond `alone`, less the `costs` of power and capacity."""
+def ceiling(
+    subhorizons: Sequence[Subhorizon], alone: float, worth: float, costs: Vector, start: Vector, least: Vector
+) -> Ceiling:
+    """The most of `worth` times the revenue beyond `alone`, less the `costs` of power and capacity.
+
+    A store that is built has the `least` size or more.
+    """
     planes, size, best, best_size, reach = [], start, 0.0, np.zeros(2), 0.5 * start
     for number in range(_MOST_ROUNDS):
         announce(f"Proving the ceiling: round {number + 1}")
-        revenues, slopes = zip(*(stretch.revenue(size) for stretch in stretches), strict=True)
+        revenues, slopes = zip(*(subhorizon.revenue(size) for subhorizon in subhorizons), strict=True)
         npv, slope = worth * (sum(revenues) - alone) - costs @ size, worth * sum(slopes) - costs
         planes.append(np.r_[slope, npv - slope @ size])
         if npv > best:
             best, best_size = float(npv), size
         centre = best_size if best else size
         allowed = _GAP * (best + costs @ np.maximum(best_size, 0.01 * start)) + 1e-9 * worth * abs(alone) + 1e-9
-        top = _highest(planes, np.zeros(2), np.full(2, np.inf))[0]
+        top = _highest(planes, least, np.full(2, np.inf))[0]
         if top - best <= allowed:
             return Ceiling(max(best, top) if top > allowed / 10 else 0.0, *best_size.tolist())
         # Short steps keep each solve near the last. Widen them until the planes promise a gain.
         for _ in range(_MOST_ROUNDS):
-            promised, size = _highest(planes, (centre - reach).clip(0), centre + reach)
+            promised, size = _highest(planes, (centre - reach).clip(least), centre + reach)
             if promised - best > allowed / 2:
                 break
             reach = 2 * reach
@@ -71,4 +76,4 @@ def _highest(planes: list[Vector], low: Vector, high: Vector) -> tuple[float, Ve
         return math.inf, high
     if outcome.x is None:
         raise NoOptimumError(f"The ceiling could not be found: {outcome.detail}.", outcome.status)
-    return unit * float(outcome.x[2]), outcome.x[:2].clip(0)
+    return unit * float(outcome.x[2]), outcome.x[:2].clip(low)

@@ -8,7 +8,7 @@ import numpy as np
 
 from windstore.errors import InputError
 from windstore.plant.store import Store
-from windstore.runtime.arrays import Amount, Vector
+from windstore.runtime.arrays import Amount
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
@@ -88,38 +88,13 @@ def discharge_budget(plant: Plant, periods: int) -> float:
     return cycles * usable_energy(plant) * plant.discharge_efficiency
 
 
-def spilling_pays(plant: Plant, price: Vector) -> np.ndarray:
-    return price + plant.production_credit < 0
+def accrual(plant: Plant) -> float:
+    """The MWh that each period adds to what the store may withdraw."""
+    return discharge_budget(plant, 1) / plant.discharge_efficiency
 
 
-def must_use(plant: Plant, wind: Vector) -> Vector:
-    return np.zeros_like(wind) if plant.curtailment else wind
-
-
-def flow_limits(plant: Plant, wind: Vector) -> tuple[Vector, Vector]:
-    """The least and greatest flow into the store (charge − discharge) that the powers allow."""
-    least = np.maximum(-plant.store.discharge_limit, must_use(plant, wind) - plant.export_limit)
-    return least, np.minimum(plant.store.charge_limit, wind + plant.import_limit)
-
-
-def settle(plant: Plant, price: Vector, wind: Vector, level: Vector, initial_energy: float) -> Schedule[Vector]:
-    """The best schedule that follows given levels: sell all that is left, or spill it if selling loses money."""
-    flow = plant.store.flows_along(level, initial_energy)
-    flow = np.clip(np.where(np.abs(flow) < 1e-12 * plant.store.charge_limit, 0, flow), *flow_limits(plant, wind))
-    least_wind = np.maximum(must_use(plant, wind), flow - plant.import_limit)
-    wanted = np.where(spilling_pays(plant, price), least_wind, plant.export_limit + flow)
-    wind_used = np.clip(wanted, must_use(plant, wind), wind)
-    return Schedule(wind_used, np.maximum(flow, 0) + 0.0, np.maximum(-flow, 0) + 0.0, level, wind_used - flow)
-
-
-def earnings(plant: Plant, price: Vector, schedule: Schedule[Vector]) -> Vector:
-    """What each period earns."""
-    credit, wear = plant.production_credit * schedule.wind_used, plant.degradation_cost * schedule.discharge
-    return plant.step_hours * (price * schedule.export + credit - wear)
-
-
-def revenue(plant: Plant, price: Vector, schedule: Schedule[Vector]) -> float:
-    return float(earnings(plant, price, schedule).sum())
+def half_full(plant: Plant) -> float:
+    return (plant.energy_min + plant.energy_capacity) / 2
 
 
 def plant_from(parameters: "pyo.Block") -> Plant:

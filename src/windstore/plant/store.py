@@ -3,7 +3,6 @@
 A *flow* is charge less discharge, in MW at the meter. A store never does both at once.
 """
 
-import math
 from dataclasses import MISSING, dataclass, field, fields
 from typing import TYPE_CHECKING
 
@@ -54,9 +53,9 @@ class Store:
         rate = change / self.step_hours
         return np.where(rate > 0, rate / self.charge_efficiency, rate * self.discharge_efficiency)
 
-    def flows_along(self, levels: Vector, start: float) -> Vector:
-        """The flows that take the level from `start` through `levels`, one in each period."""
-        return self.flow_for(levels - self.retention * np.r_[start, levels[:-1]])
+    def flows_along(self, levels: Vector, start: float, drift: Vector | float = 0.0) -> Vector:
+        """The flows that take the level from `start` through `levels`, beside what else moves it in each period."""
+        return self.flow_for(levels - self.retention * np.append(start, levels[:-1]) - drift)
 
     def saturate(self, flow: Vector | float, level: Vector | float) -> tuple[Vector, Vector]:
         """The nearest possible flow in one period, and the level after it. A level out of range is steered back."""
@@ -66,34 +65,3 @@ class Store:
         after = kept + self.level_change(possible)
         inside = np.clip(after, self.energy_min, self.energy_max)
         return possible, np.where(np.abs(after - inside) < 1e-9, inside, after)
-
-    def head_for(
-        self,
-        fill_to: Vector,
-        drain_to: Vector,
-        least: Vector,
-        most: Vector,
-        level: float,
-        allowance: float = math.inf,
-        accrual: float = 0.0,
-    ) -> Vector:
-        """The level after each period of filling up to one target, or draining down to another.
-
-        `least` and `most` limit each period's flow, and a `least` above 0 holds while there is room. Withdrawals
-        draw on an `allowance` of MWh, which grows by `accrual` in each period.
-        """
-        targets = np.clip([fill_to, drain_to], self.energy_min, self.energy_max)
-        columns = *targets, self.level_change(least), self.level_change(most)
-        kept, capacity, levels = self.retention, self.energy_max, []
-        for low, high, fall, rise in zip(*(column.tolist() for column in columns), strict=True):
-            before = level = level * kept
-            allowance += accrual
-            if level < low:
-                level = min(low, level + rise)
-            elif level > high and fall < 0:
-                level = max(high, level + fall, min(capacity, level - allowance))
-                allowance = max(0.0, allowance - (before - level))
-            if fall > 0:
-                level = max(level, min(capacity, before + fall))
-            levels.append(level)
-        return np.array(levels)

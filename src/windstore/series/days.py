@@ -8,7 +8,6 @@ import pandas as pd
 from windstore.errors import InputError, listing
 from windstore.runtime.arrays import Vector
 from windstore.series.align import Aligned
-from windstore.series.zones import day_starts
 
 
 def whole_days(aligned: Aligned) -> tuple[list[datetime.date], dict[str, Vector], list[str]]:
@@ -25,33 +24,6 @@ def whole_days(aligned: Aligned) -> tuple[list[datetime.date], dict[str, Vector]
     }
     notes = [] if whole.all() else [f"Days that do not have 24 hours are left out: {listing(dates[~whole], 4)}."]
     return dates[whole].tolist(), series, notes
-
-
-def local_days(aligned: Aligned) -> dict[datetime.date, slice]:
-    """The rows of each day that the series cover in full, on the market's clock. A day may have 23 or 25 hours."""
-    _require_even_day(aligned.step_hours)
-    local = pd.DatetimeIndex(aligned.frame.index).tz_convert(aligned.local_zone)
-    dates, firsts, counts = np.unique(
-        local.tz_localize(None).to_numpy("datetime64[D]"), return_index=True, return_counts=True
-    )
-    return {
-        date: slice(first, first + count)
-        for date, first, count in zip(dates.tolist(), firsts.tolist(), counts.tolist(), strict=True)
-        if count == len(slots_of(date, aligned.local_zone, aligned.step_hours))
-    }
-
-
-def slots_of(date: datetime.date, zone: datetime.tzinfo, step_hours: float) -> np.ndarray:
-    """For each period of a local day, which period of a usual day has its time on the clock."""
-    midnights, step = (
-        np.array([date, date + datetime.timedelta(days=1)], "datetime64[s]").astype(np.int64),
-        round(3600 * step_hours),
-    )
-    first, end = day_starts(midnights, zone).tolist()
-    starts = pd.to_datetime(np.arange(first, end, step), unit="s", utc=True)
-    return np.asarray(
-        starts.tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64) % 86400 // step
-    )
 
 
 def _require_even_day(step_hours: float) -> None:

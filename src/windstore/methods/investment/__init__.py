@@ -1,1 +1,1 @@
-"""For `investment`: stretches of a history for the ceiling, and netted flows."""
+"""For `investment`: subhorizons of a history for the ceiling, and netted flows."""

@@ -1,6 +1,6 @@
 """The most that any offers and any schedule could earn on each day, for thousands of days at once.
 
-The method is that of `prescient.merit_order`, with one row of lots for each day in place of its heaps. It is
+The method is that of `merit_order`, with one row of segments for each day in place of its heaps. It is
 exact, except that with losses at a negative price it lets the store waste energy: then it is a little high,
 and so still a bound.
 """
@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windstore.methods.merit_order import best_purchases
 from windstore.methods.offering.days import Days
+from windstore.plant.meter import Segments
 from windstore.plant.store import Store
 from windstore.runtime.arrays import Vector
 
@@ -27,7 +29,25 @@ def perfect_foresight(store: Store, terms: Terms, days: Days) -> Vector:
     return np.concatenate([_best(store, terms, Days(*(x[i : i + _DAYS_AT_ONCE] for x in days))) for i in firsts])
 
 
+def foresight_through(store: Store, terms: Terms, run: Days) -> tuple[Vector, Vector]:
+    """For one long scenario: each period's cash, and the level after it."""
+    flat_out, amounts, costs = (values[0] for values in _supply_curves(store, terms, run))
+    fall, usable = float(store.level_change(-store.discharge_limit)), store.energy_max - store.energy_min
+    # In one more period, all that is left can be sold at the energy's value.
+    last = np.eye(amounts.shape[1])[:1]
+    base = np.append(np.full(len(flat_out), fall), -usable)
+    segments = Segments(base, np.r_[amounts, usable * last], np.r_[costs, terms.energy_value * last])
+    taken = best_purchases(store, segments, store.initial_energy, None)[:-1]
+    return flat_out - (taken * costs).sum(axis=1), store.initial_energy + np.cumsum(fall + taken.sum(axis=1))
+
+
 def _best(store: Store, terms: Terms, days: Days) -> Vector:
+    flat_out, amounts, costs = _supply_curves(store, terms, days)
+    return flat_out.sum(axis=1) + _trade(store, terms.energy_value, amounts, costs)
+
+
+def _supply_curves(store: Store, terms: Terms, days: Days) -> tuple[Vector, Vector, Vector]:
+    """Each period's cash when discharging flat out, and the MWh and cost of each segment from there."""
     day_ahead, _, wind, up, down = (series[..., None] for series in days[:5])
     limit, between = terms.offer_limit, np.clip(day_ahead, down, up)
 
@@ -57,16 +77,15 @@ def _best(store: Store, terms: Terms, days: Days) -> Vector:
     costs = np.where(
         flow > 0, at_meter / store.charge_efficiency, (at_meter - terms.degradation_cost) * store.discharge_efficiency
     )
-    traded = _trade(store, terms.energy_value, np.diff(store.level_change(edges)), costs)
-    return store.step_hours * hourly.sum(axis=1) + traded
+    return store.step_hours * hourly, np.diff(store.level_change(edges)), costs
 
 
 def _trade(store: Store, energy_value: float, amounts: Vector, costs: Vector) -> Vector:
-    """The worth of the energy left, less the cost of the lots taken. Both arrays are days × periods × lots."""
-    count, periods, lots = costs.shape
+    """The worth of the energy left, less the cost of the segments taken. Both arrays are days × periods × segments."""
+    count, periods, segments = costs.shape
     order = np.argsort(costs.reshape(count, -1), axis=1)
     cost, amount = (np.take_along_axis(x.reshape(count, -1), order, axis=1) for x in (costs, amounts))
-    born, fall = order // lots, float(store.level_change(-store.discharge_limit))
+    born, fall = order // segments, float(store.level_change(-store.discharge_limit))
     pile, paid, low = np.zeros_like(cost), np.zeros(count), float(store.initial_energy)
     for t in range(periods):
         pile += np.where(born == t, amount, 0)

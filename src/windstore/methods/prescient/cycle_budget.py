@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.methods.prescient.merit_order import best_schedule
-from windstore.plant.plant import Plant, Schedule, discharge_budget, revenue, settle, with_extra_wear
+from windstore.methods.prescient.schedule import merit_schedule
+from windstore.plant.meter import Meter
+from windstore.plant.plant import Plant, Schedule, discharge_budget, with_extra_wear
 from windstore.runtime.arrays import Vector
 
 _MOST_ROUNDS = 100
@@ -34,11 +35,11 @@ class _Problem(NamedTuple):
 
     def score(self, schedule: Schedule[Vector]) -> _Trial:
         excess = self.plant.step_hours * schedule.discharge.sum() - self.budget
-        return _Trial(schedule, revenue(self.plant, self.price, schedule), excess)
+        return _Trial(schedule, Meter(self.plant, self.price, self.wind).revenue(schedule), excess)
 
     def best_at(self, hurdle: float) -> _Trial:
         plant = with_extra_wear(self.plant, hurdle)
-        return self.score(best_schedule(plant, self.price, self.wind, self.start, self.end))
+        return self.score(merit_schedule(plant, self.price, self.wind, self.start, self.end))
 
     def bracket(self, tolerance: float) -> tuple[_Trial, _Trial, float]:
         """Schedules that spend more and less than the budget, and the hurdle at which both are best."""
@@ -71,7 +72,7 @@ def proven_schedule(
         return None
     share = -saver.excess / (spender.excess - saver.excess) if saver.excess < 0 else 0.0
     levels = share * spender.schedule.level + (1 - share) * saver.schedule.level
-    mix = problem.score(settle(plant, price, wind, levels, initial_energy))
+    mix = problem.score(Meter(plant, price, wind).schedule_along(levels, initial_energy))
     ceiling = problem.best_at(hurdle).worth_at(hurdle)
     return mix.schedule if ceiling - mix.revenue <= 1e-7 * (1 + abs(ceiling)) else None
 

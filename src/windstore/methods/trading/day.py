@@ -9,6 +9,7 @@ from windstore.data import load_instance
 from windstore.data.components import as_array
 from windstore.errors import NoOptimumError
 from windstore.methods.trading.problem import Prices, Rules, trading_data
+from windstore.models.trading import PLAN
 from windstore.plant.plant import Plant
 from windstore.runtime.arrays import Vector
 from windstore.solvers.compiler import compile_instance, current_costs
@@ -18,15 +19,21 @@ from windstore.solvers.solve import optimise
 
 
 class Question(NamedTuple):
-    """The numbers of one day. The plan starts and ends at `plan_level`, which is None if there is no position."""
+    """The numbers of one day. The plan starts and ends at `plan_level`, which is None if there is no position.
+
+    Under a cycle budget, `hurdle` adds to the wear, and `allowances` are the MWh that the store and the plan may
+    withdraw in place of the day's even share.
+    """
 
     prices: Prices
     level: float
     plan_level: float | None
     energy_value: float
+    hurdle: float = 0.0
+    allowances: tuple[float, float] | None = None
 
 
-class Bids(NamedTuple):
+class Answer(NamedTuple):
     """The position, the awards by period and product, and the level at which the day is expected to end."""
 
     position: Vector
@@ -38,6 +45,7 @@ def day_data(plant: Plant, rules: Rules, question: Question) -> dict[str, object
     """The plan counts on no wind, so the position is the store's own. The awards must also hold in a calm."""
     data = trading_data(plant, rules, question.prices, question.level)
     data |= {"energy_value": question.energy_value, "plan_wind": 0}
+    data["degradation_cost"] = plant.degradation_cost + question.hurdle
     data |= {"trade_day_ahead": 0} if question.plan_level is None else {"plan_energy": question.plan_level}
     return _with_a_calm(data, question.prices) if question.prices.wind.any() else data
 
@@ -54,16 +62,16 @@ def _with_a_calm(data: dict[str, object], prices: Prices) -> dict[str, object]:
     }
 
 
-def solve_day(plant: Plant, rules: Rules, question: Question, settings: Settings) -> Bids:
+def solve_day(plant: Plant, rules: Rules, question: Question, settings: Settings) -> Answer:
     """Once, with any solver."""
     m = load_instance("trading", day_data(plant, rules, question))
     optimise(m, settings)
-    return _bids(as_array(m.position), as_array(m.award), as_array(m.level))
+    return _answer(as_array(m.position), as_array(m.award), as_array(m.level))
 
 
-def _bids(position: Vector, awards: Vector, levels: Vector) -> Bids:
+def _answer(position: Vector, awards: Vector, levels: Vector) -> Answer:
     """The expected scenario's levels come first."""
-    return Bids(position, awards.reshape(len(position), -1).clip(0), float(levels.ravel()[len(position)]))
+    return Answer(position, awards.reshape(len(position), -1).clip(0), float(levels.ravel()[len(position)]))
 
 
 class CompiledDay:
@@ -72,22 +80,26 @@ class CompiledDay:
     def __init__(self, plant: Plant, rules: Rules, first: Question) -> None:
         m = self.instance = load_instance("trading", day_data(plant, rules, first))
         self.compiled = compile_instance(m)
-        self.solver = Resolver(self.compiled.program)
+        self.plant, self.solver = plant, Resolver(self.compiled.program)
+        self.budgets = self.compiled.rows(m.cycle_budget)
         self.starts = self.compiled.rows(m.initial_level)[: len(m.SCENARIOS)]
         self.columns = {
             name: self.compiled.columns(m.component(name)) for name in ("position", "award", "wind_used", "level")
         }
 
-    def solve(self, question: Question) -> Bids:
+    def solve(self, question: Question) -> Answer:
         self._set_prices(question)
         schedules = self.instance.SCHEDULES
         wind = np.concatenate([question.prices.wind * (schedule == "expected") for schedule in schedules])
-        self.solver.set_columns(self.columns["wind_used"], 0 * wind, wind)
+        self.solver.set_columns(self.columns["wind_used"], wind * (not self.plant.curtailment), wind)
         self.solver.set_rows(self.starts, *np.full((2, len(self.starts)), question.level))
+        if question.allowances is not None:
+            allowances = np.array([question.allowances[schedule == PLAN] for schedule in schedules])
+            self.solver.set_rows(self.budgets, np.full(len(allowances), -np.inf), allowances)
         outcome = self.solver.solve()
         if outcome.status != "optimal" or outcome.x is None:
             raise NoOptimumError(f"The bids for a day could not be found: {outcome.detail}.", outcome.status)
-        return _bids(*(outcome.x[self.columns[name]] for name in ("position", "award", "level")))
+        return _answer(*(outcome.x[self.columns[name]] for name in ("position", "award", "level")))
 
     def _set_prices(self, question: Question) -> None:
         m, prices = self.instance, question.prices
@@ -95,6 +107,7 @@ class CompiledDay:
         _set_first(m.realtime_price, prices.realtime)
         _set_first(m.reserve_price, prices.reserve)
         m.energy_value.set_value(question.energy_value)
+        m.degradation_cost.set_value(self.plant.degradation_cost + question.hurdle)
         self.solver.set_costs(current_costs(self.compiled, m.utility))
 
 

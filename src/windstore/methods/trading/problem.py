@@ -1,23 +1,15 @@
 """`trading` with one path of prices, from arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
 
-from windstore.data.products import Product
 from windstore.plant.plant import Plant
+from windstore.plant.reserve import Product
 from windstore.runtime.arrays import Vector
 
-_PLANT = (
-    "step_hours",
-    "energy_capacity",
-    "export_limit",
-    "import_limit",
-    "charge_efficiency",
-    "discharge_efficiency",
-    "degradation_cost",
-)
 _PRODUCT = ("is_upward", "is_symmetric", "duration_hours", "deployed_share", "block_hours", "is_own_trade")
 
 
@@ -28,6 +20,11 @@ class Prices(NamedTuple):
     realtime: Vector
     reserve: Vector
     wind: Vector
+
+    @classmethod
+    def of(cls, series: Mapping[str, Vector]) -> "Prices":
+        """From series with the timetable's names."""
+        return cls(series["day_ahead"], series["price"], series["reserve"], series["wind"])
 
     def at(self, periods: slice | np.ndarray) -> "Prices":
         return Prices(*(values[periods] for values in self))
@@ -44,7 +41,7 @@ class Rules(NamedTuple):
 def trading_data(plant: Plant, rules: Rules, prices: Prices, level: float) -> dict[str, object]:
     """The model's data, with one scenario that is named expected."""
     names, periods = [product.name for product in rules.products], range(1, len(rules.clock) + 1)
-    data: dict[str, object] = {name: getattr(plant, name) for name in _PLANT}
+    data: dict[str, object] = asdict(plant)
     data |= {name: {product.name: float(getattr(product, name)) for product in rules.products} for name in _PRODUCT}
     revised = np.argwhere(rules.durations != [product.duration_hours for product in rules.products]).tolist()
     reserve_indices = (("expected", t, k) for t in periods for k in names)

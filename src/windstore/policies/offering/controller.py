@@ -15,7 +15,7 @@ from windstore.runtime.arrays import Amount, Vector
 
 SERIES = ("day_ahead_price", "balancing_price", "wind")
 RULES = ("wind", "charge", "discharge")
-_ROUNDING_MW = 1e-6
+ROUNDING_MW = 1e-6
 
 
 class Dispatch(NamedTuple, Generic[Amount]):
@@ -108,9 +108,9 @@ class OfferController(Saveable):
             if update is not None:
                 later = _numbers(f"The forecast of {SERIES[series]}", update, len(self.offers) - now - 1)
                 errors[series, now + 1 :] = later - self.forecast[series, now + 1 :]
-        wanted = self.nominal[:, now] + np.tensordot(self.weights[:, now], errors)
+        _, charge, discharge = self.nominal[:, now] + np.tensordot(self.weights[:, now], errors)
         room = self._room(now, self.forecast[0, now] + errors[0, now], up, down)
-        decided = Step(*(np.asarray(value).item() for value in self._net_and_saturate(wanted, wind, level, room)))
+        decided = Step(*(np.asarray(value).item() for value in self._saturate(charge - discharge, wind, level, room)))
         self.errors, self.period, self.level = errors, now + 1, decided.level
         decided.notes = logged(notes)
         return decided
@@ -129,28 +129,32 @@ class OfferController(Saveable):
         periods = len(self.offers)
         if actual.ndim != 3 or actual.shape[2] != periods or not np.isfinite(actual).all():
             raise InputError(f"Each series must be scenarios × {periods} periods of finite numbers.")
-        known = np.ones((periods, 3, periods))
-        known[:, 1], known[:, 2] = np.tri(periods, k=-self.price_delay), np.tri(periods)
         up, down = (actual[1] if price is None else np.asarray(price, dtype=float) for price in (up_price, down_price))
-        errors = actual - self.forecast[:, None]
-        wanted = self.nominal[..., None] + np.tensordot(self.weights * known, errors, axes=([2, 3], [0, 2]))
+        wanted = self.wanted_flow(actual)
         level, steps = np.full(actual.shape[1], float(self.store.initial_energy)), []
         for t in range(periods):
             priced = max(0, t - self.price_delay)
             room = self._room(t, actual[0, :, t], up[:, priced], down[:, priced])
-            steps.append(self._net_and_saturate(wanted[:, t], actual[2, :, t], level, room))
+            steps.append(self._saturate(wanted[:, t], actual[2, :, t], level, room))
             level = steps[-1].level
         return Dispatch(*(np.column_stack(values) for values in zip(*steps, strict=True)))
+
+    def wanted_flow(self, actual: Vector) -> Vector:
+        """Internal: what the rules ask by day and period, from the three series. They weigh only what is known."""
+        periods = len(self.offers)
+        known = np.ones((periods, 3, periods))
+        known[:, 1], known[:, 2] = np.tri(periods, k=-self.price_delay), np.tri(periods)
+        errors, weights = actual - self.forecast[:, None], (self.weights[1] - self.weights[2]) * known
+        return np.asarray(self.nominal[1] - self.nominal[2] + np.tensordot(errors, weights, axes=([0, 2], [1, 2])))
 
     def _room(self, period: int, day_ahead: Vector | float, up: Vector | float, down: Vector | float) -> Vector:
         return worthwhile_output(self.offers[period], *seen_prices(day_ahead, up, down, period, self.price_delay))
 
-    def _net_and_saturate(
-        self, wanted: Vector, wind: Vector | float, level: Vector | float, room: Vector
+    def _saturate(
+        self, wanted_flow: Vector, wind: Vector | float, level: Vector | float, room: Vector
     ) -> Dispatch[Vector]:
-        wanted_flow = wanted[1] - wanted[2]
         flow, after = self.store.saturate(wanted_flow, level)
-        wind_used, saturated = np.clip(room + flow, 0, wind), np.abs(flow - wanted_flow) > _ROUNDING_MW
+        wind_used, saturated = np.clip(room + flow, 0, wind), np.abs(flow - wanted_flow) > ROUNDING_MW
         return Dispatch(wind_used, np.maximum(flow, 0), np.maximum(-flow, 0), after, wind_used - flow, saturated)
 
 

@@ -14,9 +14,10 @@ def worthwhile_output(offer: Vector | float, up: Vector | float, down: Vector | 
 
 
 def seen_prices(
-    day_ahead: Vector | float, up: Vector | float, down: Vector | float, period: int, delay: int
-) -> tuple[Vector | float, Vector | float]:
+    day_ahead: Vector | float, up: Vector | float, down: Vector | float, period: int | np.ndarray, delay: int
+) -> tuple[Vector, Vector]:
     """The up and down prices to spill by. Late ones count only as far as the day-ahead price agrees with them."""
-    if not delay:
-        return up, down
-    return (np.maximum(up, day_ahead), np.maximum(down, day_ahead)) if period >= delay else (0.0, 0.0)
+    agreed = day_ahead if delay else -np.inf
+    return np.where(period >= delay, np.maximum(up, agreed), 0.0), np.where(
+        period >= delay, np.maximum(down, agreed), 0.0
+    )

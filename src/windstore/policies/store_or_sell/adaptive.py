@@ -7,26 +7,29 @@ state. The policy charges while that worth exceeds the price, and discharges whi
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError
+from windstore.markets.calendar import periods_in
+from windstore.plant.meter import Meter
+from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant
+from windstore.policies.budget import CycleBudget, as_planned, fit_budget
 from windstore.policies.saving import require_shape
-from windstore.policies.store_or_sell.budget import CycleBudget, as_planned, fit_budget
+from windstore.policies.store_or_sell.live import Observed, StoreOrSell, observe, wind_limit_for
 from windstore.policies.store_or_sell.market_chain import (
     MEMORY_HOURS,
     Classes,
-    Market,
+    MarketChain,
     States,
-    fit_market,
-    periods_in,
+    fit_chain,
     reference_price,
 )
-from windstore.policies.store_or_sell.operation import Observed, StoreOrSell, Targets, observe, wind_limit_for
-from windstore.policies.store_or_sell.worth import Bellman, break_even_levels, planned_depth
+from windstore.policies.worth import Stage, Transition, backwards, break_even_points, planned_depth, policy_segments
 from windstore.runtime.arrays import Vector
 
 _CELLS = 16
@@ -61,11 +64,11 @@ class AdaptivePolicy(StoreOrSell):
         """Fit on history, ready for the period that follows it. `rating` is the farm's size, if not its line's."""
         wind_limit = wind_limit_for(plant, wind, rating)
         history = observe(plant, price, wind, wind_limit)
-        market = fit_market(history, reference_price(history.price, plant.step_hours), plant.step_hours)
+        chain = fit_chain(history, reference_price(history.price, plant.step_hours), plant.step_hours)
         budget = fit_budget(plant, history.price, history.wind)
-        return replace(plan(plant, market, history, budget), wind_limit=wind_limit)
+        return replace(plan(plant, chain, history, budget), wind_limit=wind_limit)
 
-    def targets(self, observed: Observed) -> Targets:
+    def targets(self, observed: Observed) -> Orders:
         if observed.seconds[0] <= self.remembered_until:
             seen = pd.Timestamp(self.remembered_until, unit="s", tz="UTC")
             raise InputError(f"The policy has seen prices up to {seen}, and can only decide about later periods.")
@@ -75,54 +78,56 @@ class AdaptivePolicy(StoreOrSell):
             np.r_[earlier, observed.seconds],
             np.r_[self.remembered_prices, observed.price],
             np.r_[np.zeros(known), observed.wind],
-            np.r_[np.ones(known, dtype=bool), observed.in_doubt],
         )
         reference = reference_price(joined.price, step)
         states = States(*(column[known:] for column in self.classes.states(joined, reference)))
         self.remembered_prices = joined.price[-periods_in(MEMORY_HOURS, step) :]
         self.remembered_until = int(observed.seconds[-1])
-        return targets_for(self, self.worth[states] * reference[known:, None], observed.price)
+        return orders_for(self, self.worth[states] * reference[known:, None], observed)
 
 
-def plan(plant: Plant, market: Market, history: Observed, budget: CycleBudget | None) -> AdaptivePolicy:
+def plan(plant: Plant, chain: MarketChain, history: Observed, budget: CycleBudget | None) -> AdaptivePolicy:
     """The policy for a market that has been fitted already, which plants of many sizes can share."""
     # Cells are finest near empty, where the worth of energy changes fastest.
     levels = plant.energy_min + planned_depth(plant) * np.linspace(0, 1, _CELLS + 1) ** 1.5
-    worth = _worth(as_planned(plant, budget), market, levels)
+    worth = _worth(as_planned(plant, budget), chain, levels)
     memory = history.price[-periods_in(MEMORY_HOURS, plant.step_hours) :]
-    return AdaptivePolicy(plant, market.classes, levels, worth, memory, int(history.seconds[-1]), budget=budget)
+    return AdaptivePolicy(plant, chain.classes, levels, worth, memory, int(history.seconds[-1]), budget=budget)
 
 
-def worth_before_the_end(policy: AdaptivePolicy, market: Market, states: States, periods_left: np.ndarray) -> Vector:
+def worth_before_the_end(
+    policy: AdaptivePolicy, chain: MarketChain, states: States, periods_left: np.ndarray
+) -> Vector:
     """By period and cell, the worth in a replay that has so many periods left after each, and pays for no leftovers."""
-    plant, slots = as_planned(policy.plant, policy.budget), len(market.price)
+    plant, slots = as_planned(policy.plant, policy.budget), len(chain.price)
     worth, periods_a_slot = policy.worth[states], 24 / slots / plant.step_hours
     stages_left = (periods_left / periods_a_slot).astype(int)
     if planned_depth(plant) == 0 or stages_left[-1] >= slots * _days_ahead(plant):
         return worth
     last_slot = states.slot[-1] + stages_left[-1]
-    backwards = _backwards(plant, market, policy.levels, np.zeros(policy.worth.shape[1:]), last_slot)
+    backwards = _backwards(plant, chain, policy.levels, np.zeros(policy.worth.shape[1:]), last_slot)
     for stage, after in enumerate(backwards):
         now = stages_left == stage
-        worth[now] = after[states.wind[now], states.price[now]].round(5)
+        worth[now] = after[states.wind[now], states.price[now]]
     return worth
 
 
-def targets_for(policy: AdaptivePolicy, worth: Vector, price: Vector) -> Targets:
+def orders_for(policy: AdaptivePolicy, worth: Vector, now: Observed) -> Orders:
     plant = as_planned(policy.plant, policy.budget)
-    fill_to, drain_to = break_even_levels(plant, policy.levels, worth, price)
+    fill_to, drain_to = (policy.levels[cells] for cells in break_even_points(Meter(plant, now.price, now.wind), worth))
     # Without published prices, paying to make room is too much of a bet.
-    return Targets(fill_to, np.where((price < plant.degradation_cost) & plant.curtailment, np.inf, drain_to), True)
+    would_pay = (now.price < plant.degradation_cost) & plant.curtailment
+    return Orders(fill_to, np.where(would_pay, np.inf, drain_to), now.price)
 
 
-def _worth(plant: Plant, market: Market, levels: Vector) -> Vector:
+def _worth(plant: Plant, chain: MarketChain, levels: Vector) -> Vector:
     """By slot, the worth on a day that is far from any end."""
-    slots, states = market.price.shape
-    guess = np.ones((len(market.wind), states, _CELLS))
+    slots, states = chain.price.shape
+    guess = np.ones((len(chain.wind), states, _CELLS))
     if planned_depth(plant) == 0:
         return np.zeros((slots, *guess.shape))
-    first_day = deque(_backwards(plant, market, levels, guess, slots - 1), maxlen=slots)
-    return np.array(first_day)[::-1].round(5)
+    first_day = deque(_backwards(plant, chain, levels, guess, slots - 1), maxlen=slots)
+    return np.array(first_day)[::-1]
 
 
 def _days_ahead(plant: Plant) -> int:
@@ -130,11 +135,16 @@ def _days_ahead(plant: Plant) -> int:
     return 4 + round(planned_depth(plant) / plant.store.discharge_limit / 4)
 
 
-def _backwards(plant: Plant, market: Market, levels: Vector, slope: Vector, last_slot: int) -> Iterator[Vector]:
-    """Bellman's equation: the worth after each stage of some days, from the last, which leaves this `slope`."""
-    slots = len(market.price)
-    stage = Bellman(plant, levels, market.wind, 24 / slots / plant.step_hours, market.last_reference)
-    for slot in (last_slot - np.arange(slots * _days_ahead(plant))) % slots:
-        worth = stage.kept * (market.price_moves[slot] @ np.tensordot(market.wind_moves, slope, axes=1))
-        yield worth
-        slope = stage.before(worth, market.price[slot])
+def _backwards(plant: Plant, chain: MarketChain, levels: Vector, slope: Vector, last_slot: int) -> Iterator[Vector]:
+    """The worth after each stage of some days, from the last, in multiples of the reference price."""
+    slots, unit = len(chain.price), chain.last_reference
+    by_slot = replace(plant, step_hours=24 / slots)
+    base, amounts, costs = policy_segments(Meter(by_slot, unit * chain.price[:, None], chain.wind[:, None]))
+    transition = Transition.of(levels, levels, base[:, 0], amounts[:, 0], by_slot.store.retention)
+
+    def expectation(slot: int, slope: Vector) -> Vector:
+        return chain.price_moves[slot] @ (chain.wind_moves @ slope.reshape(len(slope), -1)).reshape(slope.shape)
+
+    day = [Stage(partial(expectation, slot), transition, costs[slot] / unit) for slot in range(slots)]
+    stages = (day[slot % slots] for slot in range(last_slot, last_slot - slots * _days_ahead(plant), -1))
+    return (worth.round(5) for worth in backwards(slope, stages))

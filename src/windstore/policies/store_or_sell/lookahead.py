@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError
+from windstore.markets.calendar import periods_in, time_of_day
+from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant
-from windstore.policies.store_or_sell.budget import CycleBudget, as_planned, fit_budget
-from windstore.policies.store_or_sell.market_chain import periods_in
-from windstore.policies.store_or_sell.operation import Observed, StoreOrSell, Targets, observe, wind_limit_for
+from windstore.policies.budget import CycleBudget, as_planned, fit_budget
+from windstore.policies.store_or_sell.live import Observed, StoreOrSell, observe, wind_limit_for
 from windstore.policies.store_or_sell.outlook import PATTERN_DAYS, Outlook
-from windstore.policies.store_or_sell.published import NO_FORECAST, Published, Timetable, on_periods, time_of_day
+from windstore.policies.store_or_sell.published import NO_FORECAST, Publication, Published, on_periods
 from windstore.policies.store_or_sell.surprises import Surprises, fit_surprises
 from windstore.series.zones import zone_name
 
@@ -56,7 +57,7 @@ class LookaheadPolicy(StoreOrSell):
         wind_limit = wind_limit_for(plant, wind, rating)
         history, settles = observe(plant, price, wind, wind_limit), day_ahead_prices is None
         zone = timezone or zone_name(pd.DatetimeIndex(price.index).tz)
-        timetable = timetable_for(plant.step_hours, settles, published_at, zone)
+        timetable = publication_for(plant.step_hours, settles, time_of_day(published_at, "--published-at"), zone)
         published = _news(plant, timetable, settles, price if day_ahead_prices is None else day_ahead_prices, forecast)
         first, last = history.seconds[[0, -1]] // timetable.stage_seconds
         if first < published.first_stage or last >= published.end_stage:
@@ -68,19 +69,18 @@ class LookaheadPolicy(StoreOrSell):
         known = self.published
         self.published = known.updated(_news(self.plant, known.timetable, known.settles, prices, forecast))
 
-    def targets(self, observed: Observed) -> Targets:
+    def targets(self, observed: Observed) -> Orders:
         known, plant = self.published, as_planned(self.plant, self.budget)
         if observed.seconds[0] // known.timetable.stage_seconds < known.first_stage:
             raise InputError("The policy has moved on, and no longer holds the prices for so early a period.")
         stride = periods_in(24 * _DAYS_AT_ONCE, plant.step_hours)
         parts = [
-            Outlook(known, self.surprises, observed.cut(first, first + stride)).targets(plant)
+            Outlook(known, self.surprises, observed.cut(first, first + stride)).orders(plant)
             for first in range(0, len(observed.price), stride)
         ]
         self.published = _still_needed(known, observed)
-        return Targets(
-            np.concatenate([part.fill_to for part in parts]), np.concatenate([part.drain_to for part in parts]), True
-        )
+        fill_to, drain_to = np.concatenate([part[:2] for part in parts], axis=1)
+        return Orders(fill_to, drain_to, observed.price)
 
     def cautions(self, observed: Observed) -> list[str]:
         known_until = self.published.end_stage * self.published.timetable.stage_seconds
@@ -90,10 +90,10 @@ class LookaheadPolicy(StoreOrSell):
         return [f"The published prices end at {end}, so the policy plans on a guess. Give it more with publish."]
 
 
-def timetable_for(step_hours: float, settles: bool, published_at: str, timezone: str) -> Timetable:
+def publication_for(step_hours: float, settles: bool, published_at: int, timezone: str) -> Publication:
     """Stages are a quarter of an hour if the prices are certain, and else an hour, or one period if that is longer."""
     periods = periods_in(0.25 if settles else 1, step_hours)
-    return Timetable(timezone, time_of_day(published_at, "--published-at"), periods * round(3600 * step_hours))
+    return Publication(timezone, published_at, periods * round(3600 * step_hours))
 
 
 def fitted(plant: Plant, history: Observed, published: Published, wind_limit: float | None) -> LookaheadPolicy:
@@ -109,7 +109,7 @@ def _still_needed(published: Published, past: Observed) -> Published:
 
 
 def _news(
-    plant: Plant, timetable: Timetable, settles: bool, prices: pd.Series, forecast: pd.Series | None
+    plant: Plant, timetable: Publication, settles: bool, prices: pd.Series, forecast: pd.Series | None
 ) -> Published:
     step = round(3600 * plant.step_hours)
     price, wind = on_periods("The published prices", prices, step), None

@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windstore.markets.calendar import periods_in
 from windstore.policies.saving import require_shape
-from windstore.policies.store_or_sell.operation import Observed
+from windstore.policies.store_or_sell.live import Observed
 from windstore.runtime.arrays import Vector
 
 # A saved policy's states are defined by these three windows and the clip: changing one changes the format.
 _SHORT_HOURS, _LONG_HOURS, _RECENT_HOURS = 24, 14 * 24, 6
-_CLIP = (-1, 3)  # keeps one spike from passing for a dear spell
+_CLIP = (-1, 3)  # keeps one spike from passing for a dear day
 MEMORY_HOURS = _LONG_HOURS + _RECENT_HOURS
 
 # Classes are finer at the top, because that is where a store earns.
@@ -66,7 +67,7 @@ class Classes:
 
 
 @dataclass(frozen=True)
-class Market:
+class MarketChain:
     """`price[slot, state]` is in units of the reference, and the moves are from one slot to the next."""
 
     classes: Classes
@@ -77,10 +78,6 @@ class Market:
     last_reference: float
 
 
-def periods_in(hours: float, step_hours: float) -> int:
-    return max(1, round(hours / step_hours))
-
-
 def slot_count(step_hours: float) -> int:
     return min(24, periods_in(24, step_hours))
 
@@ -89,11 +86,11 @@ def reference_price(price: Vector, step_hours: float) -> Vector:
     """The geometric mean of the last day's and the last fortnight's median price, as known in each period."""
     size = pd.Series(np.abs(price))
     short, long = (size.rolling(periods_in(hours, step_hours), min_periods=1) for hours in (_SHORT_HOURS, _LONG_HOURS))
-    floor = 0.1 * long.mean().to_numpy() + 1e-9  # for spells of prices near 0
+    floor = 0.1 * long.mean().to_numpy() + 1e-9  # for runs of prices near 0
     return np.maximum(np.sqrt(short.median().to_numpy() * long.median().to_numpy()), floor)
 
 
-def fit_market(history: Observed, reference: Vector, step_hours: float) -> Market:
+def fit_chain(history: Observed, reference: Vector, step_hours: float) -> MarketChain:
     """Count the moves of up to a year of history, the recent ones weighing most."""
     start = max(0, len(reference) - periods_in(24 * _HISTORY_DAYS, step_hours))
     history, reference = history.cut(start), reference[start:]
@@ -119,7 +116,7 @@ def fit_market(history: Observed, reference: Vector, step_hours: float) -> Marke
     hours_apart = (np.subtract.outer(np.arange(slots), np.arange(slots)) * 24 / slots + 12) % 24 - 12
     pooled = np.tensordot(np.exp(-0.5 * (hours_apart / _NEIGHBOUR_HOURS) ** 2), counts, axes=1)
     wind_counts = _count_moves(states.wind, winds, lag, weight, np.zeros_like(slot), 1)[0]
-    return Market(
+    return MarketChain(
         classes,
         price=np.outer(shape, np.repeat(class_price, recents)),
         price_moves=_rows_to_one(pooled + _PRIOR_HOURS * overall),

@@ -6,14 +6,19 @@ The plans of many days are solved side by side.
 """
 
 import math
+from collections import deque
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from windstore.plant.meter import Meter
+from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant
-from windstore.policies.store_or_sell.operation import Observed, Targets
+from windstore.policies.store_or_sell.live import Observed
 from windstore.policies.store_or_sell.published import Published
 from windstore.policies.store_or_sell.surprises import Surprises
-from windstore.policies.store_or_sell.worth import Bellman, break_even_levels, planned_depth
+from windstore.policies.worth import Stage, Transition, backwards, break_even_points, planned_depth, policy_segments
 from windstore.runtime.arrays import Vector
 
 PATTERN_DAYS = 7
@@ -41,16 +46,17 @@ class Outlook:
         self.unknown_from = np.clip(unknown_from[used], published.first_stage + 1, published.end_stage)
         self.stage = seconds // timetable.stage_seconds - self.first_stage[self.plan]
 
-    def targets(self, plant: Plant) -> Targets:
-        depth, price = planned_depth(plant), self.observed.price
+    def orders(self, plant: Plant) -> Orders:
+        depth, (_, price, wind) = planned_depth(plant), self.observed
         if depth == 0:
-            return Targets(np.zeros(len(price)), np.full(len(price), np.inf), True)
+            return Orders(np.zeros(len(price)), np.full(len(price), np.inf), price)
         levels = plant.energy_min + depth * np.linspace(0, 1, _CELLS + 1)
         hours = _HOURS_AHEAD + 2 * depth / plant.store.discharge_limit
         stages = self.first_stage[:, None] + np.arange(2 + round(3600 * hours / self.published.timetable.stage_seconds))
         day_ahead = self._expected_prices(stages)
         worth = self._in_each_period(self._worth(plant, levels, stages, day_ahead), day_ahead, plant.step_hours)
-        return Targets(*break_even_levels(plant, levels, worth, price), True)
+        to_fill, to_keep = break_even_points(Meter(plant, price, wind), worth)
+        return Orders(levels[to_fill], levels[to_keep], price)
 
     def _expected_prices(self, stages: np.ndarray) -> Vector:
         """By plan and stage: the published prices, and then the last week's mean day."""
@@ -71,24 +77,23 @@ class Outlook:
     def _worth(self, plant: Plant, levels: Vector, stages: np.ndarray, day_ahead: Vector) -> Vector:
         """The worth after each stage that is in use, by stage, wind state, plan, gap class and cell."""
         wind, gap = self.surprises.wind, self.surprises.gap
-        periods = self.published.timetable.stage_seconds / 3600 / plant.step_hours
-        bellman = Bellman(plant, levels, wind.peak * wind.states**2, periods)
-        moves = wind.moves(wind.regression(self.published, stages, self.unknown_from[:, None]))
-        moves *= bellman.kept * (1 - _IMPATIENCE)
-        prices = gap.prices(day_ahead)
+        by_stage = replace(plant, step_hours=self.published.timetable.stage_seconds / 3600)
+        prices = gap.prices(day_ahead.T).reshape(stages.shape[1], 1, -1)
+        base, amounts, costs = policy_segments(Meter(by_stage, prices, wind.peak * wind.states[:, None] ** 2))
+        transition = Transition.of(levels, levels, base[:, 0], amounts[:, 0], by_stage.store.retention)
+        moves = (1 - _IMPATIENCE) * wind.moves(wind.regression(self.published, stages, self.unknown_from[:, None]))
+        moves[self.last_stage <= stages.T] = 0
         shape = winds, plans, _, _ = len(wind.states), len(stages), len(gap.means), _CELLS
-        worth = np.empty((self.stage.max() + 1, *shape))
+
+        def expectation(stage: int, slope: Vector) -> Vector:
+            by_wind = (moves[stage] @ slope.reshape(winds, plans, -1).swapaxes(0, 1)).swapaxes(0, 1).reshape(shape)
+            return (gap.moves @ by_wind if len(gap.means) > 1 else by_wind).reshape(winds, -1, _CELLS)
+
         last_day = day_ahead[:, -self.published.timetable.stages_a_day :].mean(axis=1)
         slope = np.broadcast_to(last_day.clip(0)[:, None, None] * plant.discharge_efficiency, shape)
-        for stage in reversed(range(stages.shape[1])):
-            expected = (moves[stage] @ slope.reshape(winds, plans, -1).swapaxes(0, 1)).swapaxes(0, 1).reshape(shape)
-            if len(gap.means) > 1:
-                expected = gap.moves @ expected
-            expected[:, stages[:, stage] >= self.last_stage] = 0
-            if stage < len(worth):
-                worth[stage] = expected
-            slope = bellman.before(expected.reshape(winds, -1, _CELLS), prices[:, stage].ravel())
-        return worth
+        steps = (Stage(partial(expectation, stage), transition, costs[stage]) for stage in reversed(range(len(moves))))
+        in_use = deque(backwards(slope, steps), maxlen=int(self.stage.max()) + 1)
+        return np.array(in_use)[::-1].reshape(-1, *shape)
 
     def _in_each_period(self, worth: Vector, day_ahead: Vector, step_hours: float) -> Vector:
         """The worth by period and cell, between the two nearest wind states, and within a stage between its ends."""

@@ -3,33 +3,23 @@
 Time is cut into *stages* of whole periods, numbered from 1970.
 """
 
-import datetime
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError
+from windstore.markets.calendar import DAY, instants
 from windstore.policies.saving import require_shape
 from windstore.runtime.arrays import Vector
 from windstore.series.grid import average
-from windstore.series.zones import both_readings, day_starts, find_zone
+from windstore.series.zones import day_starts, find_zone
 
 NO_FORECAST = -1.0
-_DAY = 86400
-
-
-def time_of_day(text: str | datetime.time, option: str) -> int:
-    """Seconds since midnight."""
-    match = re.fullmatch(r"(\d\d?)(?:[:.]([0-5]\d)(?::00)?)?", str(text).strip())
-    if not match or int(match[1]) > 23:
-        raise InputError(f"{option} is {text}. Write a time of day from 00:00 to 23:59, as in 13:00.")
-    return 3600 * int(match[1]) + 60 * int(match[2] or 0)
 
 
 @dataclass(frozen=True)
-class Timetable:
+class Publication:
     """Each local day's prices come out on the day before, `published_at` seconds after midnight."""
 
     timezone: str
@@ -38,28 +28,25 @@ class Timetable:
 
     def __post_init__(self) -> None:
         find_zone(self.timezone)
-        if not (0 <= self.published_at < _DAY and self.stage_seconds > 0):
+        if not (0 <= self.published_at < DAY and self.stage_seconds > 0):
             raise InputError("published_at must lie within a day, and stage_seconds above 0.")
 
     @property
     def stages_a_day(self) -> int:
-        return max(1, round(_DAY / self.stage_seconds))
+        return max(1, round(DAY / self.stage_seconds))
 
     def publications(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
         """The instants of the publications around a span, and for each the first stage that it leaves unknown."""
         zone = find_zone(self.timezone)
-        days = _DAY * np.arange(first // _DAY - 3, last // _DAY + 2)
-        wall = days + self.published_at
-        instants = both_readings(wall, zone)[1]
-        instants = np.where(instants < days - _DAY, both_readings(wall + 3600, zone)[1], instants)  # a skipped hour
-        return instants, day_starts(days + 2 * _DAY, zone) // self.stage_seconds
+        days = DAY * np.arange(first // DAY - 3, last // DAY + 2)
+        return instants(days + self.published_at, zone), day_starts(days + 2 * DAY, zone) // self.stage_seconds
 
 
 @dataclass(frozen=True)
 class Published:
     """The mean price and wind forecast of consecutive stages. `settles` if the plant is paid these very prices."""
 
-    timetable: Timetable
+    timetable: Publication
     settles: bool
     first_stage: int
     price: Vector
@@ -70,7 +57,7 @@ class Published:
 
     @classmethod
     def of(
-        cls, timetable: Timetable, settles: bool, seconds: np.ndarray, price: Vector, forecast: Vector | None
+        cls, timetable: Publication, settles: bool, seconds: np.ndarray, price: Vector, forecast: Vector | None
     ) -> "Published":
         """From values for consecutive periods."""
         stages = seconds // timetable.stage_seconds

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windstore.policies.saving import require_shape
-from windstore.policies.store_or_sell.operation import Observed
+from windstore.policies.store_or_sell.live import Observed
 from windstore.policies.store_or_sell.published import Published, stage_means
 from windstore.runtime.arrays import Vector
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError
+from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant
-from windstore.policies.store_or_sell.budget import CycleBudget, as_planned, fit_budget
-from windstore.policies.store_or_sell.operation import Observed, StoreOrSell, Targets, observe, wind_limit_for
+from windstore.policies.budget import CycleBudget, as_planned, fit_budget
+from windstore.policies.store_or_sell.live import Observed, StoreOrSell, observe, wind_limit_for
 from windstore.runtime.arrays import Vector
 from windstore.scenario_tools import MarkovChain
 
@@ -96,7 +97,7 @@ class ThresholdPolicy(StoreOrSell):
         threshold = prices.dearest(round_trip / (1 + round_trip) if buys else selling_share)
         return cls(plant, *threshold, seed, wind_limit, fit_budget(plant, history.price, history.wind), bool(buys))
 
-    def targets(self, observed: Observed) -> Targets:
+    def targets(self, observed: Observed) -> Orders:
         price, plant = observed.price, as_planned(self.plant, self.budget)
         # Each period has its own place in the random stream, so a draw depends on nothing but its time.
         stream = np.random.PCG64(self.seed)
@@ -110,4 +111,5 @@ class ThresholdPolicy(StoreOrSell):
         if self.buys:
             resale = (self.threshold - plant.degradation_cost) * plant.charge_efficiency * plant.discharge_efficiency
             storing &= price < resale
-        return Targets(np.where(storing, np.inf, 0), np.where(selling & worth_the_wear, 0, np.inf), self.buys)
+        fill_to, drain_to = np.where(storing, np.inf, 0), np.where(selling & worth_the_wear, 0, np.inf)
+        return Orders(fill_to, drain_to, price, most_flow=np.inf if self.buys else observed.wind)

@@ -1,67 +1,110 @@
 """A day's position and awards, from what was known at its gate."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from windstore.methods.trading.day import Bids, CompiledDay, Question, day_data, solve_day
-from windstore.methods.trading.duties import Duties
+from windstore.markets.calendar import Day
+from windstore.markets.replay import Bids, Situation
+from windstore.markets.timetable import Known
+from windstore.methods.trading.day import Answer, CompiledDay, Question, day_data, solve_day
 from windstore.methods.trading.problem import Prices, Rules
-from windstore.plant.plant import Plant
-from windstore.policies.trading.forecast import known_at_gate
-from windstore.policies.trading.market import Market
+from windstore.plant.envelope import Envelope, reachable
+from windstore.plant.operation import State, upkeep
+from windstore.plant.plant import Plant, accrual, half_full
+from windstore.plant.reserve import Reserve
+from windstore.policies.trading import forecast
 from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Settings
 
-MarketView = Callable[[Market, int, Prices], tuple[Rules, Prices]]
+MarketView = Callable[[Known, Day, Prices], tuple[Rules, Prices]]
 _CHEAP_SHARE = 0.15
+_HALVINGS = 10
 
 
-def takes_positions(plant: Plant, market: Market) -> bool:
+def takes_positions(plant: Plant, has_farm: bool) -> bool:
     """A position is a schedule that counts on no wind, which would only hinder a store that charges from a farm."""
-    return not market.has_farm or plant.import_limit >= min(plant.store.charge_limit, plant.export_limit)
+    power = min(plant.store.charge_limit, plant.export_limit)
+    if has_farm and plant.import_limit < power:
+        return False
+    return upkeep(plant, half_full(plant)) <= min(power, plant.import_limit)
 
 
 class Bidder:
     """Solves `trading` for each day, on the one path of prices that its view gives.
 
-    Each day's plan starts and ends at `plan_level`, whatever the store really holds. So the positions of all days
-    form one schedule, and no energy is sold ahead twice.
+    Each day's plan starts and ends at the first `level`, whatever the store really holds. So the positions of all
+    days form one schedule, and no energy is sold ahead twice.
     """
 
-    def __init__(self, plant: Plant, market: Market, view: MarketView, plan_level: float | None = None) -> None:
-        plan_level = plant.energy_capacity / 2 if plan_level is None else plan_level
-        self.plan_level = plan_level if takes_positions(plant, market) else None
-        self.plant, self.market, self.view = replace(plant, step_hours=market.bid_hours), market, view
+    def __init__(self, plant: Plant, has_farm: bool, view: MarketView, level: float) -> None:
+        self.plant, self.view, self.final_level = plant, view, level
+        self.plan_level = level if takes_positions(plant, has_farm) else None
         self._compiled: dict[tuple[bytes, bytes, bool], CompiledDay] = {}
 
-    def bid(self, number: int, level: float, is_last: bool) -> Bids:
-        """For the market's day of that number. Energy is worthless after the last day of a replay."""
-        rules, question = self._problem(number, level)
-        question = question._replace(energy_value=0.0) if is_last else question
-        shape = rules.clock.tobytes(), rules.durations.tobytes(), bool(question.prices.wind.any())
+    def bid(self, known: Known, situation: Situation, day: Day, recent: Prices, hurdle: float) -> Bids:
+        rules, prices = self.view(known, day, recent)
+        sure = np.clip(self.final_level, *reachable(self.plant, situation.ahead, situation.state.level))
+        start = float(np.clip(sure, self.plant.energy_min, self.plant.energy_capacity))
+        worth = energy_value(prices.realtime) if day.periods.stop < situation.end else 0.0
+        question = Question(prices, start, self.plan_level, worth, hurdle, self._allowances(situation, day, start))
+        shape = rules.clock.tobytes(), rules.durations.tobytes(), bool(prices.wind.any())
         if shape not in self._compiled:
-            self._compiled[shape] = CompiledDay(self.plant, rules, question)
-        return self._offered(rules, self._compiled[shape].solve(question))
+            self._compiled[shape] = CompiledDay(self._by_bid(known), rules, question)
+        return self._offered(known, situation, rules, self._compiled[shape].solve(question))
 
-    def bid_once(self, number: int, level: float, settings: Settings) -> tuple[Bids, dict[str, object]]:
-        """The same with any solver, and the data of the instance behind the bids."""
-        rules, question = self._problem(number, level)
-        found = solve_day(self.plant, rules, question, settings)
-        return self._offered(rules, found), day_data(self.plant, rules, question)
+    def bid_once(self, known: Known, day: Day, hurdle: float, settings: Settings) -> tuple[Bids, dict[str, object]]:
+        """For a day on its own, with any solver. The data are those of the instance behind the bids."""
+        rules, prices = self.view(known, day, forecast.recent(known, day))
+        question = Question(prices, self.final_level, self.plan_level, energy_value(prices.realtime), hurdle)
+        situation = Situation(day.periods.start, day.periods.stop, State(question.level), Reserve.none(0))
+        answer = solve_day(self._by_bid(known), rules, question, settings)
+        return self._offered(known, situation, rules, answer), day_data(self._by_bid(known), rules, question)
 
-    def _problem(self, number: int, level: float) -> tuple[Rules, Question]:
-        rules, prices = self.view(self.market, number, known_at_gate(self.market, number))
-        return rules, Question(prices, level, self.plan_level, energy_value(prices.realtime))
+    def _by_bid(self, known: Known) -> Plant:
+        return replace(self.plant, step_hours=known.calendar.bid_hours)
 
-    def _offered(self, rules: Rules, found: Bids) -> Bids:
+    def _allowances(self, situation: Situation, day: Day, start: float) -> tuple[float, float] | None:
+        """The store may spend the day's share of its cycles and all that it has saved. The plan saves nothing."""
+        if math.isinf(accrual(self.plant)):
+            return None
+        level, allowance = situation.state
+        saved = Envelope.of(self.plant, situation.ahead).spare_allowance(level, allowance) - max(0.0, level - start)
+        share = accrual(self.plant) * (min(day.periods.stop, situation.end) - day.periods.start)
+        return max(0.0, saved + share), share
+
+    def _offered(self, known: Known, situation: Situation, rules: Rules, answer: Answer) -> Bids:
         """Products beyond the market's are the plant's own trades, which the plan makes too."""
-        offered, own = slice(len(self.market.products)), slice(len(self.market.products), None)
+        self.final_level, count = answer.final_level, len(known.rules.products)
+        offered, own = (
+            Reserve.of(rules.products[part], answer.awards[:, part], rules.durations[:, part])
+            for part in (slice(count), slice(count, None))
+        )
+        by_period = np.arange(len(answer.position)).repeat(known.calendar.per_bid)
+        share = _keepable_share(self.plant, situation, offered.at(by_period))
         if self.plan_level is None:
-            return found._replace(awards=found.awards[:, offered])
-        trades = Duties.of(rules.products[own], found.awards[:, own], rules.durations[:, own])
-        return found._replace(position=found.position + trades.given - trades.taken, awards=found.awards[:, offered])
+            return Bids(answer.position, share * answer.awards[:, :count])
+        position, idle = answer.position + own.given - own.taken, -upkeep(self._by_bid(known), self.plan_level)
+        return Bids(share * position + (1 - share) * idle, share * answer.awards[:, :count])
+
+
+def _keepable_share(plant: Plant, situation: Situation, offered: Reserve) -> float:
+    """The model may count on charging and discharging in turn, to burn energy. The plant offers less instead."""
+
+    def can_keep(share: float) -> bool:
+        joined = Reserve(*np.hstack([situation.ahead, share * np.array(offered)]))
+        envelope = Envelope.of(plant, joined.at(slice(situation.end - situation.now)))
+        return envelope.can_be_kept(plant, *situation.state)
+
+    if can_keep(1):
+        return 1.0
+    share = 0.0
+    for halving in range(1, _HALVINGS + 1):
+        if can_keep(share + 0.5**halving):
+            share += 0.5**halving
+    return share
 
 
 def energy_value(price: Vector) -> float:

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from windstore.markets.calendar import Day
+from windstore.markets.timetable import Known
 from windstore.methods.trading.problem import Prices
-from windstore.policies.trading.market import Market
 from windstore.runtime.arrays import Vector
 
 HISTORY_DAYS = 56
@@ -13,46 +14,41 @@ _FAST_DAYS, _SLOW_DAYS = 1, 20
 _SMOOTHING_HOURS = 1  # the mean gap is pooled with that of neighbouring hours, by a bell of this width
 
 
-def known_at_gate(market: Market, number: int) -> Prices:
-    """The last weeks before a day, by day and bidding period, with NaN for what came after its gate."""
-    known = market.by_day.at(slice(max(0, number - HISTORY_DAYS), number))
-    realtime, wind = known.realtime.copy(), known.wind.copy()
-    first_unknown = int(market.gate_hour / market.bid_hours + 1e-6)
-    realtime[-1, first_unknown:] = wind[-1, first_unknown:] = np.nan
-    return known._replace(realtime=realtime, wind=wind)
+def recent(known: Known, day: Day) -> Prices:
+    """The last weeks before a day, by day and bidding period, with NaN for what is not known."""
+    days = range(max(0, day.number - HISTORY_DAYS), day.number)
+    return Prices.of({name: known.by_day(name, days) for name in ("day_ahead", "price", "reserve", "wind")})
 
 
-def expected(market: Market, number: int, known: Prices) -> Prices:
+def expected(known: Known, day: Day, past: Prices) -> Prices:
     """For each of the day's bidding periods."""
-    slots = market.slots(market.days[number])
-    price = _blend(known.day_ahead)[slots]
-    gap = gaussian_filter1d(_recent_mean(gaps(known), np.inf), _SMOOTHING_HOURS / market.bid_hours, mode="wrap")
-    realtime = price + gap_unit(known, price) * gap[slots]
-    return Prices(price, realtime, _blend(known.reserve)[slots], expected_wind(market, number, known))
+    slots, width = known.calendar.slots(day.hours), _SMOOTHING_HOURS / known.calendar.bid_hours
+    price, gap = _blend(past.day_ahead)[slots], gaussian_filter1d(_recent_mean(gaps(past), np.inf), width, mode="wrap")
+    realtime = price + gap_unit(past, price) * gap[slots]
+    return Prices(price, realtime, _blend(past.reserve)[slots], expected_wind(known, day, past))
 
 
-def gap_unit(known: Prices, day_ahead: Vector) -> Vector:
+def gap_unit(past: Prices, day_ahead: Vector) -> Vector:
     """Real-time prices stray further from a day-ahead price the higher that is."""
-    return np.abs(day_ahead) + (float(np.nanmedian(np.abs(known.day_ahead))) or 1.0)
+    return np.abs(day_ahead) + (float(np.nanmedian(np.abs(past.day_ahead))) or 1.0)
 
 
-def gaps(known: Prices) -> Vector:
-    return (known.realtime - known.day_ahead) / gap_unit(known, known.day_ahead)
+def gaps(past: Prices) -> Vector:
+    return (past.realtime - past.day_ahead) / gap_unit(past, past.day_ahead)
 
 
-def last_whole_day(market: Market, number: int, known: Prices) -> Prices:
+def last_whole_day(known: Known, day: Day, past: Prices) -> Prices:
     """The day before the eve, which is the last that is known in full. Its gaps come from the days around it."""
-    day = (np.where(np.isnan(table[-2]), _recent_mean(table, _FAST_DAYS), table[-2]) for table in known)
-    return Prices(*day).at(market.slots(market.days[number]))
+    last = (np.where(np.isnan(table[-2]), _recent_mean(table, _FAST_DAYS), table[-2]) for table in past)
+    return Prices(*last).at(known.calendar.slots(day.hours))
 
 
-def expected_wind(market: Market, number: int, known: Prices) -> Vector:
+def expected_wind(known: Known, day: Day, past: Prices) -> Vector:
     """The user's forecast, or else the last weeks' mean for the time of day."""
-    day = market.days[number]
-    usual = _recent_mean(known.wind, _SLOW_DAYS)[market.slots(day)]
-    if market.wind_forecast is None:
+    usual = _recent_mean(past.wind, _SLOW_DAYS)[known.calendar.slots(day.hours)]
+    if "forecast" not in known.series:
         return usual
-    forecast = market.by_bid(market.wind_forecast[day.periods])
+    forecast = known["forecast"][day.periods].reshape(len(day.hours), -1).mean(axis=1)
     return np.where(np.isnan(forecast), usual, forecast)
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from windstore.data.products import Product
+from windstore.markets.calendar import Day
+from windstore.markets.timetable import Known
 from windstore.methods.trading.problem import Prices, Rules
+from windstore.plant.reserve import Product
 from windstore.policies.trading import forecast
-from windstore.policies.trading.market import Market
 from windstore.runtime.arrays import Vector
 
 _SHARES = (0.05, 0.2, 0.5)
@@ -17,32 +18,36 @@ _KEPT = [
 ]
 
 
-def last_day(market: Market, number: int, known: Prices) -> tuple[Rules, Prices]:
+def last_day(known: Known, day: Day, past: Prices) -> tuple[Rules, Prices]:
     """The last day that is known in full will repeat."""
-    return market.rules(market.days[number]), forecast.last_whole_day(market, number, known)
+    return _rules(known, day), forecast.last_whole_day(known, day, past)
 
 
-def forecasts(market: Market, number: int, known: Prices) -> tuple[Rules, Prices]:
+def forecasts(known: Known, day: Day, past: Prices) -> tuple[Rules, Prices]:
     """Forecast prices, and what spare power is worth in real time.
 
     A mean price hides that worth, and scenarios that foresee their day overstate it. So power that is kept
     for real time enters as a product of its own. "Sell in the dearest 5% of periods" is deployed 5% of the
     time, and is paid a part of what those periods have lately paid above the mean.
     """
-    rules, prices = market.rules(market.days[number]), forecast.expected(market, number, known)
+    rules, prices = _rules(known, day), forecast.expected(known, day, past)
     durations = np.c_[rules.durations, np.tile([product.duration_hours for product in _KEPT], (len(rules.clock), 1))]
     # The plan makes those trades too, so they are part of the position.
     sold_ahead = [product.deployed_share * (1 if product.is_upward else -1) for product in _KEPT]
-    pay = _premiums(known, prices.day_ahead) + np.outer(prices.day_ahead - prices.realtime, sold_ahead)
+    pay = _premiums(past, prices.day_ahead) + np.outer(prices.day_ahead - prices.realtime, sold_ahead)
     return Rules([*rules.products, *_KEPT], rules.clock, durations), prices._replace(reserve=np.c_[prices.reserve, pay])
 
 
-def _premiums(known: Prices, day_ahead: Vector) -> Vector:
+def _rules(known: Known, day: Day) -> Rules:
+    return Rules(known.rules.products, day.hours, known.rules.durations(day))
+
+
+def _premiums(past: Prices, day_ahead: Vector) -> Vector:
     """By bidding period, what a MW that is kept to sell in each share of periods, and then to buy, earns in an hour."""
-    gaps = forecast.gaps(known)
+    gaps = forecast.gaps(past)
     gaps = np.sort(gaps[~np.isnan(gaps)])
     counts = (np.array(_SHARES) * len(gaps)).astype(int)
     from_below = np.r_[0, (gaps.mean() - gaps).cumsum()] / len(gaps)
     return _CAUGHT * np.outer(
-        forecast.gap_unit(known, day_ahead), np.r_[from_below[len(gaps) - counts], from_below[counts]]
+        forecast.gap_unit(past, day_ahead), np.r_[from_below[len(gaps) - counts], from_below[counts]]
     )

@@ -10,6 +10,7 @@ from windstore.studies.trade import BidsResult, TradeResult
 def draw(result: TradeResult) -> Figures:
     months, days = result.months, result.days
     sources = {"energy": months.day_ahead + months.realtime, "wear": months.wear}
+    sources |= {"credit": months.credit} if "credit" in months else {}
     sources |= {name: months[f"reserve_{name}"] for name in result.by_product}
     running = {name.replace("_", " "): days[name].cumsum() for name in ("policy", "last_day", "energy_only")}
     return {

@@ -11,9 +11,9 @@ from numpy.polynomial import Polynomial
 
 from windstore.errors import InputError
 from windstore.runtime.arrays import Vector
+from windstore.studies.owner.options import FIVE_YEAR_MACRS
 from windstore.studies.result import Fact, Result, View
 
-FIVE_YEAR_MACRS = (0.2, 0.32, 0.192, 0.1152, 0.1152, 0.0576)  # the United States' schedule for storage
 MOST_YEARS = 100
 _SEVERAL_RATES = (
     "Several rates make the NPV 0, because late flows are negative. The IRR is the highest that the project can bear, "
@@ -85,11 +85,11 @@ def cash_flow(
     the shares in `depreciation`, and tax losses are used at once. A replacement is paid at the end of its year, is
     written off likewise, and undoes the fade. `delivered` is the first year's MWh.
     """
-    require_range(
+    _require_range(
         0, math.inf, capital=capital, upkeep=upkeep, replacement_cost=replacement_cost, delivered=delivered or 0
     )
-    require_range(0, 1, tax_rate=tax_rate, investment_credit=investment_credit, fade=fade)
-    require_range(-0.5, 1, discount_rate=discount_rate, inflation=inflation)
+    _require_range(0, 1, tax_rate=tax_rate, investment_credit=investment_credit, fade=fade)
+    _require_range(-0.5, 1, discount_rate=discount_rate, inflation=inflation)
     _check_years(years, replacement_year, replacement_cost, depreciation)
     year = np.arange(int(years) + 1)
     age = np.where(year > (replacement_year or years), year - (replacement_year or 0), year)
@@ -117,7 +117,7 @@ def cash_flow(
     )
 
 
-def require_range(low: float, high: float, **values: float) -> None:
+def _require_range(low: float, high: float, **values: float) -> None:
     for name, value in values.items():
         if not isinstance(value, int | float | np.number) or not (low <= value <= high and math.isfinite(value)):
             allowed = (

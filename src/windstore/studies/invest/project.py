@@ -1,104 +1,45 @@
-"""Everything that an investment study depends on, and its file."""
+"""A project's file, and changes to a project."""
 
 import datetime
-import math
 import tomllib
 import types
 import typing
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import tomli_w
 
-from windstore.data.products import is_ercot
 from windstore.errors import InputError, suggest
+from windstore.markets.products import is_ercot
 from windstore.runtime.files import read_text
-from windstore.series import Alignment, SeriesFile, SeriesInput
-from windstore.studies.invest.finance import FIVE_YEAR_MACRS
+from windstore.series import Alignment, SeriesFile
 from windstore.studies.keywords import gather_alignment, refuse_unknown
+from windstore.studies.owner.declaring import declared
+from windstore.studies.owner.options import Project
 
 FORMAT_VERSION = 1
-SERIES = ("prices", "realtime_prices", "day_ahead_prices", "reserves", "wind", "forecast")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Project:
-    """The options of `windstore invest`, under the same names.
-
-    Costs are for a MW and a MWh, and rates are fractions.
-    """
-
-    prices: SeriesInput | None = None
-    realtime_prices: SeriesInput | None = None
-    day_ahead_prices: SeriesInput | None = None
-    reserves: SeriesInput | None = None
-    wind: SeriesInput | None = None
-    forecast: SeriesInput | None = None
-    alignment: Alignment | None = None
-
-    example: bool = False
-    products: str | Path | pd.DataFrame | None = None
-    published_at: str | None = None
-    gate: str = "10:00"
-    train_days: float = 28
-
-    rating: float | None = None
-    export_limit: float | None = None
-    import_limit: float | None = None
-    power_rating: float | Sequence[float] | None = None
-    hours: float | Sequence[float] | None = None
-    capacity: float | Sequence[float] | None = None
-    round_trip: float = 0.85
-    self_discharge: float = 0.0
-    cycles_per_year: float = math.inf
-    fade: float = 0.0
-    cycle_fade: float = 0.0
-
-    power_cost: float = 372_000
-    energy_cost: float = 241_000
-    upkeep_share: float | None = None
-    degradation_cost: float = 0.0
-    replacement_year: int | None = None
-    replacement_share: float = 0.0
-
-    lifetime_years: int = 15
-    discount_rate: float = 0.08
-    inflation: float = 0.0
-    tax_rate: float = 0.0
-    investment_credit: float = 0.0
-    production_credit: float = 0.0
-    depreciation: Sequence[float] = FIVE_YEAR_MACRS
-    revenue_path: Sequence[float] = (1.0,)
-
-
-_SECTIONS = {
-    "files": "prices realtime_prices day_ahead_prices reserves wind forecast alignment",
-    "market": "example products published_at gate train_days",
-    "plant": (
-        "rating export_limit import_limit power_rating hours capacity round_trip self_discharge cycles_per_year "
-        "fade cycle_fade"
-    ),
-    "costs": "power_cost energy_cost upkeep_share degradation_cost replacement_year replacement_share",
-    "terms": (
-        "lifetime_years discount_rate inflation tax_rate investment_credit production_credit depreciation revenue_path"
-    ),
-}
-_SECTION_OF = {name: section for section, names in _SECTIONS.items() for name in names.split()}
+_OPTIONS = declared(Project)
+_SECTION_OF = {name: option.section for name, option in _OPTIONS.items()}
+_SERIES = [name for name, option in _OPTIONS.items() if option.kind == "series"]
+_TYPES = {"number": float, "numbers": float | Sequence[float], "whole": int, "flag": bool, "text": str}
+# Two ways to say one thing. Whichever is given later replaces the other.
+_RIVALS: list[tuple[dict[str, Any], dict[str, Any]]] = [
+    ({"hours": None}, {"capacity": None}),
+    ({"round_trip": None}, {"efficiency": 1.0, "charge_efficiency": 1.0}),
+]
 
 
 def with_changes(project: Project, changes: Mapping[str, Any]) -> Project:
-    """A change of None leaves a setting as it is.
-
-    A list of capacities replaces one of hours, and the other way round.
-    """
+    """A change of None leaves a setting as it is."""
     changes = gather_alignment(dict(changes), changes.get("alignment") or project.alignment)
-    refuse_unknown(changes, _SECTION_OF)
+    refuse_unknown(changes, _OPTIONS)
     given = {name: value for name, value in changes.items() if value is not None}
-    cleared: dict[str, Any] = dict.fromkeys(("hours", "capacity")) if {"hours", "capacity"} & set(given) else {}
-    return replace(project, **(cleared | given))
+    for one, other in _RIVALS:
+        if given.keys() & (one | other).keys():
+            given = one | other | given
+    return replace(project, **given)
 
 
 def load_project(path: str | Path) -> Project:
@@ -110,7 +51,8 @@ def load_project(path: str | Path) -> Project:
         if version != FORMAT_VERSION or isinstance(version, bool):
             found = "it has no format_version" if version is None else f"format_version is {version!r}"
             raise InputError(f"{found}. This release reads files that begin with format_version = {FORMAT_VERSION}.")
-        return Project(**{name: _setting(name, value, path.parent) for name, value in _settings_in(document).items()})
+        settings = _settings_in(document).items()
+        return with_changes(Project(), {name: _setting(name, value, path.parent) for name, value in settings})
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: this is not valid TOML. {error}.") from None
     except InputError as error:
@@ -147,12 +89,12 @@ def _settings_in(document: dict[str, object]) -> dict[str, object]:
 def _setting(name: str, value: object, folder: Path) -> Any:  # noqa: ANN401  (each setting has its own type)
     if name == "alignment":
         return Alignment(**_checked_table(name, value, Alignment))
-    if name in SERIES:
+    if name in _SERIES:
         options = _checked_table(name, {"file": value} if isinstance(value, str) else value, SeriesFile)
         if "file" not in options:
             raise InputError(f"files.{name} names no file.")
         return SeriesFile(folder / Path(options.pop("file")).expanduser(), **options)
-    value = _checked(name, value, typing.get_type_hints(Project)[name])
+    value = _checked(name, value, _TYPES[_OPTIONS[name].kind])
     return folder / Path(value).expanduser() if name == "products" and not is_ercot(value) else value
 
 
@@ -188,7 +130,7 @@ def _fits(value: object, hint: object) -> bool:
 
 
 def _written(name: str, value: object) -> object:
-    if name in SERIES or name == "alignment":
+    if name in _SERIES or name == "alignment":
         options = value if isinstance(value, SeriesFile | Alignment) else SeriesFile(typing.cast(str, value))
         given = {
             key: option for key, option in vars(options).items() if key == "source" or option not in (None, False, {})

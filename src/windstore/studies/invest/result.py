@@ -8,8 +8,9 @@ import pandas as pd
 
 from windstore.runtime.internal import INTERNAL
 from windstore.studies.invest.finance import CashFlow
-from windstore.studies.invest.project import Project, project_toml
+from windstore.studies.invest.project import project_toml
 from windstore.studies.invest.terms import unit_warnings
+from windstore.studies.owner.options import Project
 from windstore.studies.result import Fact, Result, View
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from windstore.errors import InputError
 from windstore.runtime.limits import require_few_points
 from windstore.studies.invest import terms
-from windstore.studies.invest.project import Project
 from windstore.studies.invest.terms import Candidate
 from windstore.studies.invest.trials import Size, Trials
+from windstore.studies.owner.options import Project
 
 _SHARES_OF_LINE, _HOURS = (0.1, 0.25, 0.5, 1), (1, 2, 3, 4, 6, 8)
 _LEAST_SHARE = 0.001  # of the line: a store so small that it has the best hours to itself
@@ -24,7 +24,7 @@ Score = Callable[[Candidate], float]
 def first_sizes(project: Project, line: float) -> list[Size]:
     if project.hours is not None and project.capacity is not None:
         raise InputError("Give the sizes to try as --hours or as --capacity, but not both.")
-    powers = _positive("--power-rating", project.power_rating, [share * line for share in _SHARES_OF_LINE])
+    powers = _listed(project.power_rating, [share * line for share in _SHARES_OF_LINE])
     sizes = [size for power in powers for size in _sizes_at(project, power, _HOURS)]
     require_few_points("The search", sizes)
     return sizes
@@ -32,15 +32,12 @@ def first_sizes(project: Project, line: float) -> list[Size]:
 
 def _sizes_at(project: Project, power: float, usual_hours: Sequence[float]) -> list[Size]:
     if project.capacity is None:
-        return [Size.lasting(power, hours) for hours in _positive("--hours", project.hours, usual_hours)]
-    return [Size(power, energy) for energy in _positive("--capacity", project.capacity, ())]
+        return [Size.lasting(power, hours) for hours in _listed(project.hours, usual_hours)]
+    return [Size(power, energy) for energy in _listed(project.capacity, ())]
 
 
-def _positive(option: str, given: float | Sequence[float] | None, usual: Sequence[float]) -> list[float]:
-    values = np.array(usual if given is None else given, dtype=float, ndmin=1)
-    if not len(values) or not ((values > 0) & np.isfinite(values)).all():
-        raise InputError(f"{option} must list finite numbers above 0. Building nothing is always tried.")
-    return np.unique(values).tolist()
+def _listed(given: float | Sequence[float] | None, usual: Sequence[float]) -> list[float]:
+    return np.unique(np.array(usual if given is None else given, dtype=float)).tolist()
 
 
 class Search:
@@ -49,7 +46,7 @@ class Search:
     def __init__(self, project: Project, trials: Trials) -> None:
         self.project, self.trials, plant = project, trials, trials.earning.plant
         self.least_power = _LEAST_SHARE * plant.export_limit
-        self.most_power = max(plant.export_limit, plant.import_limit + trials.earning.peak_wind)
+        self.most_power = max(plant.export_limit, plant.import_limit + float(trials.earning.wind.max()))
         self.varies_hours = project.hours is None and project.capacity is None
         # Where revenue is proportional to power all the way, the grid already has the best.
         is_proportional = trials.free_power >= self.most_power and project.capacity is None
@@ -95,9 +92,8 @@ class Search:
             best = self._best(score)
             around = self._other_durations(best) if self.varies_hours else []
             around += self._other_powers(best) if self.varies_power and with_power else []
-            if not around:
+            if not self.trials.add(around):
                 return
-            self.trials.add(around)
 
     def _other_durations(self, best: Size) -> list[Size]:
         tried = [size.hours for size in self.trials.outcomes if size.power == best.power]

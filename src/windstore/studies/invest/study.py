@@ -11,15 +11,16 @@ from windstore.methods.ceiling import Ceiling, ceiling
 from windstore.series import SeriesInput
 from windstore.studies.facts import named_facts
 from windstore.studies.invest import terms
-from windstore.studies.invest.markets import NO_GATE, Earning, earning_of
-from windstore.studies.invest.project import Project, load_project, with_changes
+from windstore.studies.invest.markets import NO_GATE, UNPUBLISHED, Earning
+from windstore.studies.invest.project import load_project, with_changes
 from windstore.studies.invest.result import InvestResult
 from windstore.studies.invest.search import Search, first_sizes
 from windstore.studies.invest.seasons import year_labels
 from windstore.studies.invest.terms import Candidate
 from windstore.studies.invest.trials import DEPTHS, Outcome, Size, Trials
-from windstore.studies.plants import import_notes
-from windstore.studies.trade.backtest import fallback_notes
+from windstore.studies.owner.cases import fallback_notes
+from windstore.studies.owner.options import Project
+from windstore.studies.owner.plants import plant_notes
 
 _NEARLY = 0.01  # of the capital
 _SWING = "Storage revenue swings widely: ERCOT's fell sixfold from 2023 to 2025."
@@ -41,17 +42,20 @@ def invest(
     terms.check_terms(project)
     if settings.get("gate") is not None and project.realtime_prices is None:
         raise InputError(NO_GATE)
-    earning = earning_of(project)
-    trials, grid = Trials(earning), first_sizes(project, earning.plant.export_limit)
-    trials.add(grid)
-    proven = _ceiling(project, earning, _featured(project, trials).candidate)
+    earning = Earning(project)
+    case, trials = earning.case, Trials(earning)
+    if not trials.add(first_sizes(project, earning.plant.export_limit)):
+        raise InputError(
+            f"No size to try is above --energy-min, which is {project.energy_min:g} MWh. List larger ones."
+        )
+    proven, grid_sizes = _ceiling(project, trials), len(trials.outcomes)
     Search(project, trials).refine(Size(proven.power_rating, proven.energy_capacity))
     sizes, shown = [outcome.candidate for outcome in trials.outcomes.values()], _featured(project, trials)
     rows = pd.DataFrame([_row(project, size) for size in (Candidate(0.0, 0.0, 0.0), *sizes)])
     years, flows = _years(project, earning, shown), terms.flows(project, shown.candidate)
     return InvestResult(
         rows=rows,
-        grid_sizes=len(grid),
+        grid_sizes=grid_sizes,
         npv_bound=proven.npv,
         foresight_size={"power_rating": proven.power_rating, "energy_capacity": proven.energy_capacity},
         break_even_energy_cost=terms.break_even_cost(project, sizes),
@@ -65,18 +69,19 @@ def invest(
         ),
         assumptions=terms.assumptions(project),
         project=project,
-        currency=earning.given.currency,
+        currency=case.parts[0].currency,
         notes=(
             *_evidence_notes(years),
-            *import_notes(earning.plant, earning.has_farm),
+            *plant_notes(earning.plant, case.has_farm, shown.candidate.cycles),
             *fallback_notes(sorted({day for outcome in trials.outcomes.values() for day in outcome.fallback_days})),
             *_edge_notes(rows),
-            *_cost_notes(project, earning),
+            *_cost_notes(project, case.parts[0].currency),
             *terms.ageing_notes(project),
             *flows.notes,
-            *earning.notes,
+            *case.notes,
+            *([UNPUBLISHED] if earning.policy == "adaptive" else []),
         ),
-        inputs=tuple(named_facts(earning.given.described | _connection(project, earning))),
+        inputs=tuple(named_facts(case.described | _connection(project, earning))),
     )
 
 
@@ -107,10 +112,12 @@ def _featured(project: Project, trials: Trials) -> Outcome:
     return outcomes[max(near_best, key=lambda place: (outcomes[place].candidate.power_rating, returned[place]))]
 
 
-def _ceiling(project: Project, earning: Earning, start: Candidate) -> Ceiling:
-    worth, costs = terms.unit_values(project)
-    alone = float(earning.weights @ earning.farm_alone())
-    return max(ceiling(stretches, alone, worth, costs, np.array(start[:2])) for stretches in earning.foresight())
+def _ceiling(project: Project, trials: Trials) -> Ceiling:
+    earning, (worth, costs) = trials.earning, terms.unit_values(project)
+    alone = float(earning.weights @ earning.farm_alone.sum(axis=1))
+    start, least = np.array(_featured(project, trials).candidate[:2]), np.array(trials.least)
+    bounds = earning.foresight([size.built(earning.plant) for size in trials.outcomes])
+    return max(ceiling(subhorizons, alone, worth, costs, start, least) for subhorizons in bounds)
 
 
 def _years(project: Project, earning: Earning, shown: Outcome) -> pd.DataFrame:
@@ -144,8 +151,8 @@ def _edge_notes(rows: pd.DataFrame) -> list[str]:
     return []
 
 
-def _cost_notes(project: Project, earning: Earning) -> list[str]:
-    usual, currency, notes = Project(), earning.given.currency, []
+def _cost_notes(project: Project, currency: str) -> list[str]:
+    usual, notes = Project(), []
     if currency not in ("", "$", "USD") and (
         project.power_cost == usual.power_cost or project.energy_cost == usual.energy_cost
     ):

@@ -8,36 +8,12 @@ import pandas as pd
 
 from windstore.errors import InputError
 from windstore.runtime.arrays import Vector
-from windstore.studies.invest.finance import MOST_YEARS, CashFlow, cash_flow, require_range
-from windstore.studies.invest.project import Project
+from windstore.studies.invest.finance import MOST_YEARS, CashFlow, cash_flow
+from windstore.studies.owner.declaring import check, declared
+from windstore.studies.owner.options import Project
 
 # The first pays for keeping the capacity whole. The second is for a store whose ageing is counted in another way.
 UPKEEP_WITH_AGEING, UPKEEP_ALONE = 0.04, 0.025
-_NREL = "Cole, Ramasamy and Turan (NREL, 2025), as quoted by others; in dollars"
-_SOURCES = {
-    "power_cost": _NREL,
-    "energy_cost": _NREL,
-    "lifetime_years": _NREL.partition(";")[0],
-    "round_trip": _NREL.partition(";")[0],
-    "upkeep_share": _NREL.partition(";")[0] + "; it keeps the capacity whole",
-    "discount_rate": "Assumed",
-    "depreciation": "The United States' five-year schedule",
-}
-_STATED = (
-    *_SOURCES,
-    "degradation_cost",
-    "cycles_per_year",
-    "self_discharge",
-    "fade",
-    "cycle_fade",
-    "replacement_year",
-    "replacement_share",
-    "inflation",
-    "tax_rate",
-    "investment_credit",
-    "production_credit",
-    "revenue_path",
-)
 
 
 class Candidate(NamedTuple):
@@ -51,16 +27,7 @@ class Candidate(NamedTuple):
 
 
 def check_terms(project: Project) -> None:
-    require_range(0, np.inf, power_cost=project.power_cost, energy_cost=project.energy_cost)
-    require_range(0, np.inf, revenue_path=min(project.revenue_path, default=-1))
-    require_range(
-        0,
-        1,
-        upkeep_share=upkeep_share(project),
-        fade=project.fade,
-        cycle_fade=project.cycle_fade,
-        replacement_share=project.replacement_share,
-    )
+    check(project)
     if project.cycle_fade and project.degradation_cost:
         raise InputError("--cycle-fade and --degradation-cost both count the wear from cycling. Give only one.")
     if (project.replacement_year is None) != (not project.replacement_share):
@@ -97,7 +64,7 @@ def flows(project: Project, size: Candidate) -> CashFlow:
     """Revenue falls in step with the capacity. A replacement costs a share of what the capacity first did."""
     return cash_flow(
         capital=capital(project, size),
-        revenue=[size.revenue * share for share in project.revenue_path],
+        revenue=[size.revenue * share for share in np.ravel(project.revenue_path)],
         upkeep=upkeep_share(project) * capital(project, size),
         years=project.lifetime_years,
         discount_rate=project.discount_rate,
@@ -105,7 +72,7 @@ def flows(project: Project, size: Candidate) -> CashFlow:
         investment_credit=project.investment_credit,
         fade=min(1.0, project.fade + project.cycle_fade * size.cycles / 1000),
         inflation=project.inflation,
-        depreciation=project.depreciation,
+        depreciation=np.ravel(project.depreciation).tolist(),
         replacement_year=project.replacement_year,
         replacement_cost=project.replacement_share * project.energy_cost * size.energy_capacity,
         delivered=size.delivered,
@@ -140,7 +107,7 @@ def sensitivities(project: Project, size: Candidate) -> pd.DataFrame:
         project.lifetime_years,
         project.discount_rate,
     )
-    shortest = max(len(project.revenue_path), (project.replacement_year or 0) + 1)
+    shortest = max(np.size(project.revenue_path), (project.replacement_year or 0) + 1)
     ranges = {
         name: (0.75 * getattr(fixed, name), 1.25 * getattr(fixed, name)) for name in ("energy_cost", "power_cost")
     }
@@ -163,17 +130,14 @@ def unit_warnings(project: Project) -> list[str]:
 
 
 def assumptions(project: Project) -> pd.DataFrame:
-    usual, rows = Project(), []
-    for name in _STATED:
-        value = upkeep_share(project) if name == "upkeep_share" else getattr(project, name)
-        is_usual = np.array_equal(getattr(project, name), getattr(usual, name))
-        source = _SOURCES.get(name, "Left out by default") if is_usual else "Yours"
-        if name == "upkeep_share" and is_usual and value == UPKEEP_ALONE:
-            source = "Assumed, for upkeep that does not pay for ageing"
-        shown = (
-            "none"
-            if value is None
-            else ", ".join(f"{item:,.10g}" for item in np.ravel(value)).replace("inf", "unlimited")
-        )
-        rows.append((name, shown, source))
+    rows = []
+    for name, option in declared(Project).items():
+        value, source = getattr(project, name), option.source
+        is_usual = np.array_equal(np.ravel(value), np.ravel(np.array(option.default)))
+        if name == "upkeep_share":
+            value = upkeep_share(project)
+            source = "Assumed, for upkeep that does not pay for ageing" if value == UPKEEP_ALONE else source
+        if source:
+            shown = "none" if value is None else ", ".join(f"{item:,.10g}" for item in np.ravel(value))
+            rows.append((name, shown.replace("inf", "unlimited"), source if is_usual else "Yours"))
     return pd.DataFrame(rows, columns=["assumption", "value", "source"])

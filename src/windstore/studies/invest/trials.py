@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import rainflow
 
+from windstore.plant.operation import upkeep
+from windstore.plant.plant import Plant, usable_energy
 from windstore.runtime.arrays import Vector
 from windstore.runtime.execution import run_all
 from windstore.studies.invest.markets import Earning
@@ -25,6 +27,9 @@ class Size(NamedTuple):
     @classmethod
     def lasting(cls, power: float, hours: float) -> "Size":
         return cls(power, float(f"{power * hours:.12g}"))
+
+    def built(self, plant: Plant) -> Plant:
+        return replace(plant, power_rating=self.power, energy_capacity=self.energy)
 
     @property
     def hours(self) -> float:
@@ -52,28 +57,37 @@ class Trials:
 
     def __init__(self, earning: Earning) -> None:
         self.earning, plant = earning, earning.plant
-        self.free_power = 0 if earning.has_farm else min(plant.export_limit, plant.import_limit)
+        self.free_power = (
+            0 if earning.case.has_farm or plant.energy_min else min(plant.export_limit, plant.import_limit)
+        )
+        self.least = Size(upkeep(plant, plant.energy_min), plant.energy_min)
         self.outcomes: dict[Size, Outcome] = {}
         self._runs: dict[Size, Outcome] = {}
 
-    def add(self, sizes: Iterable[Size]) -> None:
-        stand_ins = {size: self._stand_in(size) for size in sizes}
+    def add(self, sizes: Iterable[Size]) -> bool:
+        """Whether any was new. Those too small to have a floor and to hold it are left out."""
+        power, energy = self.least
+        possible = (size for size in sizes if size.power > power and size.energy > energy and size not in self.outcomes)
+        stand_ins = {size: self._stand_in(size) for size in possible}
         new = (size for size in stand_ins.values() if size not in self._runs)
         tasks = {f"{size.power!r} MW and {size.energy!r} MWh": size for size in new}
         self._runs |= dict(zip(tasks.values(), run_all(partial(_run, self.earning), tasks, "Sizes"), strict=True))
         self.outcomes |= {size: self._runs[stand_in].scaled(size) for size, stand_in in stand_ins.items()}
+        return bool(stand_ins)
 
     def _stand_in(self, size: Size) -> Size:
         return Size.lasting(self.free_power, size.hours) if size.power <= self.free_power else size
 
 
 def _run(earning: Earning, size: Size) -> Outcome:
-    plant = replace(earning.plant, power_rating=size.power, energy_capacity=size.energy)
-    done, weights = earning.operate(plant), earning.weights
-    revenue, delivered = float(weights @ done.added.sum(axis=1)), float(weights @ done.delivered)
-    candidate = Candidate(*size, revenue, delivered / plant.discharge_efficiency / size.energy, delivered)
-    years = by_year(done.added, earning.times, plant.step_hours)
-    return Outcome(candidate, years, cycles_by_depth(done.level / size.energy, weights), done.fallback_days)
+    plant, weights = size.built(earning.plant), earning.weights
+    run = earning.operate(plant)
+    added = earning.case.ledger(plant, run) - earning.farm_alone
+    added.insert(0, "energy", added.pop("day_ahead") + added.pop("realtime"))
+    revenue, delivered = float(weights @ added.sum(axis=1)), float(weights @ run.delivered(plant))
+    candidate = Candidate(*size, revenue, delivered / plant.discharge_efficiency / usable_energy(plant), delivered)
+    years = by_year(added, earning.times, plant.step_hours)
+    return Outcome(candidate, years, cycles_by_depth(run.schedule.level / size.energy, weights), run.fallback_days)
 
 
 def cycles_by_depth(level: Vector, weights: Vector) -> Vector:

@@ -7,17 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windstore.data.bundled import DANISH_NOTE, danish_year, offering_plant
+from windstore.data.bundled import danish_year_with_gaps, offering_plant
 from windstore.errors import InputError, require_rating
+from windstore.markets.calendar import Calendar, Day
+from windstore.markets.timetable import Known, MarketRules, Timetable
 from windstore.methods.offering.days import Days
+from windstore.policies.offering.strategies import as_days
 from windstore.runtime.arrays import Vector
 from windstore.runtime.internal import INTERNAL
-from windstore.series import Alignment, SeriesInput, read_aligned
-from windstore.series.days import local_days, slots_of
+from windstore.series import Aligned, Alignment, SeriesInput, read_aligned
+from windstore.studies.owner.cases import filling_gaps, given_series
 
-Day = str | datetime.date
+Date = str | datetime.date
 
 SCENARIO_DAYS, LEAST_DAYS = 100, 14
+_GATE = 12 * 3600  # offers close at noon on the eve
 _PROFILE_DAYS = 7
 _PLAUSIBLE = [0.4, 0.6]  # the quantiles of the wind between which offers stay
 _RULES = {"wind_rule": 0, "rule_memory": 0}
@@ -42,106 +46,106 @@ class History:
     wind_forecast: SeriesInput | None = None
     alignment: Alignment | None = None
     allow_bets: bool = False
-    notes: tuple[str, ...] = field(default=(), metadata=INTERNAL)
+    is_example: bool = field(default=False, metadata=INTERNAL)
 
     @classmethod
     def example(cls, *, rating: float = 100, two_prices: bool = False) -> "History":
         """The bundled Danish year. Its one price is, as in the paper, whichever differs from the day-ahead price."""
-        year = danish_year()
-        two = {"up_price": year[["up", "da"]].max(axis=1), "down_price": year[["down", "da"]].min(axis=1)}
+        year = danish_year_with_gaps()
+        two = {"up_price": np.maximum(year.up, year.da), "down_price": np.minimum(year.down, year.da)}
         settlement: dict[str, Any] = two if two_prices else {"balancing_price": year.up + year.down - year.da}
         wind, ahead = ((rating * year[name]).rename("MW") for name in ("wind_pu", "wind_forecast_pu"))
         forecasts: dict[str, Any] = {"price_forecast": year.da_forecast, "wind_forecast": ahead}
-        return cls(
-            year.da.rename("price [EUR/MWh]"), wind, rating=rating, notes=(DANISH_NOTE,), **settlement, **forecasts
-        )
+        return cls(year.da.rename("price [EUR/MWh]"), wind, rating=rating, is_example=True, **settlement, **forecasts)
 
 
 class Past:
-    """A history cut into whole days."""
+    """A history's timetable, padded to whole days up to any `later_day`. `whole` are the days that it covers."""
 
-    def __init__(self, history: History) -> None:
-        roles = {
-            "price": history.price,
-            "wind": history.wind,
-            "balancing-price": history.balancing_price,
-            "up-price": history.up_price,
-            "down-price": history.down_price,
-            "forecast-price": history.price_forecast,
-            "forecast": history.wind_forecast,
-        }
-        given = {role: source for role, source in roles.items() if source is not None}
-        settlement = {"balancing-price", "up-price", "down-price"} & set(given)
-        if not {"price", "wind"} <= set(given) or settlement not in ({"balancing-price"}, {"up-price", "down-price"}):
-            raise InputError(
-                "Give --prices and --wind, with either --balancing-prices or both --up-prices and --down-prices."
-            )
-        require_rating(history.rating)
-        aligned = read_aligned(given, history.alignment, history.rating)
-        if "up-price" in given:
-            aligned.frame["balancing-price"] = _single_price(aligned.frame)
-        self.rows, self.frame, self.zone = local_days(aligned), aligned.frame, aligned.local_zone
-        if not self.rows:
+    def __init__(self, history: History, price_delay: int = 0, later_day: datetime.date | None = None) -> None:
+        self.history, self.given = history, _read(history)
+        times, two_prices = pd.DatetimeIndex(self.given.frame.index), "up-price" in self.given.frame
+        calendar = Calendar(times.tz_convert(self.given.local_zone), self.given.step_hours)
+        last = calendar.times[-1].date()
+        if later_day and later_day.year > last.year + 1:
+            raise InputError(f"--day is {later_day}, but the history ends on {last}. Give newer files.")
+        roles = {"day_ahead": "price", "price": "down-price" if two_prices else "balancing-price", "wind": "wind"}
+        roles |= {"shortfall_price": "up-price", "price_forecast": "forecast-price", "forecast": "forecast"}
+        calendar, rules = (
+            calendar.in_whole_days(max(last, later_day or last)),
+            MarketRules(_GATE, price_delay=price_delay),
+        )
+        self.timetable = Timetable.of([self.given], roles, calendar, rules)
+        self.whole = [day for day in calendar.days if not np.isnan(self.timetable.settled["price"][day.periods]).any()]
+        if not self.whole:
             raise InputError("The series hold no whole day.")
-        self.dates, self.currency, self.allow_bets = list(self.rows), aligned.currency, history.allow_bets
-        self.rating, self.step_hours, self.described = history.rating, aligned.step_hours, aligned.described
-        self.notes = [*history.notes, *aligned.notes]
-        self.two_prices = "up-price" in given
-        self.slots = {date: slots_of(date, self.zone, self.step_hours) for date in self.dates}
-        self.series = {str(role): self._as_usual_days(values.to_numpy()) for role, values in self.frame.items()}
 
-    def _as_usual_days(self, values: Vector) -> Vector:
-        """Days × periods. A skipped hour is interpolated, and a repeated one keeps its first value."""
-        usual, days = np.arange(round(24 / self.step_hours)), []
-        for date, rows in self.rows.items():
-            slots, firsts = np.unique(self.slots[date], return_index=True)
-            days.append(np.interp(usual, slots, values[rows][firsts]))
-        return np.array(days)
+    def actual(self, periods: slice | np.ndarray) -> Days:
+        return as_days({name: values[periods] for name, values in self.timetable.settled.items()})
 
-    def actual(self, date: datetime.date) -> Days:
-        """One of the history's days, as it turned out."""
-        roles = ["price", "balancing-price", "wind", *(["up-price", "down-price"] if self.two_prices else [])]
-        return Days.equally_likely(*(self.frame[role].to_numpy()[None, self.rows[date]] for role in roles))
-
-    def usable_days(self, date: datetime.date) -> list[int]:
-        """Offers close at noon on the eve, so the last day known whole is the one before that."""
-        known = [number for number, past in enumerate(self.dates) if number and (date - past).days >= 2]
-        return known[-SCENARIO_DAYS:]
+    def usable_days(self, day: Day) -> list[Day]:
+        """Those that are known whole at the day's gate. The first has no days before it to forecast from."""
+        known_until = len(self.timetable.before(self.timetable.gate_of(day))["price"])
+        return [past for past in self.whole[1:] if past.periods.stop <= known_until][-SCENARIO_DAYS:]
 
     def data_for(self, date: datetime.date) -> dict[str, Any]:
         """Each past day gives one scenario: its forecast errors and its price spreads, put on this day's forecasts."""
-        past = self.usable_days(date)
-        if len(past) < LEAST_DAYS:
-            raise InputError(f"{date} has {len(past)} usable days of history before it, and needs {LEAST_DAYS}.")
-        price, wind = self.series["price"][past], self.series["wind"][past]
-        day_ahead = self._price_forecast(date) + price - [self._price_forecast(self.dates[day]) for day in past]
-        if "forecast" in self.series:
-            wind = (self._on("forecast", date) + wind - self.series["forecast"][past]).clip(0, self.rating)
-        roles = ["balancing-price", *(["up-price", "down-price"] if self.two_prices else [])]
-        balancing, *others = (day_ahead + (self.series[role][past] - price) for role in roles)
-        slots = slots_of(date, self.zone, self.step_hours)
-        days = Days.equally_likely(*(series[:, slots] for series in (day_ahead, balancing, wind, *others)))
-        terms = {"step_hours": self.step_hours, "energy_value": float(day_ahead.mean())}
-        limits = {} if self.allow_bets else _plausible_offers(days.wind)
-        return offering_plant(self.rating) | _RULES | terms | limits | days.as_data()
+        day = next((day for day in self.timetable.calendar.days if day.date == date), None)
+        usable = self.usable_days(day) if day else []
+        if day is None or len(usable) < LEAST_DAYS:
+            raise InputError(f"{date} has {len(usable)} usable days of history before it, and needs {LEAST_DAYS}.")
+        known, rating = self.timetable.before(self.timetable.gate_of(day)), self.history.rating
+        past = range(usable[0].number, usable[-1].number + 1)
+        tables = {name: _usual_days(known, name, past) for name in known.series if name != "in_doubt"}
+        moved = self._price_forecast(known, day) - np.array([self._price_forecast(known, one) for one in usable])
+        scenarios = {name: tables[name] + moved for name in ("day_ahead", "price", "shortfall_price") if name in tables}
+        scenarios["wind"] = tables["wind"]
+        if "forecast" in tables:
+            scenarios["wind"] = (self._on(known, "forecast", day) + tables["wind"] - tables["forecast"]).clip(0, rating)
+        days = as_days({name: table[:, known.calendar.slots(day.hours)] for name, table in scenarios.items()})
+        terms = {"step_hours": self.given.step_hours, "energy_value": float(scenarios["day_ahead"].mean())}
+        limits = {} if self.history.allow_bets else _plausible_offers(days.wind)
+        return offering_plant(rating) | _RULES | terms | limits | days.as_data()
 
-    def _price_forecast(self, date: datetime.date) -> Vector:
-        if "forecast-price" in self.series:
-            return self._on("forecast-price", date)
-        earlier = [number for number, past in enumerate(self.dates) if past < date]
-        return self.series["price"][earlier[-_PROFILE_DAYS:]].mean(axis=0)
+    def _price_forecast(self, known: Known, day: Day) -> Vector:
+        if "price_forecast" in known.series:
+            return self._on(known, "price_forecast", day)
+        earlier = range(self.whole[0].number, min(day.number, self.whole[-1].number + 1))
+        return _usual_days(known, "day_ahead", earlier[-_PROFILE_DAYS:]).mean(axis=0)
 
-    def _on(self, role: str, date: datetime.date) -> Vector:
-        if date not in self.dates:
-            raise InputError(f"The forecasts do not cover {date} as a whole day.")
-        return self.series[role][self.dates.index(date)]
+    def _on(self, known: Known, name: str, day: Day) -> Vector:
+        if day.number > self.whole[-1].number:
+            raise InputError(f"The forecasts do not cover {day.date} as a whole day.")
+        return _usual_days(known, name, range(day.number, day.number + 1))[0]
 
 
-def _single_price(frame: pd.DataFrame) -> pd.Series:
-    """Of two prices, the one that differs from the day-ahead price."""
-    for time in frame.index[frame["up-price"] < frame["down-price"]][:1]:
-        raise InputError(f"At {time}, the up price is below the down price.")
-    return frame["up-price"] + frame["down-price"] - frame["price"]
+def _read(history: History) -> Aligned:
+    prices = {
+        "balancing-price": history.balancing_price,
+        "up-price": history.up_price,
+        "down-price": history.down_price,
+    }
+    forecasts = {"forecast-price": history.price_forecast, "forecast": history.wind_forecast}
+    sources = given_series(price=history.price, wind=history.wind, **prices, **forecasts)
+    settlement = set(sources) - set(forecasts)
+    if settlement not in ({"price", "wind", "balancing-price"}, {"price", "wind", "up-price", "down-price"}):
+        raise InputError(
+            "Give --prices and --wind, with either --balancing-prices or both --up-prices and --down-prices."
+        )
+    alignment = filling_gaps(history.alignment) if history.is_example else history.alignment
+    given = read_aligned(sources, alignment, require_rating(history.rating))
+    if "up-price" in sources and (is_crossed := given.frame["up-price"] < given.frame["down-price"]).any():
+        raise InputError(f"At {is_crossed.idxmax()}, the up price is below the down price.")
+    return given
+
+
+def _usual_days(known: Known, name: str, days: range) -> Vector:
+    """Days × periods, with an hour that the clocks skipped interpolated."""
+    table = known.by_day(name, days)
+    for day in (day for day in table if np.isnan(day).any()):
+        slots = np.flatnonzero(~np.isnan(day))
+        day[:] = np.interp(np.arange(len(day)), slots, day[slots])
+    return table
 
 
 def _plausible_offers(wind: Vector) -> dict[str, Vector]:
@@ -149,7 +153,7 @@ def _plausible_offers(wind: Vector) -> dict[str, Vector]:
     return {"offer_floor": floor, "offer_ceiling": ceiling}
 
 
-def as_date(day: Day, option: str) -> datetime.date:
+def as_date(day: Date, option: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(str(day).removesuffix(" 00:00:00"))
     except ValueError:

@@ -9,7 +9,7 @@ from windstore.data import Data, load_parameters, read_data, source_name
 from windstore.errors import InputError, require_whole
 from windstore.methods.offering.days import Days
 from windstore.runtime.limits import MOST_DRAWN_PERIODS, MOST_SCENARIOS
-from windstore.studies.offer.history import Day, History, Past, as_date
+from windstore.studies.offer.history import Date, History, Past, as_date
 
 USUAL_SCENARIOS = 10_000
 
@@ -25,12 +25,14 @@ class Problem(NamedTuple):
     currency: str = ""
 
 
-def read_problem(data: Data | History, day: Day | None, overrides: Mapping[str, Any]) -> Problem:
+def read_problem(data: Data | History, day: Date | None, overrides: Mapping[str, Any]) -> Problem:
     if isinstance(data, History) and day is not None:
-        past, date = Past(data), as_date(day, "--day")
+        date = as_date(day, "--day")
+        past = Past(data, later_day=date)
         values = read_data("offering", past.data_for(date), **overrides)
-        actual = past.actual(date) if date in past.dates else None
-        return Problem(values, _scenarios(values), f"the history before {date}", past.notes, actual, past.currency)
+        actual = next((past.actual(one.periods) for one in past.whole if one.date == date), None)
+        source, given = f"the history before {date}", past.given
+        return Problem(values, _scenarios(values), source, given.notes, actual, given.currency)
     if isinstance(data, History) or day is not None:
         raise InputError("--day says which day of a history to offer for, so give both or neither.")
     values = read_data("offering", data, **overrides)

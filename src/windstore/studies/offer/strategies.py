@@ -1,12 +1,16 @@
 """Settle the rules, their rivals and the bound on the same days."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from windstore.methods.offering.days import Days
 from windstore.methods.offering.foresight import perfect_foresight
-from windstore.policies.offering.spilling import seen_prices, worthwhile_output
+from windstore.plant.meter import Meter
+from windstore.policies.offering.controller import ROUNDING_MW
+from windstore.policies.offering.strategies import Strategy, unhindered
 from windstore.runtime.arrays import Vector
 from windstore.scenario_tools.sampling import weighted_quantile
 from windstore.studies.offer.fitting import Fitted
@@ -37,28 +41,51 @@ def baseline_offers(fitted: Fitted) -> dict[str, Vector]:
     return {"forecast": mean, "quantile": quantile, "filter": mean, "scheduled": scheduled, "threshold": mean}
 
 
-def rules_profit(fitted: Fitted, days: Days) -> tuple[Vector, np.ndarray]:
-    """The controller's profit on each day, and the periods in which it saturated."""
-    run = fitted.controller.simulate(*days[:3], up_price=days.up_price, down_price=days.down_price)
-    return _profit(fitted, days, fitted.controller.offers, run.wind_used, run.charge - run.discharge), np.asarray(
-        run.saturated
-    )
+def strategies(fitted: Fitted) -> dict[str, Strategy]:
+    """The rules, their rivals, and the two steps that lead from `forecast` to the rules."""
+    offers, rules, delay = baseline_offers(fitted), _rules(fitted), fitted.controller.price_delay
+
+    def resting(days: Days) -> Vector:
+        return np.zeros_like(days.wind)
+
+    return {
+        "rules": rules,
+        "forecast": Strategy(offers["forecast"], resting),
+        "quantile": Strategy(offers["quantile"], resting),
+        "filter": Strategy(offers["filter"], lambda days: days.wind - offers["filter"]),
+        "scheduled": Strategy(offers["scheduled"], lambda days: resting(days) + fitted.scheduled_flow, delay),
+        "threshold": Strategy(offers["threshold"], partial(_threshold_flows, fitted), delay),
+        "offering": Strategy(rules.offers, resting),
+        "spilling": Strategy(rules.offers, resting, delay),
+    }
+
+
+def split_gain(profits: Mapping[str, Vector]) -> tuple[dict[str, Vector], dict[str, Vector]]:
+    """The profits without those two steps, and what the offer, curtailment and the store add in turn."""
+    steps = np.diff([profits[name] for name in ("forecast", "offering", "spilling", "rules")], axis=0)
+    shown = {name: profits[name] for name in ("rules", *BASELINES, "perfect_foresight")}
+    return shown, dict(zip(("offer", "curtailment", "store"), steps, strict=True))
 
 
 def score(fitted: Fitted, days: Days) -> Score:
-    offers, idle = baseline_offers(fitted), np.zeros_like(days.wind)
-    rules, saturated = rules_profit(fitted, days)
-    profits = {"rules": rules} | {name: _profit(fitted, days, offers[name], days.wind, idle) for name in BASELINES[:2]}
-    profits["filter"] = _profit(
-        fitted, days, offers["filter"], days.wind, _possible(fitted, days.wind - offers["filter"])
-    )
-    for name, wanted in (("scheduled", idle + fitted.scheduled_flow), ("threshold", _threshold_flows(fitted, days))):
-        profits[name] = _spilling_profit(fitted, days, offers[name], _possible(fitted, wanted))
-    profits["perfect_foresight"] = perfect_foresight(fitted.controller.store, fitted.terms, days)
-    offering = _profit(fitted, days, fitted.controller.offers, days.wind, idle)
-    spilling = _spilling_profit(fitted, days, fitted.controller.offers, idle)
-    gain_from = {"offer": offering - profits["forecast"], "curtailment": spilling - offering, "store": rules - spilling}
-    return Score(profits, gain_from, saturated)
+    """Each of the days is a scenario of its own, which starts at `initial_energy`."""
+    settled = {name: _settle(fitted, strategy, days) for name, strategy in strategies(fitted).items()}
+    bound = {"perfect_foresight": perfect_foresight(fitted.controller.store, fitted.terms, days)}
+    return Score(*split_gain({name: profit for name, (profit, _) in settled.items()} | bound), settled["rules"][1])
+
+
+def rules_profit(fitted: Fitted, days: Days) -> Vector:
+    return _settle(fitted, _rules(fitted), days)[0]
+
+
+def price_impact(fitted: Fitted, offers: Vector) -> float:
+    """What the offers lose by lowering the day-ahead price."""
+    return float(fitted.controller.store.step_hours * fitted.price_impact @ offers**2)
+
+
+def _rules(fitted: Fitted) -> Strategy:
+    controller = fitted.controller
+    return Strategy(controller.offers, lambda days: controller.wanted_flow(np.array(days[:3])), controller.price_delay)
 
 
 def _threshold_flows(fitted: Fitted, days: Days) -> Vector:
@@ -68,27 +95,16 @@ def _threshold_flows(fitted: Fitted, days: Days) -> Vector:
     return store.charge_limit * (price < cheap) - store.discharge_limit * (price > dear) + 0.0
 
 
-def _possible(fitted: Fitted, wanted: Vector) -> Vector:
-    store, flow = fitted.controller.store, np.empty_like(wanted)
-    level = np.full(len(wanted), store.initial_energy, dtype=float)
+def _settle(fitted: Fitted, strategy: Strategy, days: Days) -> tuple[Vector, np.ndarray]:
+    """Each day's profit, and the periods in which a limit cut back the store."""
+    store, terms, offers, wanted = fitted.controller.store, fitted.terms, strategy.offers, strategy.wanted_flow(days)
+    flow, level = np.empty_like(wanted), np.full(len(wanted), store.initial_energy, dtype=float)
     for t in range(flow.shape[1]):
         flow[:, t], level = store.saturate(wanted[:, t], level)
-    return flow
-
-
-def _spilling_profit(fitted: Fitted, days: Days, offers: Vector, flow: Vector) -> Vector:
-    """With the wind spilt as the controller would."""
-    delay, room = fitted.controller.price_delay, np.empty_like(flow)
-    for t, offer in enumerate(offers):
-        priced = max(0, t - delay)
-        seen = seen_prices(days.day_ahead_price[:, t], days.up_price[:, priced], days.down_price[:, priced], t, delay)
-        room[:, t] = worthwhile_output(offer, *seen)
-    return _profit(fitted, days, offers, np.clip(room + flow, 0, days.wind), flow)
-
-
-def _profit(fitted: Fitted, days: Days, offers: Vector, wind_used: Vector, flow: Vector) -> Vector:
-    store, terms, surplus = fitted.controller.store, fitted.terms, wind_used - flow - offers
-    settled = surplus * np.where(surplus > 0, days.down_price, days.up_price)
-    paid = (days.day_ahead_price - fitted.price_impact * offers) * offers
-    hourly = paid + settled + terms.degradation_cost * np.minimum(flow, 0)
-    return store.step_hours * hourly.sum(axis=1) + terms.energy_value * store.level_change(flow).sum(axis=1)
+    plant = unhindered(store, float(max(days.wind.max(), offers.max())), terms.degradation_cost)
+    down, up = strategy.spilling_prices(days)
+    schedule = Meter(plant, down, days.wind, position=offers, shortfall_price=up).schedule(flow, level)
+    cash = Meter(plant, days.down_price, days.wind, position=offers, shortfall_price=days.up_price).cash(schedule)
+    sold_ahead = store.step_hours * days.day_ahead_price @ offers - price_impact(fitted, offers)
+    profit = sold_ahead + np.sum(list(cash.values()), axis=(0, 2)) + terms.energy_value * (level - store.initial_energy)
+    return profit, np.abs(flow - wanted) > ROUNDING_MW

@@ -16,7 +16,7 @@ from windstore.runtime.progress import announce
 from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
 from windstore.studies.offer.fitting import Fitted, fit
-from windstore.studies.offer.history import Day, History
+from windstore.studies.offer.history import Date, History
 from windstore.studies.offer.inputs import (
     USUAL_SCENARIOS,
     check_draws,
@@ -37,7 +37,7 @@ _PARTED_WAYS = 0.05
 def offer(
     data: Data | History,
     *,
-    day: Day | None = None,
+    day: Date | None = None,
     test: Data | None = None,
     scenarios: int = USUAL_SCENARIOS,
     choose_bandwidth: bool = False,
@@ -99,7 +99,7 @@ def _fit_rules(
         return values, fit(values, settings), None
     tasks = {f"bandwidth = {width:g}": values | {"bandwidth": width} for width in BANDWIDTHS}
     fits = run_all(partial(fit, settings=settings), tasks, "Choosing the bandwidth")
-    simulated = [one.utility(rules_profit(one, validating)[0], validating) for one in fits]
+    simulated = [one.utility(rules_profit(one, validating), validating) for one in fits]
     table = pd.DataFrame(
         {"bandwidth": BANDWIDTHS, "objective": [one.objective for one in fits], "simulated": simulated}
     )

@@ -22,7 +22,7 @@ _HORIZONS = (0.75, 1.5, 3)  # of the store's hours: how far ahead the worth look
 def tuned(fitted: Fitted) -> Fitted:
     """The model's offers, with the best of its own rule and some rules of the form gain × (worth − price)."""
     candidates = [fitted, *(replace(fitted, controller=controller) for controller in _steep_rules(fitted))]
-    return max(candidates, key=lambda one: float(fitted.training.probability @ rules_profit(one, fitted.training)[0]))
+    return max(candidates, key=lambda one: float(fitted.training.probability @ rules_profit(one, fitted.training)))
 
 
 def _steep_rules(fitted: Fitted) -> Iterator[OfferController]:

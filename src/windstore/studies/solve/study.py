@@ -12,9 +12,10 @@ from pyomo.common.gc_manager import PauseGC
 from windstore.data import Data, load_instance, load_parameters, source_name
 from windstore.data.components import as_array
 from windstore.data.schema import model_name
-from windstore.methods.prescient import merit_order
 from windstore.methods.prescient.cycle_budget import proven_schedule
-from windstore.plant.plant import plant_from, revenue
+from windstore.methods.prescient.schedule import NAME
+from windstore.plant.meter import Meter
+from windstore.plant.plant import plant_from
 from windstore.runtime.catalog import Model
 from windstore.solvers.program import Settings, remark_on_gap
 from windstore.studies.facts import input_facts
@@ -74,8 +75,8 @@ def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
     return SolveResult(
         model="prescient",
         status="optimal",
-        objective=revenue(plant, price, schedule),
-        solver=merit_order.NAME,
+        objective=Meter(plant, price, wind).revenue(schedule),
+        solver=NAME,
         gap=0.0,
         variables={},
         expressions={

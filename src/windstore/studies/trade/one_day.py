@@ -10,22 +10,24 @@ import pandas as pd
 
 from windstore.data.dat_writer import format_dat
 from windstore.errors import InputError
-from windstore.plant.plant import Plant
+from windstore.markets.calendar import DAY, Day, instants
+from windstore.markets.timetable import Known, MarketRules
+from windstore.plant.plant import Plant, half_full
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder
 from windstore.policies.trading.forecast import HISTORY_DAYS
-from windstore.policies.trading.market import Market
+from windstore.policies.trading.trader import hurdle
 from windstore.runtime.internal import INTERNAL
-from windstore.series import Aligned, Request
+from windstore.series import Aligned, Reading, Request
 from windstore.series.align import local_zone
 from windstore.series.grid import iso
 from windstore.series.reader import read_many
-from windstore.series.zones import both_readings
 from windstore.solvers.program import Settings
+from windstore.studies.owner.bidding import LEAST_DAYS, Files
+from windstore.studies.owner.cases import Case
+from windstore.studies.owner.options import TradeOptions
 from windstore.studies.result import Fact, Result, View
-from windstore.studies.trade.inputs import LEAST_DAYS, Files, Hours
 
-_ONE_DAY = datetime.timedelta(days=1)
 _HEADER = """trading: the bids for {day}, on forecast prices
 
 The products named kept_to_... are not offered. They stand for power that is kept for real-time trades, and
@@ -62,77 +64,84 @@ class BidsResult(Result):
         return {"day.dat": self.instance}
 
 
-def read_until_gate(
-    files: Files, day: str | datetime.date, hours: Hours, train_days: float | None
-) -> tuple[datetime.date, list[Aligned]]:
-    """The day, and each series as far as it was known at that day's gate. The series need not end together."""
+def case_until_gate(options: TradeOptions, rating: float) -> Case:
+    """Each series as far as it was known at the gate of the day, which is the last. They need not end together."""
+    files = Files.of(options, rating)
+    gate, usual = files.rules.gate or 0, MarketRules().publication
+    if gate <= usual != files.rules.publication:
+        raise InputError("Bids are made before the prices come out, so --published-at goes with a backtest, not --day.")
     requests = {role: Request.of(source, role) for role, source in files.sources.items()}
     readings = dict(zip(requests, read_many(list(requests.values())), strict=True))
-    zone, prices = files.market_zone(local_zone(list(readings.values()))), readings["price"]
+    zone, realtime = files.market_zone(local_zone(list(readings.values()))), readings["realtime_price"]
     first, end = files.alignment.span(zone)
-    last_price = int(min(end, prices.edges[np.flatnonzero(~np.isnan(prices.values))[-1] + 1]))
-    date = pd.Timestamp(last_price, unit="s", tz="UTC").tz_convert(zone).date() if day == "next" else _date(day)
-    if date > pd.Timestamp(last_price, unit="s").date() + 3 * _ONE_DAY:
-        advice = "Give a later --end." if last_price == end else "Give newer files."
-        raise InputError(f"--day is {date}, but {prices.source} ends at {iso(last_price)}. {advice}")
-    if train_days is not None:
-        if not train_days >= LEAST_DAYS:
-            raise InputError(f"--train-days is {train_days:g}, and must be {LEAST_DAYS} or more.")
-        first = max(first, _moment(date, -24 * min(train_days, HISTORY_DAYS), zone))
-    how = replace(
-        files.alignment, overlap=True, step_minutes=files.alignment.step_minutes or readings["realtime_price"].step / 60
-    )
+    date = _date(options.day, readings["price"], end, zone)
+    midnight = np.datetime64(date, "s").astype(np.int64)
 
-    def until(moment: float, *roles: str) -> Aligned:
-        if moment <= max(first, prices.start, readings["realtime_price"].start):
+    def moment(seconds_after_midnight: float) -> int:
+        return int(instants(np.array([midnight + round(seconds_after_midnight)]), zone)[0])
+
+    if options.train_days is not None:
+        if not options.train_days >= LEAST_DAYS:
+            raise InputError(f"--train-days is {options.train_days:g}, and must be {LEAST_DAYS} or more.")
+        first = max(first, moment(-DAY * min(options.train_days, HISTORY_DAYS)))
+    how = replace(files.alignment, overlap=True, step_minutes=files.alignment.step_minutes or realtime.step / 60)
+
+    def until(last: float, *roles: str) -> Aligned:
+        if last <= max(first, readings["price"].start, realtime.start):
             raise InputError(f"--day is {date}, and the history must begin at least {LEAST_DAYS} days before it.")
-        span = replace(how, start=iso(first) if math.isfinite(first) else None, end=iso(moment))
+        span = replace(how, start=iso(first) if math.isfinite(first) else None, end=iso(last))
         return replace(files.read(*roles, alignment=span), local_zone=zone)
 
     parts = [
-        until(min(end, _moment(date, 0, zone)), "price", "reserve"),
-        until(min(end, _moment(date, hours.gate - 24, zone)), "realtime_price", "wind"),
+        until(min(end, moment(0)), "price", "reserve"),
+        until(min(end, moment(gate - DAY)), "realtime_price", "wind"),
     ]
     # The forecast is for the day itself, so the history's end does not cut it.
-    return date, parts + ([until(_moment(date, 24, zone), "forecast")] if "forecast" in files.sources else [])
+    return files.case(parts + ([until(moment(DAY), "forecast")] if "forecast" in files.sources else []), date)
 
 
-def _moment(date: datetime.date, hours: float, zone: datetime.tzinfo) -> int:
-    """So many hours on the clock after a day's midnight, in seconds since 1970."""
-    wall = np.datetime64(date, "s").astype(np.int64) + round(3600 * hours)
-    earlier, later = (int(both_readings(np.array([time]), zone)[0][0]) for time in (wall, wall + 3600))
-    return later if earlier < wall - 86400 else earlier  # the clocks may skip that hour
+def _date(day: object, prices: Reading, end: float, zone: datetime.tzinfo) -> datetime.date:
+    last_price = int(min(end, prices.edges[np.flatnonzero(~np.isnan(prices.values))[-1] + 1]))
+    following = datetime.datetime.fromtimestamp(last_price, zone).date()
+    try:
+        date = following if day == "next" else datetime.date.fromisoformat(str(day))
+    except ValueError:
+        raise InputError(f"--day is {day}. Write a date, as in 2024-07-01, or next.") from None
+    if (date - following).days > 3:
+        advice = "Give a later --end." if last_price == end else "Give newer files."
+        raise InputError(f"--day is {date}, but {prices.source} ends at {iso(last_price)}. {advice}")
+    return date
 
 
-def bids_for(plant: Plant, market: Market, level: float | None, settings: Settings) -> BidsResult:
-    """For the market's last day."""
-    number, day = len(market.days) - 1, market.days[-1]
-    level = plant.energy_capacity / 2 if level is None else level
-    if not 0 <= level <= plant.energy_capacity:
-        raise InputError(f"--level is {level:g}, and must be from 0 to the capacity of {plant.energy_capacity:g} MWh.")
-    _require_recent(market, day.date)
-    answer, data = Bidder(plant, market, views.forecasts, plan_level=level).bid_once(number, level, settings)
-    awards = {product.name: column for product, column in zip(market.products, answer.awards.T, strict=True)}
-    amounts = pd.DataFrame({"position": answer.position} | awards).round(9) + 0.0
+def bids_for(plant: Plant, case: Case, level: float | None, settings: Settings) -> BidsResult:
+    """For the calendar's last day."""
+    timetable, calendar = case.timetable, case.timetable.calendar
+    day, level = calendar.days[-1], half_full(plant) if level is None else level
+    if not plant.energy_min <= level <= plant.energy_capacity:
+        limits = f"{plant.energy_min:g} to the capacity of {plant.energy_capacity:g} MWh"
+        raise InputError(f"--level is {level:g}, and must be from {limits}.")
+    known = timetable.before(timetable.gate_of(day))
+    _require_recent(known, day)
+    bidder = Bidder(plant, case.has_farm, views.forecasts, level)
+    bids, data = bidder.bid_once(known, day, hurdle(plant, known, 0.0), settings)
+    awards = {product.name: column for product, column in zip(known.rules.products, bids.awards.T, strict=True)}
+    amounts = pd.DataFrame({"position": bids.position} | awards).round(9) + 0.0
     return BidsResult(
         day=str(day.date),
         level=level,
-        final_level=round(answer.final_level, 9) + 0.0,
-        bids=pd.DataFrame({"time": market.times[day.periods][:: market.per_bid]}).join(amounts),
+        final_level=round(bidder.final_level, 9) + 0.0,
+        bids=pd.DataFrame({"time": calendar.times[day.periods][:: calendar.per_bid]}).join(amounts),
         instance=format_dat("trading", data, header=_HEADER.format(day=day.date)),
     )
 
 
-def _date(day: str | datetime.date) -> datetime.date:
-    try:
-        return datetime.date.fromisoformat(str(day))
-    except ValueError:
-        raise InputError(f"--day is {day}. Write a date, as in 2024-07-01, or next.") from None
-
-
-def _require_recent(market: Market, date: datetime.date) -> None:
-    known, before = market.by_day, date - 2 * _ONE_DAY
-    if len(market.days) <= LEAST_DAYS or np.isnan(known.realtime[-3] + known.day_ahead[-3]).all():
+def _require_recent(known: Known, day: Day) -> None:
+    last_whole = range(day.number - LEAST_DAYS, day.number - 1)
+    if (
+        day.number < LEAST_DAYS
+        or np.isnan(known.by_day("price", last_whole) + known.by_day("day_ahead", last_whole)).all()
+    ):
+        needed = day.date - datetime.timedelta(days=LEAST_DAYS)
         raise InputError(
-            f"Bids for {date} need a history that covers {before}, at least. Give newer files, or another --day."
+            f"Bids for {day.date} need a history that covers {needed}, at least. Give newer files, or another --day."
         )

@@ -22,6 +22,7 @@ class TradeResult(Result):
     """`profit` is the plant's total under each strategy, and `per_kw_year` what the store adds to `farm_alone`.
 
     The other figures, and the `schedule`, are the policy's. On `fallback_days` no bids were found, and none made.
+    `energy_burnt` is 0, since the store never charges and discharges in one period.
     """
 
     profit: dict[str, float]
@@ -31,7 +32,7 @@ class TradeResult(Result):
     by_product: dict[str, float]
     cycles: float
     cycles_per_year: float
-    energy_burnt: float
+    energy_burnt: float = 0.0
     train_days: float
     months: pd.DataFrame = field(repr=False)
     days: pd.DataFrame = field(repr=False)

@@ -1,109 +1,125 @@
-"""Read the market, and then either replay its history or bid for one day."""
+"""Read the market, and then either replay its history beside the bounds, or bid for one day."""
 
-import datetime
-from dataclasses import asdict, replace
-from pathlib import Path
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
-from windstore.errors import InputError, require_rating
-from windstore.plant.plant import Plant
-from windstore.series import Aligned, Alignment, SeriesInput
+from windstore.data import load_instance
+from windstore.errors import InputError
+from windstore.markets.replay import Run
+from windstore.methods.trading.problem import trading_data
+from windstore.plant.operation import require_operable
+from windstore.plant.plant import Plant, half_full, usable_energy
+from windstore.policies.trading import views
+from windstore.policies.trading.bidders import Bidder, MarketView
+from windstore.policies.trading.trader import Trader
+from windstore.runtime.execution import run_all
 from windstore.solvers.program import Settings
+from windstore.solvers.solve import optimise
 from windstore.studies.facts import named_facts
-from windstore.studies.history import clock_notes
 from windstore.studies.keywords import with_alignment_keywords
-from windstore.studies.plants import import_notes, lossless_notes, trading_plant
-from windstore.studies.result import Fact
-from windstore.studies.trade.backtest import backtest
-from windstore.studies.trade.inputs import Files, Hours, example_files, gather, market_of
-from windstore.studies.trade.one_day import BidsResult, bids_for, read_until_gate
+from windstore.studies.owner.bidding import bidding_case, foresight
+from windstore.studies.owner.cases import Case, fallback_notes, rating_of
+from windstore.studies.owner.declaring import taking
+from windstore.studies.owner.options import TradeOptions
+from windstore.studies.owner.plants import described, plant_notes, plant_of
+from windstore.studies.trade.one_day import BidsResult, bids_for, case_until_gate
 from windstore.studies.trade.result import TradeResult
 
-ASSUMPTIONS = (
-    "The plant is taken to be too small to move prices, every offer clears, reserve is called at its mean share, "
-    "and nothing breaks down. A real plant earns less."
-)
+_VIEWS = {"policy": views.forecasts, "last_day": views.last_day, "energy_only": None}
 _EXAMPLE_POWER, _EXAMPLE_HOURS = 10.0, 2
-_USUAL_TRAIN_DAYS, _USUAL_PUBLICATION = 28, 13
 
 
 @with_alignment_keywords
-def trade(
-    prices: SeriesInput | None = None,
-    realtime_prices: SeriesInput | None = None,
-    *,
-    reserves: SeriesInput | None = None,
-    products: str | Path | pd.DataFrame | None = None,
-    wind: SeriesInput | None = None,
-    forecast: SeriesInput | None = None,
-    rating: float | None = None,
-    power_rating: float | None = None,
-    capacity: float | None = None,
-    export_limit: float | None = None,
-    import_limit: float | None = None,
-    round_trip: float | None = None,
-    degradation_cost: float = 0.0,
-    train_days: float | None = None,
-    gate: str = "10:00",
-    published_at: str = "13:00",
-    day: str | datetime.date | None = None,
-    level: float | None = None,
-    example: bool = False,
-    alignment: Alignment | None = None,
-    solver: str | None = None,
-    time_limit: float | None = None,
-) -> TradeResult | BidsResult:
+@taking(TradeOptions)
+def trade(options: TradeOptions) -> TradeResult | BidsResult:
     """Bid each day of a history on what was known at its gate, and settle at the real prices.
 
     With a `day`, or "next", give that day's bids instead. Series are paths, pandas objects or SeriesFiles.
     The rest are the options of `windstore trade`.
     """
-    settings, hours = Settings(solver, time_limit), Hours.of(gate, published_at)
-    series = {"realtime_price": realtime_prices, "price": prices, "wind": wind, "forecast": forecast}
-    if example and any(source is not None for source in (*series.values(), reserves, products)):
-        raise InputError("Give --example, or your own files, but not both.")
-    if level is not None and day is None:
+    if options.level is not None and options.day is None:
         raise InputError("--level goes with --day. A backtest starts half full.")
-    if day is not None and hours.gate <= _USUAL_PUBLICATION != hours.publication:
-        raise InputError("Bids are made before the prices come out, so --published-at goes with a backtest, not --day.")
-    rating = rating if wind is None else require_rating(rating)
-    files = example_files(alignment) if example else gather(series, reserves, products, rating, alignment)
-    sizes = _sizes(power_rating, capacity, example)
-    date, parts = (None, [files.read()]) if day is None else read_until_gate(files, day, hours, train_days)
-    market = market_of(parts, files.products, hours, date)
-    limits = rating, export_limit, import_limit
-    plant = trading_plant(market.step_hours, *sizes, *limits, round_trip, degradation_cost, market.has_farm)
-    result: TradeResult | BidsResult
-    if date is None:
-        result = backtest(plant, market, _USUAL_TRAIN_DAYS if train_days is None else train_days, settings)
-    else:
-        result = bids_for(plant, market, level, settings)
+    settings, (power, capacity) = Settings(options.solver, options.time_limit), _size(options)
+    rating = rating_of(replace(options, example=False), power)
+    case = bidding_case(options, rating) if options.day is None else case_until_gate(options, rating)
+    plant = plant_of(options, rating, case.step_hours, case.has_farm)
+    plant = replace(plant, power_rating=power, energy_capacity=capacity)
+    require_operable(plant, rating * case.has_farm)
+    result = _backtest(plant, case, settings) if options.day is None else bids_for(plant, case, options.level, settings)
+    cycles = result.cycles_per_year if isinstance(result, TradeResult) else 0.0
+    hours = {"gate": options.gate, "published_at": options.published_at}
     return replace(
         result,
-        notes=(*_notes(files, parts, plant), *import_notes(plant, market.has_farm), *result.notes),
-        currency=parts[0].currency,
-        inputs=_inputs(parts, plant, {"gate": gate, "published_at": published_at}),
+        notes=(*case.notes, *plant_notes(plant, case.has_farm, cycles), *result.notes),
+        currency=case.parts[0].currency,
+        inputs=tuple(named_facts(case.described | described(plant) | hours)),
     )
 
 
-def _sizes(power_rating: float | None, capacity: float | None, example: bool) -> tuple[float, float]:
-    if example:
-        power_rating = _EXAMPLE_POWER if power_rating is None else power_rating
-        capacity = _EXAMPLE_HOURS * power_rating if capacity is None else capacity
-    if power_rating is None or capacity is None:
+def _size(options: TradeOptions) -> tuple[float, float]:
+    power, capacity = options.power_rating, options.capacity
+    if options.example:
+        power = power or _EXAMPLE_POWER
+        capacity = capacity or _EXAMPLE_HOURS * power
+    if power is None or capacity is None:
         raise InputError("Give the store's size, with --power-rating in MW and --capacity in MWh.")
-    return power_rating, capacity
+    if capacity <= options.energy_min:
+        raise InputError(f"--energy-min is {options.energy_min:g}, and must be below the capacity of {capacity:g} MWh.")
+    return power, capacity
 
 
-def _notes(files: Files, parts: list[Aligned], plant: Plant) -> list[str]:
-    reading = dict.fromkeys(note for part in parts for note in part.notes)
-    round_trip = plant.charge_efficiency * plant.discharge_efficiency
-    return [*files.notes, *reading, *clock_notes(parts[0]), *lossless_notes(round_trip), ASSUMPTIONS]
+def _backtest(plant: Plant, case: Case, settings: Settings) -> TradeResult:
+    runs = dict(zip(_VIEWS, run_all(partial(_replay, plant, case), _VIEWS, "Strategies"), strict=True))
+    bounds = run_all(partial(_bound, plant, case, settings), {"with a position": True, "without": False}, "Bounds")
+    totals = pd.DataFrame({name: case.ledger(plant, run).sum(axis=1) for name, run in runs.items()})
+    # Foresight may also do without a position, and so without the plan that ties its awards.
+    profit = _sums(totals) | {"bound": max(bounds), "bound_without_position": bounds[1]}
+    alone, kw_years = sum(_sums(case.ledger(plant, case.farm_alone(plant))).values()), 1000 * case.years
+    run, money = runs["policy"], case.ledger(plant, runs["policy"])
+    products = money.filter(regex="^reserve_")
+    markets = money[["day_ahead", "realtime"]].assign(reserve=products.sum(axis=1), wear=money.wear)
+    markets = markets.join(money.credit) if plant.production_credit else markets
+    cycles = float(run.delivered(plant).sum()) / plant.discharge_efficiency / usable_energy(plant)
+    fallback_days = sorted({day for one in runs.values() for day in one.fallback_days})
+    return TradeResult(
+        profit=profit,
+        farm_alone=alone,
+        per_kw_year={name: (total - alone) / (plant.store.charge_limit * kw_years) for name, total in profit.items()},
+        by_market=_sums(markets),
+        by_product={name.removeprefix("reserve_"): total for name, total in _sums(products).items()},
+        months=case.summed(totals.join(markets).join(products), "month"),
+        days=case.summed(totals.join(markets), "day"),
+        cycles=cycles,
+        cycles_per_year=cycles / case.years,
+        train_days=case.train_days,
+        schedule=_schedule(case, run),
+        fallback_days=fallback_days,
+        notes=tuple(fallback_notes(fallback_days)),
+    )
 
 
-def _inputs(parts: list[Aligned], plant: Plant, timetable: dict[str, str]) -> tuple[Fact, ...]:
-    described = {role: text for part in parts for role, text in part.described.items()}
-    unused = "curtailment", "self_discharge", "energy_min", "production_credit", "cycles_per_year"
-    settings = {name: setting for name, setting in asdict(plant).items() if name not in unused}
-    return tuple(named_facts(described | settings | timetable))
+def _replay(plant: Plant, case: Case, view: MarketView | None) -> Run:
+    bidder = Bidder(plant, case.has_farm, view, half_full(plant)) if view else None
+    return case.replay(plant, Trader(plant, bidder), half_full(plant))
+
+
+def _bound(plant: Plant, case: Case, settings: Settings, with_position: bool) -> float:
+    """The plan counts on no wind, or the farm's own bets would be credited to the store."""
+    data = trading_data(plant, *foresight(case), half_full(plant)) | {"bid_hours": case.timetable.calendar.bid_hours}
+    return optimise(load_instance("trading", data, plan_wind=0, trade_day_ahead=int(with_position)), settings)[
+        0
+    ].objective
+
+
+def _sums(table: pd.DataFrame) -> dict[str, float]:
+    return {str(name): float(total) for name, total in table.sum().items()}
+
+
+def _schedule(case: Case, run: Run) -> pd.DataFrame:
+    settled, products = case.timetable.settled, case.timetable.rules.products
+    flows = {name: getattr(run.schedule, name) for name in ("wind_used", "charge", "discharge", "level")}
+    awards = {product.name: column for product, column in zip(products, run.awards.T, strict=True)}
+    prices = {"day_ahead_price": settled["day_ahead"][case.scored], "realtime_price": settled["price"][case.scored]}
+    return pd.DataFrame({"time": case.times, "position": run.position} | flows | awards | prices)

@@ -8,9 +8,9 @@ import pandas as pd
 
 from windstore.errors import InputError
 from windstore.runtime.internal import INTERNAL
-from windstore.studies.history import Record
+from windstore.studies.owner.cases import Case
 from windstore.studies.result import Fact, Result, View
-from windstore.studies.value.runs import Fitting, Run, policy_files
+from windstore.studies.value.runs import Comparison, Fitting, policy_files
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +26,14 @@ class ValueResult(Result):
     train_days: float
     threshold_price: float
     filled: dict[str, int]
-    record: Record = field(repr=False, metadata=INTERNAL)
+    case: Case = field(repr=False, metadata=INTERNAL)
     fitting: Fitting = field(repr=False, metadata=INTERNAL)
-    runs: list[Run] = field(repr=False, metadata=INTERNAL)
+    comparisons: list[Comparison] = field(repr=False, metadata=INTERNAL)
 
     @property
     def answer(self) -> str:
         row, (*_, rival, best) = self.rows.sort_values("capacity").iloc[-1], self.policies
-        days = len(self.record.times) * self.record.given.step_hours / 24
+        days = len(self.case.times) * self.case.step_hours / 24
         span = f" in {days:,.0f} days" if days >= 1.5 else ""
         alone = f"The farm alone earns {self.money(row.no_storage)}{span}. " if self.has_wind else ""
         if math.isnan(row[f"{best}_share_of_gain"]):
@@ -50,32 +50,27 @@ class ValueResult(Result):
     @property
     def policies(self) -> list[str]:
         """Internal: the policies that ran, with the best informed last."""
-        return self.runs[0].policies
+        return self.comparisons[0].policies
 
     @property
     def has_wind(self) -> bool:
         """Internal: whether there is a farm."""
-        return bool(self.record.series.wind.any())
+        return bool(self.case.timetable.settled["wind"].any())
 
     def schedule(self, capacity: float, policy: str) -> pd.DataFrame:
         """The decisions of no_storage, prescient, threshold, adaptive or lookahead, at one capacity of the sweep."""
-        run = next((run for run in self.runs if run.plant.energy_capacity == capacity), None)
-        if run is None or policy not in run.levels:
+        one = next((one for one in self.comparisons if one.plant.energy_capacity == capacity), None)
+        if one is None or policy not in one.runs:
             raise InputError(f"There is no schedule for the policy {policy} at {capacity} MWh.")
-        scored = self.record.scored
-        found = run.schedule(policy, self.record)
-        given = {
-            "time": self.record.times,
-            "capacity": capacity,
-            "policy": policy,
-            "price": scored.price,
-            "wind": scored.wind,
-        }
-        decided = {name: getattr(found, name) for name in ("export", "level", "charge", "discharge")}
-        return pd.DataFrame(given | decided).astype({"policy": pd.CategoricalDtype(list(run.levels))})
+        case, schedule = self.case, one.runs[policy].schedule
+        labels = {"time": case.parts[0].frame.index[case.scored], "capacity": capacity, "policy": policy}
+        given = {name: case.timetable.settled[name][case.scored] for name in ("price", "wind")}
+        decided = {name: getattr(schedule, name) for name in ("export", "level", "charge", "discharge")}
+        return pd.DataFrame(labels | given | decided).astype({"policy": pd.CategoricalDtype(list(one.runs))})
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        parts = [self.schedule(run.plant.energy_capacity, name).iloc[:, :7] for run in self.runs for name in run.levels]
+        each = ((one.plant.energy_capacity, name) for one in self.comparisons for name in one.runs)
+        parts = [self.schedule(capacity, name).iloc[:, :7] for capacity, name in each]
         return {"revenue": self.rows, "schedule": pd.concat(parts, ignore_index=True), "months": self.months}
 
     def _summary(self) -> dict[str, Any]:
@@ -86,10 +81,9 @@ class ValueResult(Result):
         return View("What could storage have earned?", self._facts(), self._highlights())
 
     def _facts(self) -> list[Fact]:
-        ends = self.record.times[[0, -1]].tz_convert(self.record.given.local_zone)
-        first, last = ends.strftime("%Y-%m-%d %H:%M %Z")
+        first, last = self.case.times[[0, -1]].strftime("%Y-%m-%d %H:%M %Z")
         return [
-            Fact("scored", len(self.record.times), "periods", f"Starting {first} to {last}, with nothing stored"),
+            Fact("scored", len(self.case.times), "periods", f"Starting {first} to {last}, with nothing stored"),
             Fact("train_days", self.train_days, "days", "Before those, and only learnt from"),
             Fact("threshold_price", self.threshold_price, "$/MWh", "Of the threshold policy"),
             Fact("method", self.method, "", "How the bound, prescient, was computed"),
@@ -107,11 +101,11 @@ class ValueResult(Result):
             owner |= {f"wind {fate} [MWh]": rows[f"{best}_wind_{fate}"].round(6) for fate in ("spilt", "recovered")}
         largest = self.months[self.months.capacity == rows.capacity.max()]
         return {
-            "Revenue [$]": pd.DataFrame(capacity).join(rows[list(self.runs[0].levels)]),
+            "Revenue [$]": pd.DataFrame(capacity).join(rows[list(self.comparisons[0].runs)]),
             "Share of what storage adds with perfect foresight [%]": pd.DataFrame(capacity | of_gain),
             f"Under the {best} policy": pd.DataFrame(capacity | owner),
             "Gain by month at the largest capacity [$]": largest.drop(columns="capacity"),
         }
 
     def attachments(self) -> dict[str, str]:
-        return policy_files([run.plant for run in self.runs], self.record, self.fitting)
+        return policy_files([one.plant for one in self.comparisons], self.case, self.fitting)

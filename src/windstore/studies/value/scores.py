@@ -1,59 +1,53 @@
-"""The figures that owners compare, from the schedules."""
+"""The figures that owners compare, from the ledgers."""
 
 import math
 
 import pandas as pd
 
-from windstore.plant.plant import HOURS_PER_YEAR, usable_energy
-from windstore.studies.history import Record
-from windstore.studies.value.runs import Run
+from windstore.plant.plant import usable_energy
+from windstore.studies.owner.cases import Case
+from windstore.studies.value.runs import Comparison
 
 _BEST_DAYS = 10
 
 
-def revenue_row(run: Run, record: Record) -> dict[str, float]:
-    earned = {name: float(run.earnings(name, record).sum()) for name in run.levels}
-    bound, alone, with_store = earned["prescient"], earned["no_storage"], ["prescient", *run.policies]
+def scores(case: Case, one: Comparison) -> tuple[dict[str, float], pd.DataFrame]:
+    """A capacity's row of figures, and its gains by month."""
+    earnings = pd.DataFrame({name: case.ledger(one.plant, run).sum(axis=1) for name, run in one.runs.items()})
+    gains = earnings.drop(columns="no_storage").sub(earnings.no_storage, axis=0)
+    earned = {name: float(earnings[name].sum()) for name in one.runs}
+    bound, alone, by_day = earned["prescient"], earned["no_storage"], case.summed(gains, "day")
     gain = bound - alone if bound - alone > 1e-9 * abs(bound) else math.nan
     row = (
-        {"capacity": run.plant.energy_capacity}
+        {"capacity": one.plant.energy_capacity}
         | earned
-        | {f"{name}_share": earned[name] / bound if bound > 0 else math.nan for name in ("no_storage", *run.policies)}
-        | {f"{name}_share_of_gain": (earned[name] - alone) / gain for name in run.policies}
-        | {f"{name}_peak_level": float(run.levels[name].max()) for name in with_store}
-        | {"no_storage_wind_spilt": _spilt(run, "no_storage", record)}
+        | {f"{name}_share": earned[name] / bound if bound > 0 else math.nan for name in ("no_storage", *one.policies)}
+        | {f"{name}_share_of_gain": (earned[name] - alone) / gain for name in one.policies}
+        | {f"{name}_peak_level": float(one.runs[name].schedule.level.max()) for name in gains.columns}
+        | {"no_storage_wind_spilt": _spilt(case, one, "no_storage")}
     )
-    for name in with_store:
-        row |= {f"{name}_{figure}": value for figure, value in _owner_figures(run, name, record).items()}
-    return row
+    for name in gains.columns:
+        row |= {f"{name}_{figure}": value for figure, value in _owner_figures(case, one, name, by_day[name]).items()}
+    months = case.summed(gains, "month")
+    months.insert(0, "capacity", one.plant.energy_capacity)
+    return row, months
 
 
-def gain_by_month(run: Run, record: Record) -> pd.DataFrame:
-    gains = pd.DataFrame({name: _gains(run, name, record) for name in ("prescient", *run.policies)})
-    months = gains.groupby(record.local_times.to_period("M")).sum()
-    labels = pd.DataFrame({"capacity": run.plant.energy_capacity, "month": months.index.astype(str)})
-    return labels.join(months.reset_index(drop=True))
+def _spilt(case: Case, one: Comparison, strategy: str) -> float:
+    wind = case.timetable.settled["wind"][case.scored]
+    return case.step_hours * float((wind - one.runs[strategy].schedule.wind_used).sum())
 
 
-def _gains(run: Run, strategy: str, record: Record) -> pd.Series:
-    return pd.Series(run.earnings(strategy, record) - run.earnings("no_storage", record))
-
-
-def _spilt(run: Run, strategy: str, record: Record) -> float:
-    return run.plant.step_hours * float((record.scored.wind - run.schedule(strategy, record).wind_used).sum())
-
-
-def _owner_figures(run: Run, strategy: str, record: Record) -> dict[str, float]:
-    plant, by_day = run.plant, _gains(run, strategy, record).groupby(record.local_times.normalize()).sum()
-    years, gain = len(record.times) * plant.step_hours / HOURS_PER_YEAR, float(by_day.sum())
-    withdrawn = plant.step_hours * run.schedule(strategy, record).discharge.sum() / plant.discharge_efficiency
+def _owner_figures(case: Case, one: Comparison, strategy: str, by_day: pd.Series) -> dict[str, float]:
+    plant, gain, spilt = one.plant, float(by_day.sum()), _spilt(case, one, strategy)
+    withdrawn = one.runs[strategy].delivered(plant).sum() / plant.discharge_efficiency
     cycles = withdrawn / usable_energy(plant) if 0 < usable_energy(plant) < math.inf else math.nan
-    kilowatts, spilt = 1000 * plant.store.discharge_limit, _spilt(run, strategy, record)
+    kilowatts = 1000 * plant.store.discharge_limit
     return {
-        "gain_per_kw_year": gain / kilowatts / years if kilowatts else math.nan,
+        "gain_per_kw_year": gain / kilowatts / case.years if kilowatts else math.nan,
         "cycles": cycles,
-        "cycles_per_year": cycles / years,
+        "cycles_per_year": cycles / case.years,
         "wind_spilt": spilt,
-        "wind_recovered": _spilt(run, "no_storage", record) - spilt,
+        "wind_recovered": _spilt(case, one, "no_storage") - spilt,
         "best_ten_days_share": by_day.nlargest(_BEST_DAYS).sum() / gain if gain > 1e-9 else math.nan,
     }

@@ -1,111 +1,67 @@
-"""Read the history, fit the policies, and run them beside the bound."""
+"""Read the history, and replay the policies beside the bound at each capacity."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
-from windstore.errors import require_whole
-from windstore.plant.plant import Plant
-from windstore.policies.store_or_sell.operation import require_operable
-from windstore.series import Alignment, SeriesInput
+from windstore.plant.operation import require_operable
+from windstore.plant.plant import Plant, without_store
+from windstore.runtime.execution import run_all
+from windstore.runtime.limits import require_few_points
 from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts
-from windstore.studies.history import Record, Sources
 from windstore.studies.keywords import with_alignment_keywords
-from windstore.studies.plants import efficiencies, import_notes, lossless_notes, refuse_farm_options, usual_import_limit
-from windstore.studies.value.inputs import checked_rating, plants_by_capacity
+from windstore.studies.owner.cases import rating_of, selling_case
+from windstore.studies.owner.declaring import taking
+from windstore.studies.owner.options import ValueOptions
+from windstore.studies.owner.plants import described, plant_notes, plant_of
 from windstore.studies.value.result import ValueResult
-from windstore.studies.value.runs import USUAL_REFIT_DAYS, Fits, Fitting, run_plants
-from windstore.studies.value.scores import gain_by_month, revenue_row
+from windstore.studies.value.runs import Fitting, compare
+from windstore.studies.value.scores import scores
+
+_USUAL_HOURS = (0, 1, 2, 4, 10)
 
 
 @with_alignment_keywords
-def value(
-    prices: SeriesInput | None = None,
-    wind: SeriesInput | None = None,
-    *,
-    rating: float | None = None,
-    capacity: float | Sequence[float] | None = None,
-    example: bool = False,
-    alignment: Alignment | None = None,
-    efficiency: float = 1.0,
-    charge_efficiency: float = 1.0,
-    power_rating: float | None = None,
-    import_limit: float | None = None,
-    curtailment: bool = True,
-    degradation_cost: float = 0.0,
-    self_discharge: float = 0.0,
-    train_days: float | None = None,
-    refit_days: float = USUAL_REFIT_DAYS,
-    statistics: str = "markov",
-    seed: int = 0,
-    solver: str | None = None,
-    time_limit: float | None = None,
-    export_limit: float | None = None,
-    round_trip: float | None = None,
-    energy_min: float = 0.0,
-    production_credit: float = 0.0,
-    cycles_per_year: float = math.inf,
-    published_at: str | None = None,
-    day_ahead_prices: SeriesInput | None = None,
-    forecast: SeriesInput | None = None,
-) -> ValueResult:
+@taking(ValueOptions)
+def value(options: ValueOptions) -> ValueResult:
     """The revenue without storage, the bound and the policies, for each capacity in MWh.
 
     Series are paths, pandas objects or SeriesFiles. The rest are the options of `windstore value`.
     """
-    settings = Settings(solver, time_limit)
-    require_whole(0, seed=seed)
-    sources = Sources(prices, wind, day_ahead_prices, forecast, published_at, example)
-    rating = checked_rating(rating, sources, power_rating if export_limit is None else export_limit)
-    refuse_farm_options(sources.has_wind, production_credit, curtailment)
-    record = Record.of(sources.read(rating, alignment), sources.publication, train_days)
-    line = rating if export_limit is None else export_limit
-    charging, discharging = efficiencies(round_trip, charge_efficiency, efficiency)
-    base = Plant(
-        export_limit=line,
-        step_hours=record.given.step_hours,
-        power_rating=power_rating,
-        charge_efficiency=charging,
-        discharge_efficiency=discharging,
-        import_limit=usual_import_limit(line, sources.has_wind) if import_limit is None else import_limit,
-        curtailment=curtailment,
-        degradation_cost=degradation_cost,
-        self_discharge=self_discharge,
-        energy_min=energy_min,
-        production_credit=production_credit,
-        cycles_per_year=cycles_per_year,
-    )
-    require_operable(base, rating if sources.has_wind else 0)
-    fitting = Fitting(refit_days, statistics, seed, rating if sources.has_wind else line)
-    return _compare(base, plants_by_capacity(base, capacity), record, fitting, settings)
-
-
-def _compare(base: Plant, plants: list[Plant], record: Record, fitting: Fitting, settings: Settings) -> ValueResult:
-    fits = Fits.of(base, record, fitting)
-    runs = run_plants(plants, record, fits, settings)
+    require_few_points("--capacity", options.capacity)
+    settings, rating = Settings(options.solver, options.time_limit), rating_of(options, options.power_rating)
+    case = selling_case(options, rating)
+    base = replace(plant_of(options, rating, case.step_hours, case.has_farm), power_rating=options.power_rating)
+    require_operable(base, rating * case.has_farm)
+    refit_days = min(options.refit_days, 1e6)
+    fitting = Fitting(refit_days, options.statistics, options.seed, rating if case.has_farm else base.export_limit)
+    fitting.check(case)
+    lessons, start = case.lessons(), case.scored.start
+    threshold = fitting.threshold(base, lessons.history(case.timetable.before(start), start))
+    plants = {f"{plant.energy_capacity!r} MWh": plant for plant in _by_capacity(base, options)}
+    comparisons = run_all(partial(compare, case, lessons, threshold, refit_days, settings), plants, "Capacities")
+    rows, months = zip(*(scores(case, one) for one in comparisons), strict=True)
+    cycles = max(np.nan_to_num(row[f"{comparisons[0].policies[-1]}_cycles_per_year"]) for row in rows)
     return ValueResult(
-        rows=pd.DataFrame([revenue_row(run, record) for run in runs]),
-        months=pd.concat([gain_by_month(run, record) for run in runs], ignore_index=True),
-        method=" and ".join(sorted({run.method for run in runs})),
-        train_days=record.train_days,
-        threshold_price=fits.threshold.threshold,
-        currency=record.given.currency,
-        filled=record.given.filled,
-        notes=(
-            *record.notes,
-            *lossless_notes(base.charge_efficiency * base.discharge_efficiency),
-            *import_notes(base, record.series.wind.any()),
-        ),
-        inputs=tuple(named_facts(record.given.described | _described(base) | fitting._asdict())),
-        record=record,
+        rows=pd.DataFrame(list(rows)),
+        months=pd.concat(months, ignore_index=True),
+        method=" and ".join(sorted({one.method for one in comparisons})),
+        train_days=case.train_days,
+        threshold_price=threshold.threshold,
+        currency=case.parts[0].currency,
+        filled=case.parts[0].filled,
+        notes=(*case.notes, *plant_notes(base, case.has_farm, cycles)),
+        inputs=tuple(named_facts(case.described | described(base, "energy_capacity") | fitting._asdict())),
+        case=case,
         fitting=fitting,
-        runs=runs,
+        comparisons=comparisons,
     )
 
 
-def _described(plant: Plant) -> dict[str, object]:
-    shared = {name: setting for name, setting in asdict(plant).items() if name != "energy_capacity"}
-    return shared | {"power_rating": plant.store.charge_limit}
+def _by_capacity(base: Plant, options: ValueOptions) -> list[Plant]:
+    usual = [size for size in base.export_limit * np.array(_USUAL_HOURS) if not 0 < size < base.energy_min]
+    capacities = np.array(usual if options.capacity is None else options.capacity, float, ndmin=1).tolist()
+    return [replace(base, energy_capacity=size) if size else without_store(base) for size in capacities]

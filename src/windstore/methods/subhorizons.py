@@ -1,7 +1,7 @@
-"""A long history as stretches that are solved apart, each an LP whose store can be resized.
+"""A long history as subhorizons that are solved apart, each an LP whose store can be resized.
 
-A stretch may start and end at any level. It pays one price for the energy that it starts with, and is paid the same
-for what it leaves. Along any real schedule those payments cancel, so the stretches' sum is a bound on the whole.
+A subhorizon may start and end at any level. It pays one price for the energy that it starts with, and is paid the same
+for what it leaves. Along any real schedule those payments cancel, so the subhorizons' sum is a bound on the whole.
 """
 
 import math
@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from windstore.errors import NoOptimumError
+from windstore.plant.plant import Plant
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
 from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Program
 
 
-class Stretch:
+class Subhorizon:
     """`size` holds the program's columns for the power rating and the capacity."""
 
     def __init__(self, program: Program, size: np.ndarray) -> None:
@@ -50,7 +51,9 @@ class Span(NamedTuple):
         program.cost[last_level] -= self.end_price
 
 
-def spans(price: Vector, weights: Vector, most: int) -> Iterator[Span]:
+def spans(plant: Plant, price: Vector, weights: Vector, most: int) -> Iterator[Span]:
+    """Of `most` periods at most. A cycle budget ties all periods together, and so keeps them in one piece."""
+    most = most if math.isinf(plant.cycles_per_year) else len(price)
     edges = np.linspace(0, len(price), 1 + math.ceil(len(price) / most)).astype(int).tolist()
     at_joins = [float(weights[edge] * np.median(price[max(0, edge - 24) : edge + 24])) for edge in edges[1:-1]]
     for (first, end), prices in zip(pairwise(edges), pairwise([0.0, *at_joins, 0.0]), strict=True):

@@ -1,9 +1,9 @@
-"""The `prescient` optimum without a solver, and without a cycle budget.
+"""The best use of a store with foresight, without a solver.
 
 The best revenue up to a period is a function of the level after it, and is carried forward as a pile of
-lots. Whenever the level would fall below its floor, take the cheapest lots offered so far. Whenever taking
-them all would overfill the store, give up the dearest for good. That takes O(n log n), and is exact once
-`paid_spells` has decided the periods whose lots are out of order.
+segments. Whenever the level would fall below its floor, take the cheapest segments offered so far. Whenever taking
+them all would overfill the store, give up the dearest for good. That takes O(n log n), and is exact where each
+period's segments get dearer in order.
 """
 
 import math
@@ -12,39 +12,19 @@ from heapq import heappop, heappush
 import numpy as np
 
 from windstore.errors import NoOptimumError
-from windstore.methods.prescient.lots import Lots, lots_of
-from windstore.methods.prescient.paid_spells import decide_paid_spells
-from windstore.plant.plant import Plant, Schedule, flow_limits, settle
+from windstore.plant.meter import Segments
 from windstore.plant.store import Store
 from windstore.runtime.arrays import Vector
 
-NAME = "merit order (exact)"
 
-
-def best_schedule(
-    plant: Plant, price: Vector, wind: Vector, initial_energy: float, final_energy: float | None = None
-) -> Schedule[Vector]:
-    least, most = flow_limits(plant, wind)
-    for period in np.flatnonzero(least > most + 1e-9)[:1]:
-        raise _nowhere_to_go(period)
-    store, start = plant.store, float(initial_energy)
-    lots = decide_paid_spells(store, lots_of(plant, price, wind), start, final_energy)
-    kept, floor, capacity = store.retention, store.energy_min, store.energy_max
-    levels, level = [], start
-    for change in (lots.base + _taken(store, lots, start, final_energy)).tolist():
-        level = min(max(kept * level + change, floor), capacity)
-        levels.append(level)
-    return settle(plant, price, wind, np.array(levels), start)
-
-
-def _taken(store: Store, lots: Lots, start: float, end: float | None) -> Vector:
-    """The MWh of each period's lots that the best schedule takes."""
-    periods, columns = np.nonzero(lots.amounts)
-    pile = _Pile(store.retention, periods, lots.amounts[periods, columns], lots.costs[periods, columns])
-    low = high = start  # the level if no more lots are taken, and if all are
+def best_purchases(store: Store, segments: Segments, start: float, end: float | None) -> Vector:
+    """The MWh of each segment that the best schedule takes."""
+    periods, columns = np.nonzero(segments.amounts)
+    pile = _Pile(store.retention, periods, segments.amounts[periods, columns], segments.costs[periods, columns])
+    low = high = start  # the level if no more segments are taken, and if all are
     kept, floor, capacity = store.retention, store.energy_min, store.energy_max
     slack = 1e-8 * (1 + store.charge_limit)
-    offers = lots.base, lots.amounts.sum(axis=1), np.count_nonzero(lots.amounts, axis=1)
+    offers = segments.base, segments.amounts.sum(axis=1), np.count_nonzero(segments.amounts, axis=1)
     for period, (change, offered, count) in enumerate(zip(*(column.tolist() for column in offers), strict=True)):
         pile.offer(count)
         low, high = kept * low + change, kept * high + change + offered
@@ -55,37 +35,39 @@ def _taken(store: Store, lots: Lots, start: float, end: float | None) -> Vector:
             low = floor
         if high > capacity:
             if low > capacity + slack:
-                raise _nowhere_to_go(period)
+                raise nowhere_to_go(period)
             pile.give_up(high - capacity, period)
             high = capacity
 
     if end is None:
         pile.take_those_that_pay()
     elif low - slack <= end <= high + slack:
-        pile.take(end - low, len(lots.base) - 1)
+        pile.take(end - low, len(segments.base) - 1)
     else:
         raise _infeasible(f"final_energy = {end:g}, but the store can only end from {low:g} to {high:g} MWh")
-    return pile.taken_by_period(len(lots.base))
+    taken = np.zeros(segments.amounts.shape)
+    taken[periods[pile.order], columns[pile.order]] = pile.taken
+    return taken
 
 
 def _infeasible(cause: str) -> NoOptimumError:
     return NoOptimumError(f"The model is infeasible: {cause}.", "infeasible")
 
 
-def _nowhere_to_go(period: int) -> NoOptimumError:
+def nowhere_to_go(period: int) -> NoOptimumError:
     return _infeasible(
         f"curtailment is 0, and in period {period + 1} neither the grid nor the store can take all the wind"
     )
 
 
 class _Pile:
-    """The lots on offer, in two heaps: cheapest first and dearest first. Lots are known by their rank."""
+    """The segments on offer, in two heaps: cheapest first and dearest first. Segments are known by their rank."""
 
     def __init__(self, retention: float, periods: np.ndarray, amounts: Vector, costs: Vector) -> None:
-        # Self-discharge makes older lots dearer at one common rate, so the order never changes.
-        # Logarithms keep a year of that from overflowing. Ties go to the later lot, which stores less.
+        # Self-discharge makes older segments dearer at one common rate, so the order never changes.
+        # Logarithms keep a year of that from overflowing. Ties go to the later segment, which stores less.
         size = np.log(np.where(costs == 0, 1, np.abs(costs))) + periods * math.log(retention)
-        order = np.lexsort((-periods, np.sign(costs) * size, np.sign(costs)))
+        order = self.order = np.lexsort((-periods, np.sign(costs) * size, np.sign(costs)))
         self.arrivals = iter(np.argsort(order).tolist())
         self.born: list[int] = periods[order].tolist()
         self.left: list[float] = amounts[order].tolist()
@@ -98,7 +80,7 @@ class _Pile:
 
     def offer(self, count: int) -> None:
         if len(self.cheapest) + len(self.dearest) > self.sweep_at:
-            # A lot spent through one heap lingers in the other, and slows it down.
+            # A segment spent through one heap lingers in the other, and slows it down.
             self.cheapest = sorted(rank for rank in self.cheapest if self.left[rank])
             self.dearest = [-rank for rank in reversed(self.cheapest)]
             self.sweep_at = 4 * len(self.cheapest) + 200
@@ -131,6 +113,3 @@ class _Pile:
     def take_those_that_pay(self) -> None:
         for rank in range(self.paying):
             self.taken[rank] += self.left[rank]
-
-    def taken_by_period(self, periods: int) -> Vector:
-        return np.bincount(np.array(self.born, dtype=int), self.taken, minlength=periods).astype(float)

@@ -1,4 +1,4 @@
-"""What the store-or-sell policies share: checking their input, and keeping the physics."""
+"""What the store-or-sell policies share when they run a real plant: checked readings in, decisions out."""
 
 import datetime
 from abc import ABC, abstractmethod
@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError
-from windstore.plant.plant import Plant, Schedule, flow_limits, settle
+from windstore.plant.meter import Meter
+from windstore.plant.operation import Orders, State, follow, require_operable
+from windstore.plant.plant import Plant, Schedule
+from windstore.policies.budget import CycleBudget
 from windstore.policies.metering import NOISE, far_out, level_notes, logged, unit_notes, wind_notes
 from windstore.policies.saving import Saveable
-from windstore.policies.store_or_sell.budget import CycleBudget, accrual
 from windstore.runtime.arrays import Vector
 
 Time = str | datetime.datetime | np.datetime64
@@ -19,30 +21,14 @@ _LARGEST_FARM = 10  # times its line. More wind than that is in the wrong unit.
 
 
 class Observed(NamedTuple):
-    """Consecutive periods: their starts in seconds since 1970 UTC, their prices and their wind.
-
-    Where the wind is `in_doubt`, it is only the last that was measured.
-    """
+    """Consecutive periods: their starts in seconds since 1970 UTC, their prices and their wind."""
 
     seconds: np.ndarray
     price: Vector
     wind: Vector
-    in_doubt: np.ndarray
 
     def cut(self, start: int, stop: int | None = None) -> "Observed":
         return Observed(*(column[start:stop] for column in self))
-
-    @property
-    def sure_wind(self) -> Vector:
-        return np.where(self.in_doubt, 0.0, self.wind)
-
-
-class Targets(NamedTuple):
-    """For each period: charge while the level is below `fill_to`, discharge while it is above `drain_to`."""
-
-    fill_to: Vector
-    drain_to: Vector
-    may_import: bool
 
 
 class Decision(Schedule[float]):
@@ -75,13 +61,17 @@ class StoreOrSell(Saveable, ABC):
         observed = observe(self.plant, price, wind, self.wind_limit)
         notes = level_notes(level, self.plant.store) + wind_notes(_numbers(wind), observed.wind)
         notes += unit_notes(wind, self.wind_limit or self.plant.export_limit, self.plant.step_hours)
-        levels = follow(self.plant, observed, self.targets(observed), level, self.budget)
-        table = pd.DataFrame(settle(self.plant, observed.price, observed.wind, levels, level)._asdict(), price.index)
+        state, in_doubt = State(level, self.budget.allowance if self.budget else 0.0), np.zeros(len(price), dtype=bool)
+        levels, state = follow(self.plant, self.targets(observed), observed.wind, in_doubt, state)
+        if self.budget:
+            self.budget.allowance = max(0.0, state.allowance)
+        schedule = Meter(self.plant, observed.price, observed.wind).schedule_along(levels, level)
+        table = pd.DataFrame(schedule._asdict(), price.index)
         table.attrs["notes"] = logged(notes + self.cautions(observed))
         return table
 
     @abstractmethod
-    def targets(self, observed: Observed) -> Targets:
+    def targets(self, observed: Observed) -> Orders:
         """Internal: the levels to head for in consecutive periods."""
 
     def cautions(self, observed: Observed) -> list[str]:
@@ -102,7 +92,7 @@ def observe(plant: Plant, price: pd.Series, wind: pd.Series, wind_limit: float |
         raise InputError(f"The price at {index[row]} is {price.iloc[row]}, which is not a finite number.")
     for row in np.flatnonzero(far_out(winds, most))[:1]:
         raise InputError(f"The wind at {index[row]} is {wind.iloc[row]}, outside 0 to {most:g} MW.")
-    return Observed(seconds, prices, winds.clip(0, most), np.zeros(len(seconds), dtype=bool))
+    return Observed(seconds, prices, winds.clip(0, most))
 
 
 def wind_limit_for(plant: Plant, wind: pd.Series, rating: float | None) -> float | None:
@@ -121,41 +111,5 @@ def wind_limit_for(plant: Plant, wind: pd.Series, rating: float | None) -> float
     return None if rating == line else float(rating)
 
 
-def require_operable(plant: Plant, rating: float) -> None:
-    """Refuse a plant whose limits only foresight could be sure to keep."""
-    if rating > plant.export_limit and not plant.curtailment:
-        raise InputError("A farm larger than its export limit must be able to spill wind. Allow curtailment.")
-    if _upkeep(plant) > min(plant.import_limit, plant.store.charge_limit):
-        raise InputError(
-            f"Self-discharge would take the level below energy_min in a calm. Allow imports of {_upkeep(plant):.2g} MW "
-            "or more, or give the capacity above the floor as the capacity."
-        )
-
-
-def _upkeep(plant: Plant) -> float:
-    """The flow that holds the level at its floor."""
-    return float(plant.store.flows_along(np.array([plant.energy_min]), plant.energy_min)[0])
-
-
 def _numbers(series: pd.Series) -> Vector:
     return pd.to_numeric(series, errors="coerce").to_numpy(dtype=float)
-
-
-def follow(plant: Plant, seen: Observed, targets: Targets, level: float, budget: CycleBudget | None = None) -> Vector:
-    """The levels that result from heading for the targets as fast as the plant allows. They spend the budget."""
-    store, wind = plant.store, seen.sure_wind
-    utmost, most = flow_limits(plant, wind)
-    # Stored energy never pushes wind out of the grid, and wind that the line cannot carry is stored.
-    least = np.clip(seen.wind - plant.export_limit, -store.discharge_limit, store.charge_limit)
-    # Unmeasured wind may be nothing to store, or, if it cannot be spilt, enough to fill the line.
-    least = np.where(seen.in_doubt, np.minimum(least, 0) * plant.curtailment, least)
-    if level > store.energy_max:
-        least[0] = utmost[0]
-    if not targets.may_import:
-        to_the_floor = store.flows_along(np.full(len(wind), store.energy_min), min(level, store.energy_min))
-        most = np.minimum(most, np.maximum(wind, to_the_floor))
-    if budget is None:
-        return store.head_for(targets.fill_to, targets.drain_to, least, most, level)
-    levels = store.head_for(targets.fill_to, targets.drain_to, least, most, level, budget.allowance, accrual(plant))
-    budget.spend(plant, levels, level)
-    return levels

@@ -1,33 +1,15 @@
 """Reserve products: ERCOT's, or those of a user's table."""
 
 import datetime
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from windstore.data.small_tables import read_rows
 from windstore.errors import InputError, listing, suggest
+from windstore.plant.reserve import Product
 from windstore.series.numbers import is_number
 from windstore.series.source import key
-
-
-@dataclass(frozen=True)
-class Product:
-    """The fields are `trading`'s parameters. `revised` is a date, and the duration from that day on."""
-
-    name: str
-    is_upward: bool
-    duration_hours: float
-    deployed_share: float = 0.0
-    is_symmetric: bool = False
-    block_hours: float = 0.0
-    revised: tuple[datetime.date, float] | None = None
-    is_own_trade: bool = False
-
-    def duration_on(self, day: datetime.date) -> float:
-        return self.revised[1] if self.revised and day >= self.revised[0] else self.duration_hours
-
 
 # ERCOT shortened most durations when it began to optimise energy and reserve together in real time.
 # The deployed shares are a third party's measurement of its storage fleet.

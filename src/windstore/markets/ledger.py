@@ -1,0 +1,26 @@
+"""The money of a run: a row for each period, and a column for each source. Every reported total is a sum over it."""
+
+import numpy as np
+import pandas as pd
+
+from windstore.markets.replay import Run
+from windstore.markets.timetable import Timetable
+from windstore.plant.meter import Meter
+from windstore.plant.plant import Plant, without_store
+
+
+def ledger(plant: Plant, timetable: Timetable, periods: slice, run: Run) -> pd.DataFrame:
+    """The columns are `day_ahead`, those of the meter, and `reserve_NAME` for each product."""
+    actual = {name: values[periods] for name, values in timetable.settled.items()}
+    meter = Meter(plant, actual["price"], actual["wind"], run.reserve, run.position, actual.get("shortfall_price"))
+    money = {"day_ahead": plant.step_hours * actual.get("day_ahead", 0.0) * run.position} | meter.cash(run.schedule)
+    for column, product in enumerate(timetable.rules.products):
+        money[f"reserve_{product.name}"] = plant.step_hours * actual["reserve"][:, column] * run.awards[:, column]
+    return pd.DataFrame(money) + 0.0
+
+
+def farm_alone(plant: Plant, timetable: Timetable, periods: slice) -> Run:
+    """The plant with no store and no bids, which spills by the prices that it saw."""
+    meter = Meter(without_store(plant), timetable.seen["price"][periods], timetable.settled["wind"][periods])
+    idle = np.zeros(periods.stop - periods.start)
+    return Run.without_bids(meter.schedule(idle, idle), len(timetable.rules.products))

@@ -1,0 +1,122 @@
+"""The one loop over history: bid at each gate, plan when a plan runs out, and act in each period."""
+
+from collections import deque
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from windstore.errors import NoOptimumError
+from windstore.markets.calendar import Day
+from windstore.markets.timetable import Known, Timetable
+from windstore.plant.meter import Meter
+from windstore.plant.operation import Orders, State, follow
+from windstore.plant.plant import Plant, Schedule
+from windstore.plant.reserve import Reserve
+from windstore.runtime.arrays import Vector
+from windstore.runtime.progress import announce
+
+
+class Bids(NamedTuple):
+    """For each bidding period of a day: the MW sold ahead, and the award of each product."""
+
+    position: Vector
+    awards: Vector
+
+
+class Situation(NamedTuple):
+    """The plant before the period `now` of a replay that stops at `end`, and its awards from now on."""
+
+    now: int
+    end: int
+    state: State
+    ahead: Reserve
+
+
+class Policy(Protocol):
+    def bid(self, known: Known, situation: Situation, day: Day) -> Bids | None:
+        """At a day's gate. A NoOptimumError counts as no bids, and the day is named."""
+
+    def plan(self, known: Known, situation: Situation) -> int:
+        """Learn and plan, and say in which period to be asked again."""
+
+    def orders(self, known: Known, periods: slice) -> Orders:
+        """For speed, many periods are asked for at once. No period's order may depend on what a later one reveals."""
+
+
+class Run(NamedTuple):
+    """What a plant bid and did in each period. On `fallback_days` no bids were found, so it made none."""
+
+    schedule: Schedule[Vector]
+    position: Vector
+    awards: Vector
+    reserve: Reserve
+    fallback_days: list[str]
+
+    @classmethod
+    def without_bids(cls, schedule: Schedule[Vector], products: int = 0) -> "Run":
+        periods = len(schedule.level)
+        return cls(schedule, np.zeros(periods), np.zeros((periods, products)), Reserve.none(periods), [])
+
+    def delivered(self, plant: Plant) -> Vector:
+        """The MWh that the store gives in each period, calls included."""
+        return plant.step_hours * (self.schedule.discharge + self.reserve.given)
+
+
+def replay(
+    plant: Plant, timetable: Timetable, policy: Policy, periods: slice, level: float, at_once: int | None = None
+) -> Run:
+    """Run a policy through some periods. With `at_once` 1, it is never handed anything ahead of its time."""
+    run, replan_at = _Replay(plant, timetable, periods, level), periods.start
+    bidding_days = timetable.calendar.days if timetable.rules.gate is not None else []
+    gates = deque((timetable.gate_of(day), day) for day in bidding_days if run.now <= day.periods.start < run.end)
+    while run.now < run.end:
+        announce(f"Replaying: {(run.now - periods.start) / (run.end - periods.start):.0%}")
+        while gates and gates[0][0] <= run.now:
+            run.bid(policy, *gates.popleft())
+        if run.now >= replan_at:
+            replan_at = policy.plan(timetable.during(run.now), run.situation)
+        next_gate = gates[0][0] if gates else run.end
+        run.act(policy, min(run.end, replan_at, next_gate, run.now + (at_once or run.end)))
+    return run.finished(periods)
+
+
+class _Replay:
+    """The plant at the start of the period `now`. It has bid for the periods before `bid_until`."""
+
+    def __init__(self, plant: Plant, timetable: Timetable, periods: slice, level: float) -> None:
+        self.plant, self.timetable, self.state = plant, timetable, State(level)
+        self.now, self.bid_until, self.end = periods.start, periods.start, periods.stop
+        count = len(timetable.calendar.times)
+        self.run = Run.without_bids(Schedule(*np.zeros((len(Schedule._fields), count))), len(timetable.rules.products))
+
+    @property
+    def situation(self) -> Situation:
+        return Situation(self.now, self.end, self.state, self.run.reserve.at(slice(self.now, self.bid_until)))
+
+    def bid(self, policy: Policy, gate: int, day: Day) -> None:
+        rules, run = self.timetable.rules, self.run
+        try:
+            bids = policy.bid(self.timetable.before(gate), self.situation, day)
+        except NoOptimumError:
+            bids = None
+            run.fallback_days.append(str(day.date))
+        self.bid_until = min(day.periods.stop, self.end)
+        if bids is not None:
+            reserve = Reserve.of(rules.products, bids.awards, rules.durations(day))
+            for whole, part in zip((run.position, run.awards, *run.reserve), (*bids, *reserve), strict=True):
+                whole[day.periods] = part.repeat(self.timetable.calendar.per_bid, axis=0)
+
+    def act(self, policy: Policy, stop: int) -> None:
+        periods, known, run, before = slice(self.now, stop), self.timetable.during(stop - 1), self.run, self.state
+        orders, ahead = policy.orders(known, periods), self.situation.ahead if self.bid_until > self.now else None
+        wind, in_doubt = known["wind"][periods], known["in_doubt"][periods] > 0
+        levels, self.state = follow(self.plant, orders, wind, in_doubt, before, ahead)
+        real_wind, bids = self.timetable.settled["wind"][periods], (run.reserve.at(periods), run.position[periods])
+        meter = Meter(self.plant, orders.price, real_wind, *bids, orders.shortfall_price)
+        for whole, part in zip(run.schedule, meter.schedule_along(levels, before.level), strict=True):
+            whole[periods] = part
+        self.now = stop
+
+    def finished(self, periods: slice) -> Run:
+        run, schedule = self.run, Schedule(*(values[periods] for values in self.run.schedule))
+        return Run(schedule, run.position[periods], run.awards[periods], run.reserve.at(periods), run.fallback_days)

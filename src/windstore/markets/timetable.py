@@ -1,0 +1,124 @@
+"""Each series of a history, with the moment at which each of its values became known.
+
+A policy is handed a `Known`, which holds nothing that came later. The series have these names, and only the first
+three are always there.
+
+    price            settles what is metered beyond the position
+    wind             all that the farm could generate
+    in_doubt         1 where the wind was not measured, so that `wind` only repeats its last value
+    shortfall_price  settles a shortfall, under two prices
+    day_ahead        pays for the position
+    reserve          pays for the awards, with a column for each product
+    forecast         of the wind
+    price_forecast   of the day-ahead price
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from windstore.markets.calendar import Calendar, Day
+from windstore.plant.reserve import Product
+from windstore.runtime.arrays import Vector
+from windstore.series import Aligned
+
+
+class MarketRules(NamedTuple):
+    """Bids close at the `gate`, and prices come out at `publication`, in seconds after the eve's midnight.
+
+    With no gate there are no bids. A period's own price is known `price_delay` periods after it starts.
+    """
+
+    gate: int | None = None
+    publication: int = 13 * 3600
+    price_delay: int = 0
+    products: Sequence[Product] = ()
+
+    def durations(self, day: Day) -> Vector:
+        """By bidding period and product, the hours of energy behind an award."""
+        hours = np.array([product.duration_on(day.date) for product in self.products], dtype=float)
+        return np.tile(hours, (len(day.hours), 1))
+
+
+@dataclass(frozen=True)
+class Known:
+    """Each series from the first period on, as far as it was known at one moment. NaN is for before the history."""
+
+    calendar: Calendar
+    rules: MarketRules
+    series: Mapping[str, Vector]
+
+    def __getitem__(self, name: str) -> Vector:
+        return self.series[name]
+
+    def by_day(self, name: str, days: range) -> Vector:
+        return self.calendar.by_day(self.series[name], days)
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """Money is paid on the `settled` series. Policies get those `seen`, whose gaps are filled from the past alone."""
+
+    calendar: Calendar
+    rules: MarketRules
+    settled: Mapping[str, Vector]
+    seen: Mapping[str, Vector]
+
+    @classmethod
+    def of(
+        cls, parts: Sequence[Aligned], roles: Mapping[str, str | list[str]], calendar: Calendar, rules: MarketRules
+    ) -> "Timetable":
+        """`roles` gives the column of the parts for each series. Those that the parts lack are left out."""
+
+        def series(frames: list[pd.DataFrame]) -> dict[str, Vector]:
+            table = pd.concat([frame.reindex(calendar.times) for frame in frames], axis=1)
+            found = {name: role for name, role in roles.items() if isinstance(role, list) or role in table}
+            calm = {"wind": np.zeros(len(table))}
+            return calm | {name: table[role].to_numpy(dtype=float) for name, role in found.items()}
+
+        seen, doubts = series([part.seen for part in parts]), series([part.in_doubt for part in parts])
+        return cls(calendar, rules, series([part.frame for part in parts]), seen | {"in_doubt": doubts["wind"]})
+
+    def before(self, period: int) -> Known:
+        """What was known just before a period started."""
+        return self._known_by(self.calendar.seconds[period] - 1)
+
+    def during(self, period: int) -> Known:
+        return self._known_by(self.calendar.seconds[period])
+
+    def with_hindsight(self) -> Known:
+        return Known(self.calendar, self.rules, self.seen)
+
+    def gate_of(self, day: Day) -> int:
+        """The period before which a day's bids must be made."""
+        return max(0, int(np.searchsorted(self.calendar.seconds, self._gates[day.periods.start], side="right")) - 1)
+
+    def _known_by(self, second: int) -> Known:
+        counts = {name: np.searchsorted(self._known_from[name], second, side="right") for name in self.seen}
+        return Known(self.calendar, self.rules, {name: self.seen[name][:count] for name, count in counts.items()})
+
+    @cached_property
+    def _gates(self) -> np.ndarray:
+        """A gate within a bidding period counts from that period's start."""
+        length = round(3600 * self.calendar.bid_hours)
+        return self.calendar.on_the_eve((self.rules.gate or 0) // length * length)
+
+    @cached_property
+    def _known_from(self) -> dict[str, np.ndarray]:
+        starts, step = self.calendar.seconds, round(3600 * self.calendar.step_hours)
+        published, priced = self.calendar.on_the_eve(self.rules.publication), starts + step * self.rules.price_delay
+        forecast = published if self.rules.gate is None else self._gates - step
+        return {
+            "price": priced,
+            "shortfall_price": priced,
+            "wind": starts,
+            "in_doubt": starts,
+            "day_ahead": published,
+            "reserve": published,
+            "forecast": forecast,
+            "price_forecast": forecast,
+        }

@@ -1,0 +1,99 @@
+"""Carry out a policy's orders, period by period, within the plant's physics, its awards and its cycle budget."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from windstore.errors import InputError
+from windstore.plant.envelope import Envelope
+from windstore.plant.meter import Meter
+from windstore.plant.plant import Plant, accrual
+from windstore.plant.reserve import Reserve
+from windstore.runtime.arrays import Vector
+
+
+class Orders(NamedTuple):
+    """For each period: charge while the level is below `fill_to`, and discharge while it is above `drain_to`.
+
+    The flow stays between `least_flow` and `most_flow`. Wind is spilt where it would lose money at these prices.
+    """
+
+    fill_to: Vector
+    drain_to: Vector
+    price: Vector
+    shortfall_price: Vector | None = None
+    least_flow: Vector | float = -math.inf
+    most_flow: Vector | float = math.inf
+
+
+class State(NamedTuple):
+    """The store's level, and the MWh that its cycle budget still lets it withdraw."""
+
+    level: float
+    allowance: float = 0.0
+
+
+def follow(
+    plant: Plant, orders: Orders, wind: Vector, in_doubt: np.ndarray, state: State, ahead: Reserve | None = None
+) -> tuple[Vector, State]:
+    """The level after each period of the wind, and the last state. The awards `ahead` may go on beyond those."""
+    store, periods = plant.store, len(wind)
+    reserve = Reserve.none(periods) if ahead is None else ahead.at(slice(periods))
+    envelope = Envelope.without_awards(plant, periods) if ahead is None else Envelope.of(plant, ahead)
+    low, high, owed, free = (values[1 : periods + 1] for values in envelope)
+    least, most, utmost = _changes_of_level(plant, orders, wind, in_doubt, reserve)
+    income = accrual(plant) + store.level_change(-reserve.given)
+    columns = orders.fill_to, orders.drain_to, reserve.drift(store), least, most, low, high, income, owed, free
+
+    (level, allowance), kept, has_budget = state, store.retention, math.isfinite(accrual(plant))
+    levels = []
+    for fill_to, drain_to, drift, fall, rise, lowest, highest, gained, owing, free_level in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
+        idle = kept * level + drift
+        level = fill_to if idle < fill_to else drain_to if idle > drain_to else idle
+        if level < idle + fall:
+            level = idle + fall
+        if level > idle + rise:
+            level = idle + rise
+        if has_budget:
+            spare = max(0.0, allowance + gained - owing)
+            level = min(max(level, idle - spare), free_level + spare)
+        if not lowest <= level <= highest:
+            deepest, steepest = utmost[len(levels)]
+            level = min(max(min(max(level, lowest), highest), idle + deepest), idle + steepest)
+        if has_budget:
+            allowance += gained - max(0.0, idle - level)
+        levels.append(level)
+    return np.array(levels, dtype=float), State(level, allowance)
+
+
+def _changes_of_level(
+    plant: Plant, orders: Orders, wind: Vector, in_doubt: np.ndarray, reserve: Reserve
+) -> tuple[Vector, Vector, Vector]:
+    """The least and the most that the store adds by choice, and both again if its limits are at stake."""
+    possible = Meter(plant, orders.price, np.where(in_doubt, 0.0, wind), reserve).flow_limits()
+    least = Meter(plant, orders.price, wind, reserve).trading_limits()[0]
+    # Unmeasured wind may be nothing to store or, if it cannot be spilt, enough to fill the line.
+    least = np.where(in_doubt, np.minimum(least, 0) * plant.curtailment, least)
+    chosen = np.maximum(least, orders.least_flow), np.minimum(possible[1], orders.most_flow)
+    change = plant.store.level_change
+    return change(chosen[0]), change(chosen[1]), change(np.column_stack(possible))
+
+
+def upkeep(plant: Plant, level: float) -> float:
+    """The flow that holds a level against self-discharge."""
+    return float(plant.store.flows_along(np.array([level]), level)[0])
+
+
+def require_operable(plant: Plant, rating: float) -> None:
+    """Refuse a plant whose limits only foresight could be sure to keep."""
+    if rating > plant.export_limit and not plant.curtailment:
+        raise InputError("A farm larger than its export limit must be able to spill wind. Allow curtailment.")
+    needed = upkeep(plant, plant.energy_min)
+    if needed > min(plant.import_limit, plant.store.charge_limit):
+        raise InputError(
+            f"Self-discharge would take the level below energy_min in a calm. Allow imports of {needed:.2g} MW "
+            "or more, or give the capacity above the floor as the capacity."
+        )

@@ -1,0 +1,93 @@
+"""What one more stored MWh is worth: the stochastic dynamic program (SDP) that every planning policy runs.
+
+The value of a level is concave, so it is kept as its slope v, by cells of the level. In one stage the store may take
+the meter's segments, whose costs c₁ ≤ … ≤ cₖ rise, and lands at y₀, …, yₖ after none, some or all of them. It stops
+where v meets a cost. So the slope before the stage is Σⱼ clip(v(yⱼ), cⱼ, cⱼ₊₁) − Σⱼ cⱼ.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from windstore.plant.meter import Meter, Segments
+from windstore.plant.plant import Plant, usable_energy
+from windstore.runtime.arrays import Vector
+
+_DEEPEST_HOURS = 96  # a store is planned as if it held at most this long at full power
+_TIE = 1e-7  # a price so near the worth leaves the store idle
+
+
+def planned_depth(plant: Plant) -> float:
+    """The MWh above the floor that a plan covers."""
+    return min(usable_energy(plant), _DEEPEST_HOURS * plant.store.discharge_limit)
+
+
+class Transition(NamedTuple):
+    """Where a stage's cells land. `shares[j]` turns cell means of f into those of f(yⱼ), by a product from the right.
+
+    `outside` does the same for the costs, which stand in where a cell lands outside the levels.
+    """
+
+    shares: Vector
+    outside: Vector
+
+    @classmethod
+    def of(cls, before: Vector, after: Vector, base: Vector, amounts: Vector, retention: float) -> "Transition":
+        """The levels are along a last axis, and the other axes are those of the segments' `base`."""
+        changes = np.cumsum([base, *np.moveaxis(amounts, -1, 0)], axis=0)
+        landed = retention * before + changes[..., None]
+        starts, ends, width = landed[..., :-1], landed[..., 1:], np.diff(before)
+        tops = np.minimum(ends[..., None, :], after[..., 1:, None])
+        shares = (tops - np.maximum(starts[..., None, :], after[..., :-1, None])).clip(0) / width[..., None, :]
+        below, above = (((far / width).clip(0, retention)) for far in (after[..., :1] - starts, ends - after[..., -1:]))
+        outside = below[:-1] + above[1:] - retention
+        outside[0] += above[0]
+        outside[-1] += below[-1]
+        return cls(shares, np.moveaxis(outside, 0, -2))
+
+    def at(self, stage: int) -> "Transition":
+        return Transition(self.shares[:, stage], self.outside[stage])
+
+    def slope_before(self, slope: Vector, costs: Vector) -> Vector:
+        """Both are by price state, and then by cell or by segment."""
+        rising = np.moveaxis(costs, -1, 0)[..., None]
+        total = costs @ self.outside
+        total += np.minimum(slope, rising[0]) @ self.shares[0]
+        for low, high, shares in zip(rising, rising[1:], self.shares[1:], strict=False):
+            total += np.minimum(np.maximum(slope, low), high) @ shares
+        total += np.maximum(slope, rising[-1]) @ self.shares[-1]
+        return total
+
+
+class Stage(NamedTuple):
+    """`expectation` takes the slope by next state to that by this state."""
+
+    expectation: Callable[[Vector], Vector]
+    transition: Transition
+    costs: Vector
+
+
+def backwards(slope: Vector, stages: Iterable[Stage]) -> Iterator[Vector]:
+    """Bellman's equation: the worth after each stage, from the last, which leaves this `slope`."""
+    for expectation, transition, costs in stages:
+        worth = expectation(slope)
+        yield worth
+        slope = transition.slope_before(worth, costs)
+
+
+def policy_segments(meter: Meter) -> Segments:
+    """With costs that rise. Where a store is paid to consume, that undervalues emptying it to refill."""
+    least, most = meter.trading_limits()
+    segments = meter.segments(np.maximum(meter.flow_limits()[0], np.minimum(least, 0)), most)  # a full store spills
+    for later in reversed(range(1, segments.costs.shape[-1])):
+        segments.costs[..., later - 1] = np.minimum(segments.costs[..., later - 1], segments.costs[..., later])
+    return segments
+
+
+def break_even_points(meter: Meter, worth: Vector) -> tuple[np.ndarray, np.ndarray]:
+    """By period, the number of cells that are worth filling, and the number that are worth keeping."""
+    least, most = meter.trading_limits()
+    cost = meter.cost_of_storing(np.maximum((least.clip(0) + most) / 2, _TIE))
+    gain = np.minimum(cost, meter.cost_of_storing(np.minimum(least / 2, 0)))
+    return (worth > cost[:, None] + _TIE).sum(axis=1), (worth > gain[:, None] - _TIE).sum(axis=1)

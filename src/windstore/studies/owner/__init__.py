@@ -1,0 +1,1 @@
+"""What `value`, `trade` and `invest` share: their options, their plant, and the history that they replay."""

@@ -1,0 +1,165 @@
+"""A history to replay, from the user's files, for a plant that bids a day ahead."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from windstore.data.bundled import danish_year_with_gaps
+from windstore.errors import InputError
+from windstore.markets.calendar import DAY, Calendar, time_of_day
+from windstore.markets.products import is_ercot, read_products
+from windstore.markets.timetable import MarketRules, Timetable
+from windstore.methods.trading.problem import Prices, Rules
+from windstore.plant.reserve import Product
+from windstore.series import Aligned, Alignment, SeriesFile, SeriesInput, read_aligned
+from windstore.studies.owner.cases import USUAL_PUBLICATION, Case, clock_notes, filling_gaps, given_series
+from windstore.studies.owner.options import BiddingOptions
+
+LEAST_DAYS = 2  # a bidder needs one whole day before the eve
+_USUAL_TRAIN_DAYS = 28
+_ERCOT_ZONE = ZoneInfo("America/Chicago")
+_MADE_UP = (Product("made_up_upward", True, 1, 0.1), Product("made_up_downward", False, 1, 0.1))
+_MADE_UP_NOTE = (
+    "The example's reserve prices are made up: 3 plus a twentieth of the day-ahead price upward, and 4 downward. "
+    "Its day-ahead and balancing prices are real."
+)
+_ASSUMPTIONS = (
+    "The plant is taken to be too small to move prices, every offer clears, reserve is called at its mean share, "
+    "and nothing breaks down. A real plant earns less."
+)
+
+
+class Files(NamedTuple):
+    """The user's series by role, and the rules of the market whose prices they are."""
+
+    sources: Mapping[str, SeriesInput]
+    rules: MarketRules
+    rating: float
+    alignment: Alignment
+    usual_zone: datetime.tzinfo | None = None
+    notes: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, options: BiddingOptions, rating: float) -> "Files":
+        sources = given_series(
+            realtime_price=options.realtime_prices, price=options.prices, wind=options.wind, forecast=options.forecast
+        )
+        if options.example and (sources or options.reserves is not None or options.products is not None):
+            raise InputError("Give --example, or your own files, but not both.")
+        if options.example:
+            rules = _rules(options, _MADE_UP)
+            return cls(_example(), rules, rating, filling_gaps(options.alignment), notes=[_MADE_UP_NOTE])
+        if not {"price", "realtime_price"} <= set(sources):
+            raise InputError("Give both --prices and --realtime-prices, or else --example for the bundled Danish year.")
+        if "forecast" in sources and "wind" not in sources:
+            raise InputError("--forecast needs --wind.")
+        products, reserves = _reserves(options)
+        zone = _ERCOT_ZONE if is_ercot(options.products) else None
+        return cls(sources | reserves, _rules(options, products), rating, options.alignment or Alignment(), zone)
+
+    def read(self, *roles: str, alignment: Alignment | None = None) -> Aligned:
+        """The series whose roles start so, or all of them."""
+        chosen = {role: source for role, source in self.sources.items() if role.startswith(roles or "")}
+        given = read_aligned(chosen, alignment or self.alignment, self.rating)
+        return replace(given, local_zone=self.market_zone(given.local_zone))
+
+    def market_zone(self, shown: datetime.tzinfo) -> datetime.tzinfo:
+        """The products' own market's, if the files show only a fixed offset and the user named no zone."""
+        is_named = any(isinstance(source, SeriesFile) and source.timezone for source in self.sources.values())
+        return self.usual_zone if self.usual_zone and not is_named and shown.utcoffset(None) is not None else shown
+
+    def case(self, parts: Sequence[Aligned], last_day: datetime.date | None = None) -> Case:
+        """Padded to whole local days, up to a `last_day` if that is given. Nothing is scored yet."""
+        quoted_hours = {role: hours for part in parts for role, hours in part.own_step_hours.items()}
+        calendar = _calendar(parts, quoted_hours["price"], last_day)
+        products = [_with_block(one, quoted_hours[_role(one)], calendar.bid_hours) for one in self.rules.products]
+        roles: dict[str, str | list[str]] = {"price": "realtime_price", "day_ahead": "price", "wind": "wind"}
+        roles |= {"forecast": "forecast", "reserve": [_role(product) for product in products]}
+        timetable = Timetable.of(parts, roles, calendar, self.rules._replace(products=products))
+        reading = dict.fromkeys(note for part in parts for note in part.notes)
+        return Case(timetable, slice(0), 0, parts, [*self.notes, *reading, *clock_notes(parts[0]), _ASSUMPTIONS])
+
+
+def bidding_case(options: BiddingOptions, rating: float) -> Case:
+    """Scoring starts at the first midnight after the training."""
+    files = Files.of(options, rating)
+    case = files.case([files.read()])
+    train_days = _USUAL_TRAIN_DAYS if options.train_days is None else options.train_days
+    calendar, given = case.timetable.calendar, np.flatnonzero(~np.isnan(case.timetable.settled["price"]))
+    ready, days = calendar.wall[given[0]] + DAY * train_days, len(given) * calendar.step_hours / 24
+    starts = [day.periods.start for day in calendar.days if calendar.wall[day.periods.start] >= ready]
+    if not starts or not LEAST_DAYS <= train_days < days:
+        raise InputError(
+            f"--train-days is {train_days:g}, and must be from {LEAST_DAYS} to below the {days:g} days given."
+        )
+    return replace(case, scored=slice(starts[0], int(given[-1]) + 1), train_days=train_days)
+
+
+def foresight(case: Case) -> tuple[Rules, Prices]:
+    """The rules and the real prices of each scored period."""
+    calendar, rules = case.timetable.calendar, case.timetable.rules
+    clock = np.concatenate([24 * day.number + day.hours for day in calendar.days])
+    durations = np.concatenate([rules.durations(day) for day in calendar.days])
+    by_period = (values.repeat(calendar.per_bid, axis=0)[case.scored] for values in (clock, durations))
+    return Rules(rules.products, *by_period), Prices.of(case.timetable.settled).at(case.scored)
+
+
+def _rules(options: BiddingOptions, products: Sequence[Product]) -> MarketRules:
+    published_at = options.published_at or USUAL_PUBLICATION
+    gate, publication = time_of_day(options.gate, "--gate"), time_of_day(published_at, "--published-at")
+    if gate > publication:
+        raise InputError(f"--gate is {options.gate}, and cannot come after --published-at, which is {published_at}.")
+    return MarketRules(gate, publication, products=products)
+
+
+def _reserves(options: BiddingOptions) -> tuple[Sequence[Product], dict[str, SeriesInput]]:
+    if (options.reserves is None) != (options.products is None):
+        raise InputError("--reserves and --products go together. Give --products ercot, or a file that lists them.")
+    if options.reserves is None or options.products is None:
+        return (), {}
+    if not options.curtailment:
+        raise InputError(
+            "A plant that holds reserve must be able to spill wind, to keep its line free. Allow curtailment."
+        )
+    products = read_products(options.products)
+    file = options.reserves if isinstance(options.reserves, SeriesFile) else SeriesFile(options.reserves)
+    if file.column is not None and len(products) > 1:
+        raise InputError(
+            f"--reserve-column names one column, and there are {len(products)} products. Leave it out, and give "
+            "each product the name of its column in --products."
+        )
+    return products, {_role(product): replace(file, column=file.column or product.name) for product in products}
+
+
+def _example() -> dict[str, SeriesInput]:
+    year = danish_year_with_gaps()
+    reserves = 3 + year.da.clip(0) / 20, pd.Series(4.0, year.index)
+    series = {"realtime_price": year.up + year.down - year.da, "price": year.da}
+    series |= {_role(product): prices for product, prices in zip(_MADE_UP, reserves, strict=True)}
+    return {role: values.rename("price [EUR/MWh]") for role, values in series.items()}
+
+
+def _role(product: Product) -> str:
+    return f"reserve:{product.name}:price"
+
+
+def _calendar(parts: Sequence[Aligned], quoted_hours: float, last_day: datetime.date | None) -> Calendar:
+    """Bids hold for each day-ahead period, but for an hour at most."""
+    step, zone = parts[0].step_hours, parts[0].local_zone
+    ends = pd.DatetimeIndex([min(part.frame.index[0] for part in parts), parts[0].frame.index[-1]]).tz_convert(zone)
+    calendar = Calendar(ends, step, max(1, round(min(1, quoted_hours) / step))).in_whole_days(last_day)
+    if 3600 % round(3600 * calendar.bid_hours) or (calendar.wall % round(3600 * step)).any():
+        cause = f"Periods of {60 * step:g} minutes do not fit the market's hours in {zone}."
+        raise InputError(f"{cause} Check --timezone, or choose others with --step-minutes.")
+    return calendar
+
+
+def _with_block(product: Product, quoted_hours: float, bid_hours: float) -> Product:
+    """A price that is quoted for several bidding periods is that of a block."""
+    is_block = quoted_hours > max(bid_hours, product.block_hours) + 1e-9
+    return replace(product, block_hours=min(24, quoted_hours)) if is_block else product

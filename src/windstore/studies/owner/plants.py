@@ -1,0 +1,67 @@
+"""An owner's plant, from the options, and what a reader should know about it."""
+
+import math
+from dataclasses import asdict
+
+from windstore.errors import InputError
+from windstore.plant.plant import Plant
+from windstore.studies.owner.options import OwnerOptions
+
+_WARRANTED_CYCLES = 730
+
+
+def plant_of(options: OwnerOptions, rating: float, step_hours: float, has_farm: bool) -> Plant:
+    """With all but the store's size. A farm's connection is seldom granted for drawing power."""
+    if not has_farm and (options.production_credit or not options.curtailment):
+        option = "--production-credit" if options.production_credit else "--no-curtailment"
+        raise InputError(f"{option} is about a farm's wind. Give that with --wind, or leave the option out.")
+    line = rating if options.export_limit is None else options.export_limit
+    usual_imports = 0.0 if has_farm else line
+    charging, discharging = _efficiencies(options)
+    return Plant(
+        export_limit=line,
+        step_hours=step_hours,
+        charge_efficiency=charging,
+        discharge_efficiency=discharging,
+        import_limit=usual_imports if options.import_limit is None else options.import_limit,
+        curtailment=options.curtailment,
+        degradation_cost=options.degradation_cost,
+        self_discharge=options.self_discharge,
+        energy_min=options.energy_min,
+        production_credit=options.production_credit,
+        cycles_per_year=options.cycles_per_year,
+    )
+
+
+def _efficiencies(options: OwnerOptions) -> tuple[float, float]:
+    each_way = options.charge_efficiency, options.efficiency
+    if options.round_trip is None:
+        return each_way
+    if each_way != (1, 1):
+        raise InputError("Give --round-trip, or else --efficiency and --charge-efficiency, but not both.")
+    return math.sqrt(options.round_trip), math.sqrt(options.round_trip)
+
+
+def plant_notes(plant: Plant, has_farm: bool, cycles_per_year: float = 0.0) -> list[str]:
+    notes = []
+    if plant.charge_efficiency * plant.discharge_efficiency == 1:
+        notes.append(
+            "The store is taken to lose nothing, which no real one does. A battery's --round-trip is about 0.85."
+        )
+    if not plant.import_limit and has_farm:
+        notes.append(
+            "The store charges from the farm alone. If it may also buy from the grid, --import-limit can add much."
+        )
+    elif not plant.import_limit:
+        notes.append("The store has no wind and may buy nothing, so it can never charge. Raise --import-limit.")
+    if cycles_per_year > _WARRANTED_CYCLES + 0.5:
+        notes.append(
+            f"The store runs {cycles_per_year:,.0f} cycles a year, and a battery's warranty seldom allows more than "
+            f"{_WARRANTED_CYCLES}. Give yours with --cycles-per-year."
+        )
+    return notes
+
+
+def described(plant: Plant, *left_out: str) -> dict[str, object]:
+    settings = asdict(plant) | {"power_rating": plant.store.charge_limit}
+    return {name: setting for name, setting in settings.items() if name not in left_out}
