@@ -97,13 +97,6 @@ class Calendar:
         dates, which = np.unique(self.wall // DAY, return_inverse=True)
         return instants(DAY * (dates - 1) + seconds_after_midnight, self.zone)[which]
 
-    def next_publication(self, period: int, seconds_after_midnight: int) -> int:
-        """The first bidding period after this one that starts with newly published prices."""
-        today = self.wall[period] // DAY * DAY
-        published = instants(today + seconds_after_midnight + np.array([0, DAY]), self.zone)
-        first = int(np.searchsorted(self.seconds, published[published > self.seconds[period]][0]))
-        return first + -first % self.per_bid
-
     def slots(self, hours: Vector) -> np.ndarray:
         """Which of a usual day's bidding periods start at these hours."""
         return (hours / self.bid_hours + 1e-6).astype(int)

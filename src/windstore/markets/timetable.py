@@ -51,6 +51,7 @@ class Known:
     calendar: Calendar
     rules: MarketRules
     series: Mapping[str, Vector]
+    next_publication: int  # the first bidding period that starts with more prices out
 
     def __getitem__(self, name: str) -> Vector:
         return self.series[name]
@@ -91,7 +92,7 @@ class Timetable:
         return self._known_by(self.calendar.seconds[period])
 
     def with_hindsight(self) -> Known:
-        return Known(self.calendar, self.rules, self.seen)
+        return Known(self.calendar, self.rules, self.seen, len(self.calendar.times))
 
     def gate_of(self, day: Day) -> int:
         """The period before which a day's bids must be made."""
@@ -99,7 +100,14 @@ class Timetable:
 
     def _known_by(self, second: int) -> Known:
         counts = {name: np.searchsorted(self._known_from[name], second, side="right") for name in self.seen}
-        return Known(self.calendar, self.rules, {name: self.seen[name][:count] for name, count in counts.items()})
+        series = {name: self.seen[name][:count] for name, count in counts.items()}
+        return Known(self.calendar, self.rules, series, self._next_publication(second))
+
+    def _next_publication(self, second: int) -> int:
+        instants, starts = self._known_from["day_ahead"], self.calendar.seconds
+        unknown = np.searchsorted(instants, second, side="right")
+        period = int(np.searchsorted(starts, instants[unknown])) if unknown < len(instants) else len(starts)
+        return period + -period % self.calendar.per_bid
 
     @cached_property
     def _gates(self) -> np.ndarray:

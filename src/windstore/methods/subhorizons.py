@@ -15,23 +15,36 @@ from windstore.errors import NoOptimumError
 from windstore.plant.plant import Plant
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
+from windstore.solvers import piqp
 from windstore.solvers.highs import Resolver
-from windstore.solvers.program import Program
+from windstore.solvers.program import Program, Settings
+
+_LONG = 1000  # periods
+
+
+def suits_interior_point(plant: Plant, periods: int) -> bool:
+    """A cycle budget is one row over all periods. On a year, the simplex method then needs minutes, and PIQP seconds."""
+    return math.isfinite(plant.cycles_per_year) and periods > _LONG
 
 
 class Subhorizon:
     """`size` holds the program's columns for the power rating and the capacity."""
 
-    def __init__(self, program: Program, size: np.ndarray) -> None:
-        self.solver, self.size = Resolver(program), size
+    def __init__(self, program: Program, size: np.ndarray, by_interior_point: bool = False) -> None:
+        self.program, self.size = program, size
+        self.solver = piqp.Session(Settings()) if by_interior_point else Resolver(program)
 
     def revenue(self, size: Vector) -> tuple[float, Vector]:
         """The best revenue at a size, and its slopes."""
-        self.solver.set_columns(self.size, size, size)
-        outcome = self.solver.solve()
+        if isinstance(self.solver, Resolver):
+            self.solver.set_columns(self.size, size, size)
+            outcome = self.solver.solve()
+        else:
+            self.program.lower[self.size] = self.program.upper[self.size] = size
+            outcome = self.solver.solve(self.program)
         if outcome.status != "optimal" or outcome.x is None or outcome.duals is None or outcome.objective is None:
             raise NoOptimumError(f"The ceiling could not be found: {outcome.detail}.", outcome.status)
-        return -outcome.objective, -self.solver.program.reduced_costs(outcome.x, outcome.duals)[self.size]
+        return -outcome.objective, -self.program.reduced_costs(outcome.x, outcome.duals)[self.size]
 
 
 class Span(NamedTuple):

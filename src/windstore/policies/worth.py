@@ -2,7 +2,7 @@
 
 The value of a level is concave, so it is kept as its slope v, by cells of the level. In one stage the store may take
 the meter's segments, whose costs c₁ ≤ … ≤ cₖ rise, and lands at y₀, …, yₖ after none, some or all of them. It stops
-where v meets a cost. So the slope before the stage is Σⱼ clip(v(yⱼ), cⱼ, cⱼ₊₁) − Σⱼ cⱼ.
+where v meets a cost. So the slope before the stage is v(yₖ) + Σⱼ [min(v, cⱼ)(yⱼ₋₁) − min(v, cⱼ)(yⱼ)].
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -24,12 +24,14 @@ def planned_depth(plant: Plant) -> float:
 
 
 class Transition(NamedTuple):
-    """Where a stage's cells land. `shares[j]` turns cell means of f into those of f(yⱼ), by a product from the right.
+    """Where a stage's cells land, as matrices that act on cell means from the right.
 
-    `outside` does the same for the costs, which stand in where a cell lands outside the levels.
+    `last` gives a function at yₖ, and `steps[j]` its fall over one segment. `outside` takes the costs, which stand in
+    for the slope where a cell lands outside the levels.
     """
 
-    shares: Vector
+    last: Vector
+    steps: Vector
     outside: Vector
 
     @classmethod
@@ -39,24 +41,23 @@ class Transition(NamedTuple):
         landed = retention * before + changes[..., None]
         starts, ends, width = landed[..., :-1], landed[..., 1:], np.diff(before)
         tops = np.minimum(ends[..., None, :], after[..., 1:, None])
-        shares = (tops - np.maximum(starts[..., None, :], after[..., :-1, None])).clip(0) / width[..., None, :]
-        below, above = (((far / width).clip(0, retention)) for far in (after[..., :1] - starts, ends - after[..., -1:]))
-        outside = below[:-1] + above[1:] - retention
+        inside = (tops - np.maximum(starts[..., None, :], after[..., :-1, None])).clip(0) / width[..., None, :]
+        below = ((after[..., :1] - starts) / width).clip(0, retention)
+        above = ((ends - after[..., -1:]) / width).clip(0, retention)
+        outside = below[:-1] - below[1:]
         outside[0] += above[0]
         outside[-1] += below[-1]
-        return cls(shares, np.moveaxis(outside, 0, -2))
+        return cls(inside[-1], inside[:-1] - inside[1:], np.moveaxis(outside, 0, -2))
 
     def at(self, stage: int) -> "Transition":
-        return Transition(self.shares[:, stage], self.outside[stage])
+        return Transition(self.last[stage], self.steps[:, stage], self.outside[stage])
 
     def slope_before(self, slope: Vector, costs: Vector) -> Vector:
         """Both are by price state, and then by cell or by segment."""
-        rising = np.moveaxis(costs, -1, 0)[..., None]
-        total = costs @ self.outside
-        total += np.minimum(slope, rising[0]) @ self.shares[0]
-        for low, high, shares in zip(rising, rising[1:], self.shares[1:], strict=False):
-            total += np.minimum(np.maximum(slope, low), high) @ shares
-        total += np.maximum(slope, rising[-1]) @ self.shares[-1]
+        total = slope @ self.last
+        total += costs @ self.outside
+        for segment, step in enumerate(self.steps):
+            total += np.minimum(slope, costs[..., segment, None]) @ step
         return total
 
 

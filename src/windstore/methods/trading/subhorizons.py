@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from windstore.data import load_instance
-from windstore.methods.subhorizons import Span, Subhorizon, spans
+from windstore.methods.subhorizons import Span, Subhorizon, spans, suits_interior_point
 from windstore.methods.trading.problem import Prices, Rules, trading_data
 from windstore.plant.plant import HOURS_PER_YEAR, Plant
 from windstore.runtime.arrays import Vector
@@ -56,4 +56,5 @@ def _trading(plant: Plant, rules: Rules, prices: Prices, span: Span, with_positi
     return Subhorizon(
         replace(program, cost=cost, lower=lower, upper=upper, matrix=matrix, integer=None),
         len(cost) + np.array([-2, -1]),
+        suits_interior_point(plant, periods),
     )

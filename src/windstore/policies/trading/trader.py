@@ -49,7 +49,7 @@ class Trader:
         self.stages = slice(now, min(situation.end, len(known["day_ahead"])), calendar.per_bid)
         self.reserve = situation.ahead
         self._solve(known, hours_left=(situation.end - self.stages.stop) * calendar.step_hours)
-        return calendar.next_publication(now, known.rules.publication)
+        return known.next_publication
 
     def orders(self, known: Known, periods: slice) -> Orders:
         price, since_planning = known["price"][periods], np.arange(periods.start, periods.stop) - self.stages.start

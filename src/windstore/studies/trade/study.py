@@ -8,6 +8,7 @@ import pandas as pd
 from windstore.data import load_instance
 from windstore.errors import InputError
 from windstore.markets.replay import Run
+from windstore.methods.subhorizons import suits_interior_point
 from windstore.methods.trading.problem import trading_data
 from windstore.plant.operation import require_operable
 from windstore.plant.plant import Plant, half_full, usable_energy
@@ -108,6 +109,8 @@ def _replay(plant: Plant, case: Case, view: MarketView | None) -> Run:
 def _bound(plant: Plant, case: Case, settings: Settings, with_position: bool) -> float:
     """The plan counts on no wind, or the farm's own bets would be credited to the store."""
     data = trading_data(plant, *foresight(case), half_full(plant)) | {"bid_hours": case.timetable.calendar.bid_hours}
+    if settings.solver is None and suits_interior_point(plant, len(case.times)):
+        settings = replace(settings, solver="piqp")
     return optimise(load_instance("trading", data, plan_wind=0, trade_day_ahead=int(with_position)), settings)[
         0
     ].objective
