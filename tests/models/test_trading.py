@@ -65,3 +65,31 @@ def test_burnt_energy_is_reported():
     solution = windstore.solve_instance(windstore.load_instance("trading", data))
     assert solution.objective == pytest.approx(10 / 3)
     assert "burns 0.3333 MWh" in solution.notes[0]
+
+
+TWO_HOURS = {"step_hours": 1, "day_ahead_price": 0, "energy_capacity": 2, "power_rating": 2, "trade_day_ahead": 0}
+
+
+@pytest.mark.parametrize(
+    ("terms", "profit"),
+    [
+        ({}, 2 * 40),
+        ({"energy_min": 0.5}, 1.5 * 40),
+        ({"self_discharge": 0.25}, 1.5 * 50 - 2 * 10),
+        ({"cycles_per_year": 2190}, 1 * 40),  # half a cycle in two hours
+        ({"cycles_per_year": 2190, "energy_min": 1}, 0.5 * 40),
+        ({"wind": [[5, 0]], "production_credit": 7}, 2 * 10 + 2 * 50 + 4 * 7),
+        ({"wind": [[3, 0]], "realtime_price": [[-10, 50]], "curtailment": 0}, -10 + 2 * 50),
+    ],
+)
+def test_the_plants_terms_by_hand(terms, profit):
+    data = TWO_HOURS | {"realtime_price": [[10, 50]]} | terms
+    assert windstore.solve("trading", data).objective == pytest.approx(profit)
+
+
+def test_reserve_counts_only_the_energy_above_the_floor_and_its_calls_count_as_cycles():
+    data = TWO_HOURS | {"realtime_price": [[0, 0]], "PRODUCTS": ["up"], "is_upward": 1, "duration_hours": 1}
+    data |= {"reserve_price": 8, "initial_energy": 2}
+    assert windstore.solve("trading", data | {"energy_min": 1.5}).objective == pytest.approx(2 * 0.5 * 8)
+    called = {"deployed_share": 0.5, "cycles_per_year": 2190}  # 1 MWh of calls allows 2 MWh of awards
+    assert windstore.solve("trading", data | called).objective == pytest.approx(2 * 8)

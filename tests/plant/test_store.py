@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import windstore
+from windstore.plant.operation import Orders, State, follow
 from windstore.plant.store import Store
 
 # Half-hour periods, 1 to 4 MWh, 2 MW in and 3 MW out.
@@ -22,9 +23,9 @@ def test_saturation_by_hand(asked, level, flow, after):
 
 @given(st.lists(st.floats(0, 5), min_size=1, max_size=8), st.sampled_from([0, 0.1]))
 def test_a_plant_heading_for_targets_moves_as_a_saturated_store_does(targets, self_discharge):
-    store = windstore.Plant(2, 0.5, 4, None, 0.9, 0.8, self_discharge=self_discharge).store
-    wanted, limit = np.array(targets), np.full(len(targets), 2)
-    levels = store.head_for(wanted, wanted, -limit, limit, 1)
+    plant = windstore.Plant(2, 0.5, 4, None, 0.9, 0.8, 2, self_discharge=self_discharge)
+    store, wanted, calm = plant.store, np.array(targets), np.zeros(len(targets))
+    levels, _ = follow(plant, Orders(wanted, wanted, calm), calm, calm > 0, State(1))
     for target, before, after, flow in zip(wanted, [1, *levels], levels, store.flows_along(levels, 1), strict=False):
         asked = store.flow_for(target - store.retention * before)
         assert store.saturate(asked, before) == pytest.approx((flow, after), abs=1e-9)

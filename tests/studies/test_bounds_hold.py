@@ -25,8 +25,11 @@ plants = st.fixed_dictionaries(
         "degradation_cost": st.sampled_from([0, 8]),
         "export_limit": st.sampled_from([0.6, 3]),
         "import_limit": st.sampled_from([None, 0.2, 1, 3]),
+        "cycles_per_year": st.sampled_from([np.inf, np.inf, 0, 60, 400]),
+        "self_discharge": st.sampled_from([0, 0, 0.01]),
+        "energy_min": st.sampled_from([0, 0.08]),
     }
-)
+).filter(lambda plant: plant["import_limit"] or not plant["self_discharge"] * plant["energy_min"])
 
 
 def market(seed, day_ahead, realtime, farm, reserves):
@@ -37,6 +40,7 @@ def market(seed, day_ahead, realtime, farm, reserves):
     }
     if farm:
         series["wind"] = pd.Series(random.uniform(-1, 3, len(HOURS)).clip(0), HOURS, name="MW")
+        series["production_credit"] = random.choice([0, 25])
     if reserves:
         prices = random.exponential(random.uniform(1, 30, 3), (len(HOURS), 3))
         series |= {"reserves": pd.DataFrame(prices, HOURS, PRODUCTS.name), "products": PRODUCTS}
@@ -58,13 +62,15 @@ def test_no_strategy_of_trade_passes_its_bound(market, plant, capacity):
     assert max(profit.values()) <= at_most(profit["bound"]) and not result.fallback_days
     bets = (schedule.position * (schedule.day_ahead_price - schedule.realtime_price)).sum()
     assert max(profit["policy"] - bets, profit["energy_only"]) <= at_most(profit["bound_without_position"])
+    assert result.cycles_per_year <= plant["cycles_per_year"] + 1e-3
+    assert schedule.level.between(plant["energy_min"] - 1e-6, capacity + 1e-6).all()
 
 
 @settings(max_examples=12)
-@given(markets, plants, st.sampled_from([np.inf, 150]))
-def test_no_policy_of_value_passes_its_bound(market, plant, cycles):
+@given(markets, plants)
+def test_no_policy_of_value_passes_its_bound(market, plant):
     series = {"wind": market.get("wind"), "day_ahead_prices": market["prices"], "rating": 3, "train_days": 2}
-    sizes = {"power_rating": 1, "capacity": [0.5, 6], "cycles_per_year": cycles}
+    sizes = {"power_rating": 1, "capacity": [0.5, 6], "production_credit": market.get("production_credit", 0)}
     for row in windstore.value(market["realtime_prices"], **series, **plant, **sizes).rows.itertuples():
         assert max(row.no_storage, row.threshold, row.adaptive, row.lookahead) <= at_most(row.prescient)
 
@@ -105,10 +111,10 @@ def test_what_follows_a_gap_changes_no_decision_within_it(seed, name, imports):
 def test_a_day_that_cannot_be_solved_has_no_bids_and_is_named(monkeypatch):
     from windstore.policies.trading.bidders import Bidder
 
-    def failing(self, number, *others, **named):
-        if number == 3:
+    def failing(self, known, situation, day, *others):
+        if day.number == 3:
             raise NoOptimumError("stalled")
-        return bid(self, number, *others, **named)
+        return bid(self, known, situation, day, *others)
 
     bid = Bidder.bid
     monkeypatch.setattr(Bidder, "bid", failing)

@@ -153,3 +153,21 @@ def test_the_threshold_rival_by_hand():
     result = windstore.offer(CLASSROOM, test=CLASSROOM)
     assert (result.simulated["threshold"], result.simulated["scheduled"]) == pytest.approx((820, 800))
     assert result.gain_from == pytest.approx({"offer": 0, "curtailment": 0, "store": 20}, abs=1e-6)
+
+
+def test_the_backtest_carries_the_level_over_midnight():
+    # Balancing prices are always twice the day-ahead 30, so `threshold` sells its 2 MWh at 60 on the first day.
+    hours = synthetic_history().index
+    table = pd.DataFrame({"price": 30.0, "balancing": 60.0, "wind": 5.0}, hours)
+    days = windstore.backtest(history_of(table)).days
+    gain = 2 * (0.95 * 60 - 30)
+    assert (days.threshold - days.forecast).tolist() == pytest.approx([gain, 0, 0, 0], abs=1e-6)
+    assert days.perfect_foresight.sum() >= days[["rules", "threshold", "scheduled", "filter"]].sum().max()
+
+
+def test_a_backtest_of_one_day_is_that_days_offer():
+    history = history_of(synthetic_history(3))
+    for overrides in ({}, {"price_delay": 1, "price_impact": 0.1, "degradation_cost": 3}):
+        day = windstore.backtest(history, first_day="2024-01-20", overrides=overrides).days.iloc[0]
+        offered = windstore.offer(history, day="2024-01-20", scenarios=2, overrides=overrides).realised
+        assert day[list(offered)].tolist() == pytest.approx(list(offered.values()))

@@ -192,3 +192,45 @@ def test_bad_products(tmp_path, text, message):
     (tmp_path / "products.csv").write_text(text)
     with pytest.raises(windstore.InputError, match=message):
         traded(random_market(0), products=tmp_path / "products.csv")
+
+
+def test_many_cycles_get_a_note_on_warranties_and_a_budget_ends_that():
+    # Two hours at 10 and two at 90, all day, are worth six cycles a day.
+    hours = pd.date_range("2024-01-01", periods=24 * 6, freq="h", tz="UTC")
+    price, store = pd.Series(np.where(hours.hour % 4 < 2, 10.0, 90.0), hours), {"power_rating": 1, "capacity": 2}
+    for study in (
+        lambda **budget: windstore.trade(price, price, train_days=3, **store, **budget),
+        lambda **budget: windstore.value(price, published_at="13:00", train_days=3, **store, **budget),
+        lambda **budget: windstore.invest(price, realtime_prices=price, rating=1, train_days=3, **store, **budget),
+    ):
+        warned = [any("warranty" in note for note in one.notes) for one in (study(), study(cycles_per_year=730))]
+        assert warned == [True, False]
+
+
+def test_with_one_price_and_no_reserve_the_bound_is_that_of_prescient():
+    market = random_market(4, days=6)
+    price, wind = market["realtime_prices"].clip(1), market["wind"]
+    plant = {
+        "self_discharge": 0.01,
+        "energy_min": 0.4,
+        "production_credit": 9,
+        "cycles_per_year": 300,
+        "import_limit": 1,
+    }
+    result = windstore.trade(price, price, wind=wind, rating=3, efficiency=0.9, **plant, **PLANT | {"round_trip": None})
+    scored = {"price": price[72:].to_numpy(), "wind": wind[72:].to_numpy(), "step_hours": 1, "export_limit": 3}
+    store = {"power_rating": 1, "energy_capacity": 2, "initial_energy": 1.2, "discharge_efficiency": 0.9}
+    bound = windstore.solve("prescient", scored | store | plant | {"degradation_cost": 2}).objective
+    assert result.profit["bound"] == pytest.approx(bound) and result.by_market["credit"] > 0
+
+
+def test_a_long_budget_is_bounded_alike_by_both_methods(monkeypatch):
+    market, budget = random_market(5, days=6), {"cycles_per_year": 200, "import_limit": 3, "energy_min": 0.2}
+    sizes = {"products": PRODUCTS, "rating": 3, "train_days": 3, "power_rating": 1, "hours": 2, "energy_cost": 5e4}
+
+    def bounds():
+        return traded(market, **budget).profit["bound"], windstore.invest(**market, **sizes, **budget).npv_bound
+
+    by_simplex = bounds()
+    monkeypatch.setattr("windstore.methods.subhorizons._LONG", 10)
+    assert bounds() == pytest.approx(by_simplex, rel=3e-4) and by_simplex[1] > 0

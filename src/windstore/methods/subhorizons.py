@@ -23,7 +23,7 @@ _LONG = 1000  # periods
 
 
 def suits_interior_point(plant: Plant, periods: int) -> bool:
-    """A cycle budget is one row over all periods. On a year, the simplex method then needs minutes, and PIQP seconds."""
+    """A cycle budget is one row over all periods. On a year, simplex then needs minutes, and PIQP seconds."""
     return math.isfinite(plant.cycles_per_year) and periods > _LONG
 
 
