@@ -12,23 +12,18 @@ from pathlib import Path
 from measure import BIN, describe_machine, measure
 
 import windstore
-from windstore.studies.plants import trading_plant
-from windstore.studies.trade.accounts import foresight_data
-from windstore.studies.trade.inputs import Hours, gather, market_of, scored_span
+from windstore.methods.trading.problem import trading_data
+from windstore.studies.owner.bidding import bidding_case, foresight
+from windstore.studies.owner.options import TradeOptions
 
 OPTIONS = "--products ercot --power-rating 1 --capacity 2 --round-trip 0.85 --degradation-cost 10 --fill interpolate"
 
 
 def write_bound(file: Path, target: Path) -> None:
-    columns = {"realtime_price": "rt_price", "price": "da_price"}
-    series = {role: windstore.SeriesFile(file, column=column) for role, column in columns.items()}
-    files = gather(series, file, "ercot", None, windstore.Alignment(fill="interpolate"))
-    market = market_of([files.read()], files.products, Hours(10, 13))
-    first_day, end = scored_span(market, 28)
-    plant = trading_plant(1, 1, 2, None, None, None, 0.85, 10)
-    windstore.write_dat(
-        "trading", foresight_data(plant, market, slice(market.days[first_day].periods.start, end)), target
-    )
+    prices = (windstore.SeriesFile(file, column=column) for column in ("da_price", "rt_price"))
+    options = TradeOptions(*prices, reserves=file, products="ercot", alignment=windstore.Alignment(fill="interpolate"))
+    plant = windstore.Plant(1, 1, 2, 1, 0.85**0.5, 0.85**0.5, import_limit=1, degradation_cost=10)
+    windstore.write_dat("trading", trading_data(plant, *foresight(bidding_case(options, 1)), 1), target)
 
 
 if __name__ == "__main__":

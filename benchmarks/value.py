@@ -16,8 +16,9 @@ import pandas as pd
 from measure import BIN, describe_machine, measure, require_agreement
 
 import windstore
-from windstore.policies.store_or_sell.refitting import adaptive_levels, fit_months, fit_spells, lookahead_levels
-from windstore.studies.history import Record, Sources
+from windstore.policies.store_or_sell.refitting import RefittedAdaptive, RefittedLookahead
+from windstore.studies.owner.cases import selling_case
+from windstore.studies.owner.options import ValueOptions
 
 PAPER_CAPACITIES = [0, 5, 10, 15, 20, 25, 30, 35, 40, 45, float("inf")]
 
@@ -56,10 +57,10 @@ def paid(price: pd.Series, wind: pd.Series) -> None:
 def lookahead(price: pd.Series, wind: pd.Series) -> None:
     """Both policies, fitted and run inside one process. Yesterday's prices stand in for day-ahead ones."""
     guide = price.resample("1h").mean().shift(24).bfill()
-    record = Record.of(Sources(price, wind, guide, None, None, False).read(1, None), "13:00", 84)
-    plant, data = windstore.Plant(1, 1 / 12, 4, discharge_efficiency=0.9), (record.series, record.start)
-    adaptive = timeit(lambda: adaptive_levels(plant, fit_spells(*data, 7 * 288, 1 / 12)), number=1)
-    ours = timeit(lambda: lookahead_levels(plant, fit_months(*data, 1 / 12, record.published)), number=1)
+    case = selling_case(ValueOptions(price, wind, day_ahead_prices=guide, train_days=84), 1)
+    plant = windstore.Plant(1, 1 / 12, 4, discharge_efficiency=0.9)
+    adaptive = timeit(lambda: case.replay(plant, RefittedAdaptive(plant, case.lessons(), 7), 0), number=1)
+    ours = timeit(lambda: case.replay(plant, RefittedLookahead(plant, case.lessons(), settles=False), 0), number=1)
     print(f"adaptive {adaptive:.2f} s, lookahead {ours:.2f} s, {ours / adaptive:.2f} times as long")
 
 

@@ -47,7 +47,7 @@ def follow(
     columns = orders.fill_to, orders.drain_to, reserve.drift(store), least, most, low, high, income, owed, free
 
     (level, allowance), kept, has_budget = state, store.retention, math.isfinite(accrual(plant))
-    levels = []
+    levels: list[float] = []
     for fill_to, drain_to, drift, fall, rise, lowest, highest, gained, owing, free_level in zip(
         *(column.tolist() for column in columns), strict=True
     ):

@@ -22,6 +22,7 @@ Date = str | datetime.date
 
 SCENARIO_DAYS, LEAST_DAYS = 100, 14
 _GATE = 12 * 3600  # offers close at noon on the eve
+_PRICES = ["day_ahead", "price", "shortfall_price"]
 _PROFILE_DAYS = 7
 _PLAUSIBLE = [0.4, 0.6]  # the quantiles of the wind between which offers stay
 _RULES = {"wind_rule": 0, "rule_memory": 0}
@@ -98,7 +99,7 @@ class Past:
         past = range(usable[0].number, usable[-1].number + 1)
         tables = {name: _usual_days(known, name, past) for name in known.series if name != "in_doubt"}
         moved = self._price_forecast(known, day) - np.array([self._price_forecast(known, one) for one in usable])
-        scenarios = {name: tables[name] + moved for name in ("day_ahead", "price", "shortfall_price") if name in tables}
+        scenarios = {name: tables[name] + moved for name in _PRICES if name in tables}
         scenarios["wind"] = tables["wind"]
         if "forecast" in tables:
             scenarios["wind"] = (self._on(known, "forecast", day) + tables["wind"] - tables["forecast"]).clip(0, rating)
