@@ -1,14 +1,14 @@
 """Which sizes to try: a coarse grid, and then ever closer around the best. What the user lists stays as given."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
 import numpy as np
 
 from windstore.errors import InputError
 from windstore.runtime.limits import require_few_points
 from windstore.studies.invest import terms
-from windstore.studies.invest.terms import Candidate
 from windstore.studies.invest.trials import Size, Trials
 from windstore.studies.owner.options import Project
 
@@ -16,9 +16,10 @@ _SHARES_OF_LINE, _HOURS = (0.1, 0.25, 0.5, 1), (1, 2, 3, 4, 6, 8)
 _LEAST_SHARE = 0.001  # of the line: a store so small that it has the best hours to itself
 LEAST_HOURS, MOST_HOURS = 0.25, 96
 _CLOSE_ENOUGH = 1.13  # the ratio between neighbours at which a search stops
+_WORTH_TRYING = 0.005  # of the money at stake: the least gain for which a size is run
 _MOST_ROUNDS = 10
 
-Score = Callable[[Candidate], float]
+Score = Callable[[Size], float]
 
 
 def first_sizes(project: Project, line: float) -> list[Size]:
@@ -47,6 +48,7 @@ class Search:
         self.project, self.trials, plant = project, trials, trials.earning.plant
         self.least_power = _LEAST_SHARE * plant.export_limit
         self.most_power = max(plant.export_limit, plant.import_limit + float(trials.earning.wind.max()))
+        self.npv, self.break_even = cache(self._npv), cache(self._break_even)
         self.varies_hours = project.hours is None and project.capacity is None
         # Where revenue is proportional to power all the way, the grid already has the best.
         is_proportional = trials.free_power >= self.most_power and project.capacity is None
@@ -59,20 +61,20 @@ class Search:
         self.trials.add(self._near(under_foresight))
         if self.varies_power and self.project.capacity is None and not self.trials.free_power:
             # Each further MW adds less than the one before, so the smallest store is the first to pay.
-            self.trials.add(_sizes_at(self.project, self.least_power, [self._best(self._break_even).hours]))
-        self._climb(self._break_even, with_power=self.project.capacity is not None)
-        if self._npv(self.trials.outcomes[self._best(self._npv)].candidate) > 0:
-            self._climb(self._npv, with_power=True)
+            self.trials.add(_sizes_at(self.project, self.least_power, [self._best(self.break_even).hours]))
+        self._climb(self.break_even, with_power=self.project.capacity is not None)
+        if self.npv(self._best(self.npv)) > 0:
+            self._climb(self.npv, with_power=True)
 
-    def _npv(self, size: Candidate) -> float:
-        return terms.flows(self.project, size).npv
+    def _npv(self, size: Size) -> float:
+        return terms.flows(self.project, self.trials.outcomes[size].candidate).npv
 
-    def _break_even(self, size: Candidate) -> float:
-        return terms.worth_of_capacity(self.project, size)
+    def _break_even(self, size: Size) -> float:
+        return terms.worth_of_capacity(self.project, self.trials.outcomes[size].candidate)
 
     def _best(self, score: Score) -> Size:
         """Of sizes that tie, the most powerful."""
-        scores = {size: score(outcome.candidate) for size, outcome in self.trials.outcomes.items()}
+        scores = {size: score(size) for size in self.trials.outcomes}
         top = max(scores.values())
         tied = (size for size, value in scores.items() if value >= top - 1e-9 * abs(top))
         return max(tied, key=lambda size: size.power)
@@ -90,34 +92,44 @@ class Search:
     def _climb(self, score: Score, with_power: bool) -> None:
         for _ in range(_MOST_ROUNDS):
             best = self._best(score)
-            around = self._other_durations(best) if self.varies_hours else []
-            around += self._other_powers(best) if self.varies_power and with_power else []
+            capital = terms.capital(self.project, self.trials.outcomes[best].candidate)
+            worthwhile = _WORTH_TRYING * (abs(score(best)) + (capital if score is self.npv else 0))
+            around = self._other_durations(best, score, worthwhile) if self.varies_hours else []
+            around += self._other_powers(best, score, worthwhile) if self.varies_power and with_power else []
             if not self.trials.add(around):
                 return
 
-    def _other_durations(self, best: Size) -> list[Size]:
-        tried = [size.hours for size in self.trials.outcomes if size.power == best.power]
-        return [Size.lasting(best.power, hours) for hours in _between(best.hours, tried, LEAST_HOURS, MOST_HOURS)]
+    def _other_durations(self, best: Size, score: Score, worthwhile: float) -> list[Size]:
+        tried = {size.hours: score(size) for size in self.trials.outcomes if size.power == best.power}
+        durations = _next_to(best.hours, tried, worthwhile, LEAST_HOURS, MOST_HOURS)
+        return [Size.lasting(best.power, hours) for hours in durations]
 
-    def _other_powers(self, best: Size) -> list[Size]:
+    def _other_powers(self, best: Size, score: Score, worthwhile: float) -> list[Size]:
         """At the same duration, and at the same capacity, since either may be what limits the store."""
-        sizes, limits = [], (self.least_power, self.most_power)
+        sizes, limits = [], (worthwhile, self.least_power, self.most_power)
         if self.project.capacity is None:
-            tried = [size.power for size in self.trials.outcomes if size.hours == best.hours]
-            sizes += [Size.lasting(power, best.hours) for power in _between(best.power, tried, *limits)]
+            tried = {size.power: score(size) for size in self.trials.outcomes if size.hours == best.hours}
+            sizes += [Size.lasting(power, best.hours) for power in _next_to(best.power, tried, *limits)]
         if self.project.hours is None:
-            tried = [size.power for size in self.trials.outcomes if size.energy == best.energy]
-            sizes += [Size(power, best.energy) for power in _between(best.power, tried, *limits)]
+            tried = {size.power: score(size) for size in self.trials.outcomes if size.energy == best.energy}
+            sizes += [Size(power, best.energy) for power in _next_to(best.power, tried, *limits)]
         return sizes
 
 
-def _between(best: float, tried: Iterable[float], least: float, most: float) -> list[float]:
-    """On each side of the best value, one about half way to its neighbour, but within a factor of two or three."""
-    others = np.array(list(tried))
-    below, above = others[others < best].max(initial=best / 3), others[others > best].min(initial=2 * best)
-    lower = [max(least, _round_number_within(below, best))] if best > max(least, _CLOSE_ENOUGH * below) else []
-    higher = [min(most, _round_number_within(best, above))] if best < min(most, above / _CLOSE_ENOUGH) else []
-    return [value for value in lower + higher if value not in others]
+def _next_to(best: float, scores: Mapping[float, float], worthwhile: float, least: float, most: float) -> list[float]:
+    """On each side of the best value, one about half way to its neighbour, but within a factor of two or three.
+
+    The score is about concave, so on one side it rises no faster than it falls on the other. A side on which that
+    promises too little is left.
+    """
+    below = max((value for value in scores if best / 3 < value < best), default=best / 3)
+    above = min((value for value in scores if best < value < 2 * best), default=2 * best)
+    found = []
+    for near, far in ((below, above), (above, below)):
+        fall = (scores[best] - scores.get(far, -math.inf)) / abs(best - far)
+        if max(near / best, best / near) > _CLOSE_ENOUGH and fall * abs(near - best) > worthwhile:
+            found.append(min(max(_round_number_within(*sorted((near, best))), least), most))
+    return [value for value in found if value not in scores]
 
 
 def _round_number_within(low: float, high: float) -> float:

@@ -17,7 +17,7 @@ from windstore.studies.invest.result import InvestResult
 from windstore.studies.invest.search import Search, first_sizes
 from windstore.studies.invest.seasons import year_labels
 from windstore.studies.invest.terms import Candidate
-from windstore.studies.invest.trials import DEPTHS, Outcome, Size, Trials
+from windstore.studies.invest.trials import DEPTHS, Outcome, Size, Trials, cycles_by_depth
 from windstore.studies.owner.cases import fallback_notes
 from windstore.studies.owner.options import Project
 from windstore.studies.owner.plants import plant_notes
@@ -64,9 +64,7 @@ def invest(
         cash_flow=flows,
         years=years,
         sensitivities=terms.sensitivities(project, shown.candidate),
-        cycle_depths=pd.DataFrame(
-            {"depth": [f"{low:.0%} to {high:.0%}" for low, high in pairwise(DEPTHS)], "cycles_per_year": shown.depths}
-        ),
+        cycle_depths=_cycle_depths(earning, shown),
         assumptions=terms.assumptions(project),
         project=project,
         currency=case.parts[0].currency,
@@ -128,6 +126,11 @@ def _years(project: Project, earning: Earning, shown: Outcome) -> pd.DataFrame:
     npv = [terms.flows(project, shown.candidate._replace(revenue=one)).npv for one in revenue]
     table = pd.DataFrame({"year": labels.astype(str), "days": counts * step / 24, "revenue": revenue, "npv": npv})
     return table.join(shown.by_year.loc[:, shown.by_year.any()].reset_index(drop=True))
+
+
+def _cycle_depths(earning: Earning, shown: Outcome) -> pd.DataFrame:
+    depths = [f"{low:.0%} to {high:.0%}" for low, high in pairwise(DEPTHS)]
+    return pd.DataFrame({"depth": depths, "cycles_per_year": cycles_by_depth(shown.state_of_charge, earning.weights)})
 
 
 def _evidence_notes(years: pd.DataFrame) -> list[str]:

@@ -37,11 +37,11 @@ class Size(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """One size's revenue by year of the data and source, and its yearly cycles in each class of depth."""
+    """One size's revenue by year of the data and source, and its state of charge after each period."""
 
     candidate: Candidate
     by_year: pd.DataFrame
-    depths: Vector
+    state_of_charge: Vector
     fallback_days: list[str]
 
     def scaled(self, size: Size) -> "Outcome":
@@ -87,7 +87,7 @@ def _run(earning: Earning, size: Size) -> Outcome:
     revenue, delivered = float(weights @ added.sum(axis=1)), float(weights @ run.delivered(plant))
     candidate = Candidate(*size, revenue, delivered / plant.discharge_efficiency / usable_energy(plant), delivered)
     years = by_year(added, earning.times, plant.step_hours)
-    return Outcome(candidate, years, cycles_by_depth(run.schedule.level / size.energy, weights), run.fallback_days)
+    return Outcome(candidate, years, run.schedule.level / size.energy, run.fallback_days)
 
 
 def cycles_by_depth(level: Vector, weights: Vector) -> Vector:
