@@ -162,7 +162,9 @@ def history_cases(command, last):
         *refuses(one, {"--two-prices": "--up-prices and --down-prices", "--example": "either files or --example"}),
         *changes(example, "--two-prices"),
         *with_the_example(example),
-        *solving(one),
+        *refuses(one, {"--solver nosuch": "nosuch"}),
+        # A backtest falls back to a safe plan, and goes on.
+        Case(one, "--time-limit 1e-9", *((0, "") if command == "backtest" else (3, "time limit"))),
         *parallel(one),
     ]
 

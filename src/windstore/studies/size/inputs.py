@@ -25,6 +25,8 @@ def from_series(
     alignment: Alignment,
 ) -> tuple[dict[str, Any], list[str], list[Fact]]:
     """The data, the notes on what was assumed, and how the files were read."""
+    if pair_days and alignment.overlap:
+        raise InputError("--pair-days ignores the dates, so --overlap has no use. Give only one of the two.")
     given = read_aligned({"load": load} if pair_days else {"load": load, "wind": wind}, alignment)
     dates, series, notes = whole_days(given)
     notes, described, wind_as_read = [*given.notes, *notes], given.described, given
