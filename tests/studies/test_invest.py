@@ -105,12 +105,13 @@ def test_with_reserves_it_runs_trade_and_the_ceiling_counts_them(alone, monkeypa
     )
     result = windstore.invest(**market, power_rating=[1.5, 3], hours=2, energy_cost=1e5)
     traded = windstore.trade(**market, power_rating=1.5, capacity=3, round_trip=0.85)
-    assert result.rows.revenue[1] == pytest.approx(
-        1500 * traded.per_kw_year["policy"], rel=1e-2
-    )  # tied bids may differ
+    starting_charge = 1.5 * 0.85**0.5 * traded.schedule.realtime_price.median() * 8760 / len(traded.schedule)
+    revenue = 1500 * traded.per_kw_year["policy"] - starting_charge
+    assert result.rows.revenue[1] == pytest.approx(revenue, rel=1e-2)  # tied bids may differ
     annuity = (1 - 1.08**-15) / 0.08
     foresight = (
-        annuity * 1500 * traded.per_kw_year["bound_without_position"] - (1 + 0.04 * annuity) * result.rows.capital[1]
+        annuity * (1500 * traded.per_kw_year["bound_without_position"] - starting_charge)
+        - (1 + 0.04 * annuity) * result.rows.capital[1]
     )
     assert max(foresight, result.best["npv"]) <= result.npv_bound < math.inf
     assert result.years.reserve_Up[0] > 0

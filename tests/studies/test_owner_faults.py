@@ -80,6 +80,52 @@ def test_the_search_finds_sizes_off_its_grid(enter, case, options, energy_cost, 
     assert answer["break_even_energy_cost"] == pytest.approx(break_even)
 
 
+def test_a_break_even_cost_that_only_a_small_store_has_is_marked(enter):
+    # The grid's 10 MW and 10 MWh earn the same 730,000, and their converter costs 500,000.
+    enter(BELOW[0])
+    notes = invest(f"{BELOW[1]} --energy-cost 200000")["notes"]
+    assert any("only 0.1 MW and 0.2 MWh. The size shown pays below €23.00" in note for note in notes)
+
+
+def test_the_charge_that_a_store_starts_with_is_no_yearly_income():
+    price = pd.Series(80.0, pd.date_range("2024-01-01", periods=24 * 8, freq="h", tz="UTC"))
+    costs = {"power_cost": 0, "energy_cost": 5000}
+    result = windstore.invest(price, realtime_prices=price, rating=10, train_days=2, hours=[2, 48], **costs)
+    assert result.rows.revenue.tolist() == pytest.approx([0] * len(result.rows), abs=1e-4) and result.npv_bound == 0
+
+
+def test_a_store_that_may_buy_little_breaks_even_at_that_power(enter):
+    enter(BETWEEN[0])
+    answer = invest("--rating 100 --import-limit 1 --power-cost 500000 --energy-cost 300000")
+    assert answer["break_even_energy_cost"] == pytest.approx(192_000)
+
+
+def test_a_farms_spilling_through_a_gap_is_not_in_the_stores_account():
+    price = pd.Series(50.0, pd.date_range("2024-01-01", periods=24 * 6, freq="h", tz="UTC"))
+    price.iloc[100], price.iloc[101:110] = -5, np.nan
+    farm = {"wind": pd.Series(8.0, price.index), "rating": 10, "train_days": 3, "published_at": "13:00"}
+    result = windstore.invest(price, **farm, fill="interpolate", power_rating=1, hours=2)
+    assert result.npv_bound == 0
+
+
+def test_a_day_can_be_bid_from_a_level_that_imports_could_not_hold(enter):
+    enter("day_ignores_end")
+    plant = {"power_rating": 1, "capacity": 4, "self_discharge": 0.01, "import_limit": 0.025}
+    assert not windstore.trade("prices.csv", "prices.csv", **plant, day="next", level=4).bids.position.any()
+
+
+def test_numbers_may_come_in_any_form(enter, tmp_path):
+    enter("default_import_limits_differ")
+    plant = {"rating": 1, "train_days": 2}
+    for capacity in (np.array(2.0), "2", ["2"], range(2, 3)):
+        assert windstore.value("prices.csv", **plant, capacity=capacity, seed=2.0).rows.capacity.tolist() == [2]
+    terms = {"depreciation": [], "lifetime_years": 15.0, "published_at": 13, "hours": np.array([1]), "efficiency": 0.7}
+    result = windstore.invest("prices.csv", **plant, **terms)
+    windstore.write_report(result, tmp_path)
+    assert windstore.invest(project=tmp_path / "project.toml").rows.equals(result.rows)
+    assert "discharge_efficiency" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_listed_sizes_stay_as_given(enter):
     enter(BELOW[0])
 
@@ -127,7 +173,7 @@ def test_a_store_beside_a_farm_buys_nothing_in_every_study(enter):
     assert windstore.trade(price, price, **plant).profit["bound"] == pytest.approx(50)
     assert windstore.invest(price, **plant).shown["revenue"] == 0
     traded = windstore.invest(price, realtime_prices=price, round_trip=1, **plant)
-    assert traded.shown["revenue"] == pytest.approx(50 * 365 / 2)
+    assert traded.shown["revenue"] == pytest.approx(0, abs=1e-6)
 
 
 def test_one_days_bids_follow_the_other_options(enter):
@@ -152,7 +198,6 @@ def test_the_reserve_column_is_used(enter):
     ("command", "message"),
     [
         ("invest --example --gate nonsense", "--gate needs --realtime-prices"),
-        ("invest --example --gate 10:00", "--gate needs --realtime-prices"),
         ("invest a.toml --project b.toml", "one project file"),
         ("invest --prices prices.csv --rating 1 --train-days 2 --production-credit 5", "--wind"),
         ("value --prices prices.csv --rating 1 --production-credit 5", "--wind"),

@@ -32,6 +32,7 @@ class _Problem(NamedTuple):
     start: float
     end: float | None
     budget: float
+    exact: bool = True
 
     def score(self, schedule: Schedule[Vector]) -> _Trial:
         excess = self.plant.step_hours * schedule.discharge.sum() - self.budget
@@ -39,7 +40,7 @@ class _Problem(NamedTuple):
 
     def best_at(self, hurdle: float) -> _Trial:
         plant = with_extra_wear(self.plant, hurdle)
-        return self.score(merit_schedule(plant, self.price, self.wind, self.start, self.end))
+        return self.score(merit_schedule(plant, self.price, self.wind, self.start, self.end, exact=self.exact))
 
     def bracket(self, tolerance: float) -> tuple[_Trial, _Trial, float]:
         """Schedules that spend more and less than the budget, and the hurdle at which both are best."""
@@ -79,4 +80,4 @@ def proven_schedule(
 
 def rough_hurdle(plant: Plant, price: Vector, wind: Vector, budget: float) -> float:
     """About the price on each MWh discharged at which the best schedule discharges `budget` MWh."""
-    return float(_Problem(plant, price, wind, plant.energy_min, None, budget).bracket(1e-4)[2])
+    return float(_Problem(plant, price, wind, plant.energy_min, None, budget, exact=False).bracket(1e-4)[2])

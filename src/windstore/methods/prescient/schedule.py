@@ -12,14 +12,23 @@ NAME = "merit order (exact)"
 
 
 def merit_schedule(
-    plant: Plant, price: Vector, wind: Vector, initial_energy: float, final_energy: float | None = None
+    plant: Plant,
+    price: Vector,
+    wind: Vector,
+    initial_energy: float,
+    final_energy: float | None = None,
+    *,
+    exact: bool = True,
 ) -> Schedule[Vector]:
+    """Unless it must be `exact`, it skips the slow search for what refilling earns at negative prices."""
     meter = Meter(plant, price, wind)
     least, most = meter.flow_limits()
     for period in np.flatnonzero(least > most + 1e-9)[:1]:
         raise nowhere_to_go(period)
     store, start = plant.store, float(initial_energy)
-    segments = decide_paid_windows(store, meter.segments(least, most), start, final_energy)
+    segments = meter.segments(least, most)
+    if exact:
+        segments = decide_paid_windows(store, segments, start, final_energy)
     changes = segments.base + best_purchases(store, segments, start, final_energy).sum(axis=1)
     kept, floor, capacity = store.retention, store.energy_min, store.energy_max
     levels, level = [], start

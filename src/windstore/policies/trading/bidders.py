@@ -13,7 +13,7 @@ from windstore.methods.trading.day import Answer, CompiledDay, Question, day_dat
 from windstore.methods.trading.problem import Prices, Rules
 from windstore.plant.envelope import Envelope, reachable
 from windstore.plant.operation import State, upkeep
-from windstore.plant.plant import Plant, accrual, half_full
+from windstore.plant.plant import Plant, accrual
 from windstore.plant.reserve import Reserve
 from windstore.policies.trading import forecast
 from windstore.runtime.arrays import Vector
@@ -24,12 +24,12 @@ _CHEAP_SHARE = 0.15
 _HALVINGS = 10
 
 
-def takes_positions(plant: Plant, has_farm: bool) -> bool:
+def takes_positions(plant: Plant, has_farm: bool, plan_level: float) -> bool:
     """A position is a schedule that counts on no wind, which would only hinder a store that charges from a farm."""
     power = min(plant.store.charge_limit, plant.export_limit)
     if has_farm and plant.import_limit < power:
         return False
-    return upkeep(plant, half_full(plant)) <= min(power, plant.import_limit)
+    return upkeep(plant, plan_level) <= min(power, plant.import_limit)
 
 
 class Bidder:
@@ -41,7 +41,7 @@ class Bidder:
 
     def __init__(self, plant: Plant, has_farm: bool, view: MarketView, level: float) -> None:
         self.plant, self.view, self.final_level = plant, view, level
-        self.plan_level = level if takes_positions(plant, has_farm) else None
+        self.plan_level = level if takes_positions(plant, has_farm, level) else None
         self._compiled: dict[tuple[bytes, bytes, bool], CompiledDay] = {}
 
     def bid(self, known: Known, situation: Situation, day: Day, recent: Prices, hurdle: float) -> Bids:

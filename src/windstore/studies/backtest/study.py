@@ -44,6 +44,8 @@ def backtest(
     if not isinstance(history, History):
         raise InputError("backtest takes a History, as in History(price, wind, rating=100, balancing_price=...).")
     overrides = dict(overrides or {})
+    if "step_hours" in overrides:
+        raise InputError("The periods are those of the series. Choose others with --step-minutes, not step_hours.")
     delay = overrides.get("price_delay", 0)
     require_whole(1, every=every)
     require_whole(0, price_delay=int(delay) if isinstance(delay, float) and delay.is_integer() else delay)

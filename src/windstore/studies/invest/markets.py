@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
 from windstore.errors import InputError
-from windstore.markets.replay import Run
+from windstore.markets.replay import Policy, Run
 from windstore.methods.investment.subhorizons import selling_subhorizons
 from windstore.methods.subhorizons import Subhorizon
 from windstore.methods.trading.subhorizons import trading_subhorizons
+from windstore.plant.meter import Meter
 from windstore.plant.operation import require_operable
-from windstore.plant.plant import Plant, half_full
+from windstore.plant.plant import Plant, half_full, usable_energy, without_store
 from windstore.policies.budget import REFIT_DAYS
 from windstore.policies.store_or_sell.refitting import RefittedAdaptive, RefittedLookahead
 from windstore.policies.trading import views
@@ -21,7 +25,6 @@ from windstore.studies.owner.cases import rating_of, selling_case
 from windstore.studies.owner.options import Project
 from windstore.studies.owner.plants import plant_of
 
-NO_GATE = "A plant that sells at one price makes no bids, so --gate needs --realtime-prices."
 UNPUBLISHED = (
     "The store was run without any prices in advance. If these are day-ahead prices, add --published-at 13:00, and if "
     "they are real-time prices, add --day-ahead-prices. It may then earn much more."
@@ -40,28 +43,42 @@ class Earning:
         require_operable(self.plant, rating * case.has_farm)
         self.times = case.times.tz_localize(None)
         self.weights = yearly_weights(self.times, case.step_hours)
-        self.farm_alone = case.ledger(self.plant, case.farm_alone(self.plant))
-        self.wind = case.timetable.settled["wind"][case.scored]
+        self.price, self.wind = (case.timetable.settled[name][case.scored] for name in ("price", "wind"))
+        idle = Meter(without_store(self.plant), self.price, self.wind).schedule(*np.zeros((2, len(self.wind))))
+        self.farm_alone = case.ledger(self.plant, Run.without_bids(idle, len(case.timetable.rules.products)))
+        # A trading store starts half full. That is no yearly income, so it pays for it, for each usable MWh.
+        usual_price = max(0.0, float(np.median(self.price)) - self.plant.degradation_cost)
+        self.starting_cost = usual_price * self.plant.discharge_efficiency / 2 if trades else 0.0
 
-    def operate(self, plant: Plant) -> Run:
-        case = self.case
+    def operate(self, plant: Plant) -> tuple[Run, pd.DataFrame]:
+        """With what the store adds in each period, by source."""
+        start = half_full(plant) if self.policy == "trading" else plant.energy_min
+        run = self.case.replay(plant, self._policy(plant), start)
+        # The farm's own spilling through a gap is kept out of the store's account, with it as without it.
+        schedule = Meter(plant, self.price, self.wind, run.reserve).schedule_along(run.schedule.level, start)
+        added = self.case.ledger(plant, run._replace(schedule=schedule)) - self.farm_alone
+        added.insert(0, "energy", added.pop("day_ahead") + added.pop("realtime"))
+        added.loc[0, "energy"] -= self.starting_cost * usable_energy(plant)
+        return run, added
+
+    def _policy(self, plant: Plant) -> Policy:
         if self.policy == "trading":
-            bidder = Bidder(plant, case.has_farm, views.forecasts, half_full(plant))
-            return case.replay(plant, Trader(plant, bidder), half_full(plant))
+            return Trader(plant, Bidder(plant, self.case.has_farm, views.forecasts, half_full(plant)))
         if self.policy == "lookahead":
-            return case.replay(plant, RefittedLookahead(plant, self.lessons, case.is_paid_day_ahead), plant.energy_min)
-        return case.replay(plant, RefittedAdaptive(plant, self.lessons, REFIT_DAYS), plant.energy_min)
+            return RefittedLookahead(plant, self.lessons, self.case.is_paid_day_ahead)
+        return RefittedAdaptive(plant, self.lessons, REFIT_DAYS)
 
     def foresight(self, tried: list[Plant]) -> Iterator[list[Subhorizon]]:
         """Bounds on the whole plant's yearly revenue. At each size, the highest of them holds."""
         case, plant = self.case, self.plant
         if self.policy != "trading":
-            yield selling_subhorizons(plant, case.timetable.settled["price"][case.scored], self.wind, self.weights)
+            yield selling_subhorizons(plant, self.price, self.wind, self.weights)
             return
         # A small store may take positions where a large one cannot.
         small = replace(plant, power_rating=1e-9, energy_capacity=plant.energy_min)
         large = replace(plant, energy_capacity=max(one.energy_capacity for one in tried))
-        for with_position in sorted({takes_positions(one, case.has_farm) for one in (small, large, *tried)}):
+        ways = {takes_positions(one, case.has_farm, half_full(one)) for one in (small, large, *tried)}
+        for with_position in sorted(ways):
             yield trading_subhorizons(plant, *foresight(case), self.weights, with_position)
 
 
@@ -72,4 +89,4 @@ def _refuse_other_markets_options(project: Project, trades: bool) -> None:
     if not trades and (project.reserves is not None or project.products is not None):
         raise InputError("Reserves need --realtime-prices, with the day-ahead prices as --prices.")
     if not trades and project.gate != Project.gate:
-        raise InputError(NO_GATE)
+        raise InputError("A plant that sells at one price makes no bids, so --gate needs --realtime-prices.")

@@ -138,6 +138,6 @@ def _written(name: str, value: object) -> object:
         return {"file" if key == "source" else key: _written(key, option) for key, option in given.items()}
     if name in ("source", "products") and not is_ercot(value):
         return str(Path(value).expanduser().absolute()) if isinstance(value, str | Path) else "save-these-data-here.csv"
-    if isinstance(value, range):
-        return list(value)
+    if name in ("published_at", "gate"):
+        return str(value)
     return value.tolist() if hasattr(value, "tolist") else value

@@ -59,9 +59,10 @@ class Search:
         if not (self.varies_power or self.varies_hours):
             return
         self.trials.add(self._near(under_foresight))
-        if self.varies_power and self.project.capacity is None and not self.trials.free_power:
-            # Each further MW adds less than the one before, so the smallest store is the first to pay.
-            self.trials.add(_sizes_at(self.project, self.least_power, [self._best(self.break_even).hours]))
+        # Each further MW adds less than the one before, so the smallest store is the first to pay.
+        small, best = self.trials.free_power or self.least_power, self._best(self.break_even)
+        if self.varies_power and self.project.capacity is None and small < best.power:
+            self.trials.add(_sizes_at(self.project, small, _HOURS if self.trials.free_power else [best.hours]))
         self._climb(self.break_even, with_power=self.project.capacity is not None)
         if self.npv(self._best(self.npv)) > 0:
             self._climb(self.npv, with_power=True)

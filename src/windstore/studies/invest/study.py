@@ -11,7 +11,7 @@ from windstore.methods.ceiling import Ceiling, ceiling
 from windstore.series import SeriesInput
 from windstore.studies.facts import named_facts
 from windstore.studies.invest import terms
-from windstore.studies.invest.markets import NO_GATE, UNPUBLISHED, Earning
+from windstore.studies.invest.markets import UNPUBLISHED, Earning
 from windstore.studies.invest.project import load_project, with_changes
 from windstore.studies.invest.result import InvestResult
 from windstore.studies.invest.search import Search, first_sizes
@@ -19,8 +19,10 @@ from windstore.studies.invest.seasons import year_labels
 from windstore.studies.invest.terms import Candidate
 from windstore.studies.invest.trials import DEPTHS, Outcome, Size, Trials, cycles_by_depth
 from windstore.studies.owner.cases import fallback_notes
+from windstore.studies.owner.declaring import checked
 from windstore.studies.owner.options import Project
-from windstore.studies.owner.plants import plant_notes
+from windstore.studies.owner.plants import described, plant_notes
+from windstore.studies.result import money
 
 _NEARLY = 0.01  # of the capital
 _SWING = "Storage revenue swings widely: ERCOT's fell sixfold from 2023 to 2025."
@@ -38,12 +40,12 @@ def invest(
     `settings` are the fields of Project, and override a `project` or its file.
     """
     base = load_project(project) if isinstance(project, str | Path) else project or Project()
-    project = with_changes(base, {"prices": prices, "wind": wind} | settings)
+    project = checked(with_changes(base, {"prices": prices, "wind": wind} | settings))
     terms.check_terms(project)
-    if settings.get("gate") is not None and project.realtime_prices is None:
-        raise InputError(NO_GATE)
     earning = Earning(project)
     case, trials = earning.case, Trials(earning)
+    if not earning.plant.export_limit:
+        raise InputError("--export-limit is 0, so no store could sell anything.")
     if not trials.add(first_sizes(project, earning.plant.export_limit)):
         raise InputError(
             f"No size to try is above --energy-min, which is {project.energy_min:g} MWh. List larger ones."
@@ -73,6 +75,7 @@ def invest(
             *plant_notes(earning.plant, case.has_farm, shown.candidate.cycles),
             *fallback_notes(sorted({day for outcome in trials.outcomes.values() for day in outcome.fallback_days})),
             *_edge_notes(rows),
+            *_break_even_notes(project, sizes, shown.candidate, case.parts[0].currency),
             *_cost_notes(project, case.parts[0].currency),
             *terms.ageing_notes(project),
             *flows.notes,
@@ -112,7 +115,9 @@ def _featured(project: Project, trials: Trials) -> Outcome:
 
 def _ceiling(project: Project, trials: Trials) -> Ceiling:
     earning, (worth, costs) = trials.earning, terms.unit_values(project)
-    alone = float(earning.weights @ earning.farm_alone.sum(axis=1))
+    for_each_mwh = earning.weights[0] * earning.starting_cost
+    alone = float(earning.weights @ earning.farm_alone.sum(axis=1) - for_each_mwh * project.energy_min)
+    costs = costs + np.array([0, worth * for_each_mwh])
     start, least = np.array(_featured(project, trials).candidate[:2]), np.array(trials.least)
     bounds = earning.foresight([size.built(earning.plant) for size in trials.outcomes])
     return max(ceiling(subhorizons, alone, worth, costs, start, least) for subhorizons in bounds)
@@ -154,6 +159,16 @@ def _edge_notes(rows: pd.DataFrame) -> list[str]:
     return []
 
 
+def _break_even_notes(project: Project, sizes: list[Candidate], shown: Candidate, currency: str) -> list[str]:
+    first = max(sizes, key=lambda size: terms.worth_of_capacity(project, size))
+    highest, own = (terms.break_even_cost(project, [size]) for size in (first, shown))
+    if highest is None or first.power_rating >= shown.power_rating or (own or 0) > 0.99 * highest:
+        return []
+    needs = "pays at no cost of capacity" if own is None else f"pays below {money(own / 1000, currency)} a kWh"
+    small = f"{first.power_rating:,g} MW and {first.energy_capacity:,g} MWh"
+    return [f"The break-even cost is that of a store of only {small}. The size shown {needs}."]
+
+
 def _cost_notes(project: Project, currency: str) -> list[str]:
     usual, notes = Project(), []
     if currency not in ("", "$", "USD") and (
@@ -164,5 +179,4 @@ def _cost_notes(project: Project, currency: str) -> list[str]:
 
 
 def _connection(project: Project, earning: Earning) -> dict[str, object]:
-    plant = earning.plant
-    return {"export_limit": plant.export_limit, "import_limit": plant.import_limit, "train_days": project.train_days}
+    return described(earning.plant, "power_rating", "energy_capacity") | {"train_days": project.train_days}

@@ -9,7 +9,7 @@ import pandas as pd
 from windstore.errors import InputError
 from windstore.runtime.arrays import Vector
 from windstore.studies.invest.finance import MOST_YEARS, CashFlow, cash_flow
-from windstore.studies.owner.declaring import check, declared
+from windstore.studies.owner.declaring import declared
 from windstore.studies.owner.options import Project
 
 # The first pays for keeping the capacity whole. The second is for a store whose ageing is counted in another way.
@@ -27,7 +27,8 @@ class Candidate(NamedTuple):
 
 
 def check_terms(project: Project) -> None:
-    check(project)
+    if not np.size(project.revenue_path):
+        raise InputError("Give at least one --revenue-path.")
     if project.cycle_fade and project.degradation_cost:
         raise InputError("--cycle-fade and --degradation-cost both count the wear from cycling. Give only one.")
     if (project.replacement_year is None) != (not project.replacement_share):

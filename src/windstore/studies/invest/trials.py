@@ -81,9 +81,7 @@ class Trials:
 
 def _run(earning: Earning, size: Size) -> Outcome:
     plant, weights = size.built(earning.plant), earning.weights
-    run = earning.operate(plant)
-    added = earning.case.ledger(plant, run) - earning.farm_alone
-    added.insert(0, "energy", added.pop("day_ahead") + added.pop("realtime"))
+    run, added = earning.operate(plant)
     revenue, delivered = float(weights @ added.sum(axis=1)), float(weights @ run.delivered(plant))
     candidate = Candidate(*size, revenue, delivered / plant.discharge_efficiency / usable_energy(plant), delivered)
     years = by_year(added, earning.times, plant.step_hours)

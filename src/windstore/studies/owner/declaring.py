@@ -7,13 +7,13 @@ import dataclasses
 import functools
 import inspect
 import math
-from collections.abc import Callable
-from numbers import Integral, Real
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
 
 from windstore.errors import InputError
 
 Kind = Literal["number", "numbers", "whole", "flag", "text", "series", "alignment"]
+_NUMERIC = ("number", "numbers", "whole")
 Arguments = ParamSpec("Arguments")
 Options = TypeVar("Options")
 Answer = TypeVar("Answer")
@@ -51,6 +51,7 @@ class Option(NamedTuple):
     choices: tuple[str, ...] = ()
     if_bare: str | None = None  # the value of a flag that is given without one
     default: object = None
+    may_be_none: bool = False  # even though its default is not
 
 
 def declare(default: object, kind: Kind, section: str, about: str, *, by_position: bool = False, **more: Any) -> Any:  # noqa: ANN401  (as dataclasses.field)
@@ -72,20 +73,35 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def check(options: object) -> None:
-    for name, option in declared(type(options)).items():
-        given = getattr(options, name)
-        if given is None or option.kind not in ("number", "numbers", "whole"):
-            continue
-        is_list = option.kind == "numbers" and getattr(given, "ndim", hasattr(given, "__len__"))
-        if is_list and not len(given):
-            raise InputError(f"Give at least one {flag_of(name)}.")
-        kind, words = (Integral, "whole, and ") if option.kind == "whole" else (Real, "")
-        for number in given if is_list else [given]:
-            is_number = isinstance(number, kind) or (isinstance(number, float) and number.is_integer())
-            if not is_number or not option.allowed.holds(number):
-                shown = f"{number:g}" if isinstance(number, float) else repr(number)
-                raise InputError(f"{flag_of(name)} is {shown}, and must be {words}{option.allowed.words}.")
+def checked(options: Options) -> Options:
+    """With every number a plain one, and within its range."""
+    numeric = {name: option for name, option in declared(type(options)).items() if option.kind in _NUMERIC}
+    numbers = {name: _numbers(name, option, getattr(options, name)) for name, option in numeric.items()}
+    return dataclasses.replace(options, **numbers)  # type: ignore[type-var]
+
+
+def _numbers(name: str, option: Option, given: object) -> object:
+    given = given.tolist() if hasattr(given, "tolist") else given
+    if given is None and (option.default is None or option.may_be_none):
+        return None
+    if option.kind != "numbers" or isinstance(given, str) or not isinstance(given, Iterable):
+        return _number(name, option, given)
+    numbers = tuple(_number(name, option, one) for one in given)
+    if not numbers and option.default is None:
+        raise InputError(f"Give at least one {flag_of(name)}.")
+    return numbers
+
+
+def _number(name: str, option: Option, given: object) -> float:
+    try:
+        number = float(given)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        number = math.nan
+    is_whole = option.kind == "whole"
+    if not option.allowed.holds(number) or (is_whole and not number.is_integer()):
+        shown = f"{given:g}" if isinstance(given, float) else repr(given)
+        raise InputError(f"{flag_of(name)} is {shown}, and must be {'whole, and ' * is_whole}{option.allowed.words}.")
+    return given if isinstance(given, int) else int(number) if is_whole else number
 
 
 def taking(
@@ -96,9 +112,7 @@ def taking(
     def decorate(study: Callable[[Options], Answer]) -> Callable[Arguments, Answer]:
         @functools.wraps(study)
         def run(*given: Arguments.args, **keywords: Arguments.kwargs) -> Answer:
-            chosen = options(*given, **keywords)
-            check(chosen)
-            return study(chosen)
+            return study(checked(options(*given, **keywords)))
 
         returns = inspect.signature(study).return_annotation
         run.__dict__["__signature__"] = inspect.signature(options).replace(return_annotation=returns)

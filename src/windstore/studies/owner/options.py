@@ -149,7 +149,7 @@ class Project(BiddingOptions, SellingOptions):
     """
 
     train_days: float = like(OwnerOptions, "train_days", default=28)
-    round_trip: float | None = like(OwnerOptions, "round_trip", default=0.85, source=_NREL)
+    round_trip: float | None = like(OwnerOptions, "round_trip", default=0.85, source=_NREL, may_be_none=True)
     power_rating: float | Sequence[float] | None = declare(
         None, "numbers", "plant", "MW to try; by default a search up to the connection.", allowed=POSITIVE
     )

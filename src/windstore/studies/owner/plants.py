@@ -38,7 +38,10 @@ def _efficiencies(options: OwnerOptions) -> tuple[float, float]:
     if options.round_trip is None:
         return each_way
     if each_way != (1, 1):
-        raise InputError("Give --round-trip, or else --efficiency and --charge-efficiency, but not both.")
+        raise InputError(
+            "Give --round-trip, or else --efficiency and --charge-efficiency, but not both. "
+            "A Project has a round_trip unless you set that to None."
+        )
     return math.sqrt(options.round_trip), math.sqrt(options.round_trip)
 
 
