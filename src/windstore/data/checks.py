@@ -2,11 +2,10 @@
 
 import math
 from collections import Counter
-from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.data.components import as_tuple, index_sets, label, meaning
+from windstore.data.components import Entries, Index, as_tuple, index_sets, label, meaning, product_name
 from windstore.data.schema import is_required
 from windstore.errors import InputError, suggest
 from windstore.runtime.limits import MOST_ENTRIES
@@ -35,14 +34,11 @@ def entry_count(component: pyo.Component) -> int:
 
 def check_size(component: pyo.Param) -> None:
     if (count := entry_count(component)) > MOST_ENTRIES:
-        sets = " × ".join(factor.local_name for factor in index_sets(component))
-        raise InputError(
-            f"{component.local_name} would have {count:,} entries, one for each of {sets}. "
-            f"The limit is {MOST_ENTRIES:,}."
-        )
+        size = f"{count:,} entries, one for each of {product_name(index_sets(component))}"
+        raise InputError(f"{component.local_name} would have {size}. The limit is {MOST_ENTRIES:,}.")
 
 
-def check_members(component: pyo.Component, members: list[Any]) -> None:
+def check_members(component: pyo.Component, members: list[Index]) -> None:
     name = component.local_name
     if not members and is_required(component):
         raise InputError(f"set {name} is empty.")
@@ -51,7 +47,7 @@ def check_members(component: pyo.Component, members: list[Any]) -> None:
             raise InputError(f"set {name} lists {member} {count} times.")
 
 
-def check_entries(component: pyo.Component, entries: dict[Any, Any]) -> None:
+def check_entries(component: pyo.Component, entries: Entries) -> None:
     """Check a parameter's entries; a scalar's one entry has the index None."""
     name, indices = component.local_name, component.index_set()
     if component.is_indexed():
@@ -63,17 +59,15 @@ def check_entries(component: pyo.Component, entries: dict[Any, Any]) -> None:
     if name == "periods" and any(isinstance(count, int | float) and count > MOST_ENTRIES for count in entries.values()):
         raise InputError(f"periods = {entries[None]:,}, and the limit is {MOST_ENTRIES:,}.")
     domain = component.domain
-    if domain.local_name == "Any":
-        return
-    if domain.isfinite() and domain.parent_block() is not None:
+    if domain.parent_block() is not None and domain.isfinite():  # one of the model's sets
         for index, value in entries.items():
             if value not in domain:
                 raise InputError(f"{label(name, index)} = {value} is not in {domain}. {suggest(value, domain)}")
-        return
-    _check_numbers(component, entries)
+    elif domain.local_name != "Any":
+        _check_numbers(component, entries)
 
 
-def _check_indices(component: pyo.Component, entries: dict[Any, Any]) -> None:
+def _check_indices(component: pyo.Component, entries: Entries) -> None:
     indices, factors = component.index_set(), index_sets(component)
     if len(indices) <= len(entries) and entries.keys() == set(indices):
         return
@@ -86,10 +80,10 @@ def _check_indices(component: pyo.Component, entries: dict[Any, Any]) -> None:
                 ranged = factor.local_name == "PERIODS"
                 advice = f"They run from 1 to periods = {len(factor)}." if ranged else suggest(part, factor)
                 raise InputError(f"{place}: {part!r} is not in {factor.local_name}. {advice}")
-        raise InputError(f"{place}: the index must be in {' × '.join(f.local_name for f in factors)}.")
+        raise InputError(f"{place}: the index must be in {product_name(factors)}.")
 
 
-def _check_numbers(component: pyo.Component, entries: dict[Any, Any]) -> None:
+def _check_numbers(component: pyo.Component, entries: Entries) -> None:
     name, domain = component.local_name, component.domain
     unlimited = component.default() == math.inf
     for index, value in entries.items():

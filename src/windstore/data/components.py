@@ -2,7 +2,6 @@
 
 import logging
 import re
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +13,8 @@ from windstore.runtime.arrays import Vector
 
 Label = int | float | str  # a member of a set
 Index = Label | tuple[Label, ...] | None  # of one entry of a component; None for a scalar
+Entries = dict[Index, Any]  # of a parameter, whose domain may hold numbers, labels or anything else
+Values = dict[str, Any]  # sets and parameters by name, each as whatever its own declaration takes
 
 _DOC = re.compile(r"(?:\((\d+)\) )?(.*?)(?: \[([^\[\]]+)\])?", re.DOTALL)
 
@@ -42,7 +43,11 @@ def index_sets(component: pyo.Component) -> list[pyo.Set]:
     return list(component.index_set().subsets()) if component.is_indexed() else []
 
 
-def as_tuple(index: Index) -> tuple[Any, ...]:
+def product_name(factors: list[pyo.Set]) -> str:
+    return " × ".join(factor.local_name for factor in factors)
+
+
+def as_tuple(index: Index) -> tuple[Label | None, ...]:
     return index if isinstance(index, tuple) else (index,)
 
 
@@ -75,9 +80,3 @@ def quiet_pyomo() -> Iterator[None]:
 
 def with_unit(name: str, component: pyo.Component) -> str:
     return f"{name} [{unit(component)}]" if unit(component) else name
-
-
-def failed_component(error: Exception) -> str:
-    """The component that a model was building when it raised an error, which Pyomo tells only its log."""
-    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
-    return next((str(frame.f_locals["component_name"]) for frame in frames if "component_name" in frame.f_locals), "")

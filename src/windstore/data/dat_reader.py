@@ -8,19 +8,19 @@ of a file that reaches into others or has namespaces.
 import re
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from textwrap import shorten
-from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.data.components import Index, Label, label, quiet_pyomo
+from windstore.data.components import Entries, Index, Label, Values, label, quiet_pyomo
 from windstore.data.schema import settable, unknown_name
 from windstore.errors import InputError
+from windstore.runtime.catalog import instance_path
 from windstore.runtime.files import note_read, read_text
 
 _QUOTED = r""""(?:[^"\n]|"")*"|'(?:[^'\n]|'')*'"""
@@ -38,23 +38,25 @@ _END = re.compile(r"end\s*")
 
 
 @dataclass
-class DatFile:
-    """The values in a file, the `default`s that it declares, and the line where each name is set."""
+class ModelData:
+    """Values by name, the `default`s that files declare, overrides of single entries, and where each name is set."""
 
-    values: dict[str, Any] = field(default_factory=dict)
-    defaults: dict[str, Any] = field(default_factory=dict)
-    lines: dict[str, int] = field(default_factory=dict)
+    values: Values = field(default_factory=dict)
+    defaults: dict[str, object] = field(default_factory=dict)
+    patches: dict[str, Entries] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
 
-    def overlay(self, later: "DatFile") -> None:
+    def overlay(self, later: "ModelData") -> None:
         """Let later data replace these, entry by entry."""
         for name, value in later.values.items():
             earlier = self.values.get(name)
             self.values[name] = earlier | value if isinstance(earlier, dict) and isinstance(value, dict) else value
         self.defaults |= later.defaults
-        self.lines |= later.lines
+        self.places |= later.places
 
 
-def read_dat(path: Path, model: pyo.AbstractModel) -> DatFile:
+def read_dat(source: str | Path, model: pyo.AbstractModel) -> ModelData:
+    path = instance_path(source)
     text = _without_comments(read_text(path))
     statements = list(_statements(text, path))
     if all(_END.fullmatch(body) for _, body, _ in statements):
@@ -65,19 +67,21 @@ def read_dat(path: Path, model: pyo.AbstractModel) -> DatFile:
             return _read_with_pyomo("".join(body + ";" * closed + "\n" for _, body, closed in statements), model)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    found, parser = DatFile(), _Parser(model)
+    parsers = [_Parser(model)]
     for line, body, closed in statements:
+        if _END.fullmatch(body):  # Pyomo reads on, so what follows counts as a later file would
+            parsers.append(_Parser(model))
+            continue
         try:
-            if _END.fullmatch(body):  # Pyomo reads on, so what follows counts as a later file would
-                found.overlay(parser.found)
-                parser = _Parser(model)
-                continue
-            parser.read(body, line)
+            parsers[-1].read(body, line)
             if not closed:
                 raise InputError("the last statement has no closing semicolon. Is the file cut short?")
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
-    found.overlay(parser.found)
+    found = ModelData()
+    for parser in parsers:
+        found.overlay(parser.found)
+        found.places |= {name: f"{source}, line {line}" for name, line in parser.lines.items()}
     return found
 
 
@@ -110,7 +114,7 @@ def _statements(text: str, path: Path) -> Iterator[tuple[int, str, bool]]:
         line = last_line
 
 
-def _read_with_pyomo(text: str, model: pyo.AbstractModel) -> DatFile:
+def _read_with_pyomo(text: str, model: pyo.AbstractModel) -> ModelData:
     portal = pyo.DataPortal(model=model)
     with tempfile.TemporaryDirectory() as folder, _ONE_AT_A_TIME, quiet_pyomo():
         clean = Path(folder, "data.dat")
@@ -121,7 +125,7 @@ def _read_with_pyomo(text: str, model: pyo.AbstractModel) -> DatFile:
         except Exception as error:  # Pyomo's parser raises many kinds
             raise InputError(f"Pyomo cannot read it: {shorten(str(error), 240)}") from None
     values = {name: v[None] if isinstance(v, dict) and None in v else v for name, v in given.items()}
-    return DatFile(values, dict(portal._default))  # noqa: SLF001  (Pyomo has no other way to them)
+    return ModelData(values, dict(portal._default))  # noqa: SLF001  (Pyomo has no other way to them)
 
 
 def parse_token(token: str) -> Label:
@@ -148,7 +152,8 @@ class _Parser:
     def __init__(self, model: pyo.AbstractModel) -> None:
         self.model = model
         self.components = settable(model)
-        self.found = DatFile()
+        self.found = ModelData()
+        self.lines: dict[str, int] = {}
         self.line = 0
 
     def read(self, body: str, line: int) -> None:
@@ -184,11 +189,8 @@ class _Parser:
             return False
         if words[:1] == ["set"]:
             return ":" not in head and ("(" not in data or bool(_PLAIN_TUPLES.fullmatch(data)))
-        named = [
-            self.components[word]
-            for word in (words[1:] if head.split(":")[0].split() == ["param"] else words[1:2])
-            if word in self.components
-        ]
+        names = words[1:] if head.split(":")[0].split() == ["param"] else words[1:2]
+        named = [self.components[name] for name in names if name in self.components]
         dimensions = {item.dimen if item.ctype is pyo.Set else item.dim() for item in named}
         return "(" not in data and all(isinstance(dimension, int) for dimension in dimensions)
 
@@ -199,12 +201,13 @@ class _Parser:
         found = _read_with_pyomo(body + ";", self.model)
         self.found.defaults |= found.defaults
         for name, value in found.values.items():
-            self.found.lines.setdefault(name, self.line)
+            self.lines.setdefault(name, self.line)
             if not isinstance(value, dict):
                 self._store_once(name, value)
                 continue
             entries = self.found.values.setdefault(name, {})
-            for key in entries.keys() & value.keys():
+            if twice := entries.keys() & value.keys():
+                key = twice.pop()
                 raise InputError(f"{label(name, key)} is given twice: {entries[key]} and {value[key]}.")
             entries.update(value)
 
@@ -214,15 +217,15 @@ class _Parser:
         component = self.components[name]
         if component.ctype is not kind:
             raise InputError(f"{name} must be given with '{component.ctype.__name__.lower()}'.")
-        self.found.lines.setdefault(name, self.line)
+        self.lines.setdefault(name, self.line)
         return component
 
     def _store_once(self, name: str, value: object) -> None:
         if name in self.found.values:
-            raise InputError(f"{name} was given already, on line {self.found.lines[name]}.")
+            raise InputError(f"{name} was given already, on line {self.lines[name]}.")
         self.found.values[name] = value
 
-    def _store_entries(self, name: str, keys: list[Any], tokens: list[str]) -> None:
+    def _store_entries(self, name: str, keys: Sequence[Index], tokens: list[str]) -> None:
         entries = self.found.values.setdefault(name, {})
         new = dict(zip(keys, _parse_all(tokens), strict=True))
         if len(new) == len(keys) and "." not in tokens and entries.keys().isdisjoint(new.keys()):
@@ -296,13 +299,12 @@ class _Parser:
 
 def _tuples(pieces: list[str]) -> list[Index]:
     """The members of `(a, 1) (b, 2)`."""
-    groups = [
-        _parse_all(list(group)) for is_bracket, group in groupby(pieces, ("(", ")").__contains__) if not is_bracket
-    ]
+    runs = groupby(pieces, lambda piece: piece in ("(", ")"))
+    groups = [_parse_all(list(run)) for is_bracket, run in runs if not is_bracket]
     return [tuple(group) if len(group) > 1 else group[0] for group in groups]
 
 
-def _keys(items: list[str], depth: int, width: int) -> list[Any]:
+def _keys(items: list[str], depth: int, width: int) -> Sequence[Index]:
     """The first `depth` items of each row of `width`, as labels or tuples of labels."""
     parts = [_parse_all(items[offset::width]) for offset in range(depth)]
     return parts[0] if depth == 1 else list(zip(*parts, strict=True))

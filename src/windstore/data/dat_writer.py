@@ -3,11 +3,10 @@
 import math
 import re
 from pathlib import Path
-from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.data.components import Index, as_tuple, meaning, unit
+from windstore.data.components import Entries, Index, as_tuple, meaning, with_unit
 from windstore.data.loader import read_data
 from windstore.data.schema import declared, settable
 from windstore.data.sources import Data
@@ -38,17 +37,12 @@ def format_dat(model: Model, data: "Data | pyo.Block", *, header: str = "") -> s
     lines = [f"# {line}".rstrip() for line in header.splitlines()]
     for name, value in read_data(abstract, data).items():
         component = components[name]
-        remark = meaning(component) + (f" [{unit(component)}]" if unit(component) else "")
+        remark = with_unit(meaning(component), component)
         comment = f"  # {remark}" if remark else ""
         if component.ctype is pyo.Set:
-            groups = (
-                {f"[{_words(index, ',')}]": group for index, group in value.items()}
-                if component.is_indexed()
-                else {"": value}
-            )
-            lines += [
-                f"set {name}{index} := {' '.join(map(_member, group))};{comment}" for index, group in groups.items()
-            ]
+            for index, members in (value if component.is_indexed() else {None: value}).items():
+                subscript = "" if index is None else f"[{_words(index, ',')}]"
+                lines.append(f"set {name}{subscript} := {' '.join(map(_member, members))};{comment}")
         elif not isinstance(value, dict):
             lines += [] if value == math.inf else [f"param {name} := {_word(value)};{comment}"]
         elif entries := {index: entry for index, entry in value.items() if entry != math.inf}:
@@ -57,14 +51,14 @@ def format_dat(model: Model, data: "Data | pyo.Block", *, header: str = "") -> s
     return "\n".join(lines) + "\n"
 
 
-def _given_values(component: pyo.Component) -> list[Index] | dict[Index, object] | None:
+def _given_values(component: pyo.Component) -> list[Index] | Entries | None:
     if component.ctype is pyo.Set:
         return {index: list(group) for index, group in component.items()} if component.is_indexed() else list(component)
     values = {index: pyo.value(item, exception=False) for index, item in component.sparse_items()}
     return {index: value for index, value in values.items() if value is not None} or None
 
 
-def _table(entries: dict[Any, Any]) -> tuple[str, list[str]] | None:
+def _table(entries: Entries) -> tuple[str, list[str]] | None:
     """A full two-index parameter as rows and columns."""
     if len(as_tuple(next(iter(entries)))) != 2:
         return None
@@ -75,7 +69,7 @@ def _table(entries: dict[Any, Any]) -> tuple[str, list[str]] | None:
     return f": {_words(tuple(columns))} :=", body
 
 
-def _pairs(entries: dict[Any, Any]) -> list[str]:
+def _pairs(entries: Entries) -> list[str]:
     pairs = [f"{_words(index)} {_word(value)}" for index, value in entries.items()]
     return ["  ".join(pairs[i : i + _ENTRIES_PER_LINE]) for i in range(0, len(pairs), _ENTRIES_PER_LINE)]
 

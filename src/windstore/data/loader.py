@@ -1,26 +1,26 @@
 """One loader: a `.dat` file, a dict or pandas objects become checked data, and then an instance."""
 
 import re
+import traceback
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from importlib import import_module
 from textwrap import shorten
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from windstore.data import checks, shapes
-from windstore.data.components import Index, failed_component, quiet_pyomo
+from windstore.data.components import Entries, Values, index_sets, quiet_pyomo
+from windstore.data.dat_reader import ModelData
 from windstore.data.schema import declared, has_initial_values, is_required, own_names, settable, unknown_name
-from windstore.data.sources import Data, Given, gather, source_name
+from windstore.data.sources import Data, gather, source_name
 from windstore.errors import InputError
 from windstore.runtime.catalog import Model, create_model
 from windstore.runtime.limits import MOST_VARIABLES
 from windstore.runtime.progress import announce
 
 
-def read_data(model: Model, data: Data, /, **overrides: Any) -> dict[str, Any]:
+def read_data(model: Model, data: Data, /, **overrides: object) -> Values:
     """Check data against a model, and return them as a dict of numbers, lists (sets) and dicts.
 
     `model` is a model's name or an AbstractModel. `data` is a path, the name of a bundled instance, a
@@ -38,28 +38,30 @@ def _with_default(parameter: pyo.Param) -> object:
     return parameter.extract_values()
 
 
-def load_parameters(model: Model, data: Data, /, **overrides: Any) -> pyo.AbstractModel:
+def load_parameters(model: Model, data: Data, /, **overrides: object) -> pyo.AbstractModel:
     """The model with only its sets and parameters built: checked data with defaults, at little cost."""
     parameters = create_model(model)
     _construct_data(parameters, data, overrides)
     return parameters
 
 
-def load_instance(model: Model, data: Data, /, **overrides: Any) -> pyo.ConcreteModel:
+def load_instance(model: Model, data: Data, /, **overrides: object) -> pyo.ConcreteModel:
     """Build a Pyomo instance from checked data. The arguments are those of `read_data`."""
     abstract = create_model(model)
     parameters = create_model(abstract)
     checked = _construct_data(parameters, data, overrides)
     _refuse_too_many_variables(parameters, source_name(data))
     announce("Building the model")
-    pyomo_data = {name: value if isinstance(value, dict) else {None: value} for name, value in checked.values.items()}
+    pyomo_data = {name: _pyomo_form(value) for name, value in checked.values.items()}
     for name, default in checked.defaults.items():
         abstract.component(name).set_default(default)
     try:
         with quiet_pyomo():
             return abstract.create_instance({None: pyomo_data})
     except Exception as error:  # from a check that needs the whole model, or from any rule that a user has added
-        name = failed_component(error)
+        # Pyomo tells only its log which component it was building.
+        frames = (frame.f_locals for frame, _ in traceback.walk_tb(error.__traceback__))
+        name = next((str(frame["component_name"]) for frame in frames if "component_name" in frame), "")
         if isinstance(error, ValueError) and name in own_names(abstract):
             raise InputError(f"{source_name(data)}: {str(error).rstrip('.')}.") from None
         raise InputError(f"{source_name(data)}: {_pyomos_refusal(name, error)}") from error
@@ -71,10 +73,8 @@ def _pyomos_refusal(name: str, error: Exception) -> str:
 
 
 def _refuse_too_many_variables(parameters: pyo.AbstractModel, source: str) -> None:
-    counts = {
-        variable.local_name: checks.entry_count(variable)
-        for variable in parameters.component_objects(pyo.Var, descend_into=False)
-    }
+    variables = parameters.component_objects(pyo.Var, descend_into=False)
+    counts = {variable.local_name: checks.entry_count(variable) for variable in variables}
     if (total := sum(counts.values())) > MOST_VARIABLES:
         largest = max(counts, key=counts.__getitem__)
         raise InputError(
@@ -83,21 +83,15 @@ def _refuse_too_many_variables(parameters: pyo.AbstractModel, source: str) -> No
         )
 
 
-@dataclass
-class _Checked:
-    """`defaults` are those that a file gives for a user's own parameters. Ours have theirs filled in."""
+def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, object]) -> ModelData:
+    """Construct a model's sets and parameters in order, checking each against those before it.
 
-    values: dict[str, Any] = field(default_factory=dict)
-    defaults: dict[str, object] = field(default_factory=dict)
-
-
-def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, Any]) -> _Checked:
-    """Construct a model's sets and parameters in order, checking each against those before it."""
+    The `defaults` that come back are those that a file gives for a user's own parameters. Ours have theirs filled in.
+    """
     with PauseGC():
         given = gather(model, data, overrides)
-        components, ours, checked = settable(model), own_names(model), _Checked()
-        theirs = _UsersComponents(given, checked)
-        name = ""
+        components, ours, checked = settable(model), own_names(model), ModelData()
+        name, can_construct = "", True
         try:
             for name in [*given.values, *given.defaults, *given.patches]:
                 if name not in components:
@@ -109,9 +103,10 @@ def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str
             shapes.check_clocks(components, given.values)
             for component in _data_components(model):
                 name = component.local_name
-                if name not in ours:
-                    theirs.construct(component)
-                elif (value := _construct_own(component, given)) is not None:
+                value = _construct_own(component, given) if name in ours else _plain_value(component, given)
+                if name not in ours and can_construct:
+                    can_construct = _construct_users(component, value, given.defaults)
+                if value is not None:
                     checked.values[name] = value
         except ValueError as error:
             message = str(error)
@@ -119,82 +114,8 @@ def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str
             culprit = name if name in given.places else re.split(r"\W", message)[0]
             place = given.places.get(culprit, source_name(data))
             raise InputError(f"{place}: {message}{'' if message[-1:] in '.?' else '.'}") from None
+    checked.defaults = {name: given.defaults[name] for name in components if name in given.defaults.keys() - ours}
     return checked
-
-
-def _construct_own(component: pyo.Component, given: Given) -> object:
-    """Check and construct one of our own components, and return its data."""
-    model, name = component.parent_block(), component.local_name
-    if name == "data_check":
-        _run_library_checks(model)
-    takes_data = name in declared(model) or name in given.values
-    value = _checked_value(component, given) if takes_data else None
-    try:
-        _construct(component, value)
-    except ValueError:
-        raise
-    except Exception as error:  # from a rule that a user has edited
-        raise InputError(_pyomos_refusal(name, error)) from error
-    return value
-
-
-class _UsersComponents:
-    """A user's own sets and parameters get no checks but Pyomo's: a set may be empty, and a parameter sparse."""
-
-    def __init__(self, given: Given, checked: _Checked) -> None:
-        self.given, self.checked = given, checked
-        self.needs_whole_model = False
-
-    def construct(self, component: pyo.Component) -> None:
-        name, given = component.local_name, self.given
-        if (value := self._value(component)) is not None:
-            self.checked.values[name] = value
-        if name in given.defaults:
-            self.checked.defaults[name] = given.defaults[name]
-        if self.needs_whole_model:
-            return
-        try:
-            with quiet_pyomo():
-                if name in given.defaults:
-                    component.set_default(given.defaults[name])
-                component.construct(value if value is None or isinstance(value, dict) else {None: value})
-        except Exception as error:  # a rule may raise anything
-            if value is not None or (name == "data_check" and isinstance(error, ValueError)):
-                raise InputError(_pyomos_refusal(name, error)) from None
-            self.needs_whole_model = True  # its rule may use a variable or a block, which only an instance has
-
-    def _value(self, component: pyo.Component) -> object:
-        name = component.local_name
-        value, patches = self.given.values.get(name), self.given.patches.get(name, {})
-        if patches and not (component.ctype is pyo.Param and component.is_indexed()):
-            raise InputError(f"{name} has no index.")
-        if value is None:
-            return patches or None
-        if component.ctype is pyo.Set and component.is_indexed():
-            return {shapes.plain(index): shapes.members(members) for index, members in dict(value).items()}
-        if component.ctype is pyo.Set:
-            return shapes.members(value)
-        if not component.is_indexed():
-            return shapes.plain(value)
-        if not isinstance(value, Mapping):
-            component.index_set().construct()
-        return shapes.flatten(component, value) | patches
-
-
-def _run_library_checks(model: pyo.AbstractModel) -> None:
-    """The checks that a model names in `library_checks`, because they need more than a model file may import."""
-    for name in getattr(model, "library_checks", ()):
-        import_module(f"windstore.data.{name}").check(model)
-
-
-def _construct(component: pyo.Component, value: object) -> None:
-    with quiet_pyomo():
-        component.construct(None if value is None or isinstance(value, dict) else {None: value})
-    # The entries are checked already, and Pyomo's own checks of each would take most of a long file's time.
-    if isinstance(value, dict) and component.mutable:
-        component.store_values(value, check=False)
-    elif isinstance(value, dict):
-        component._data.update(value)  # noqa: SLF001
 
 
 def _data_components(model: pyo.AbstractModel) -> Iterator[pyo.Component]:
@@ -207,14 +128,82 @@ def _data_components(model: pyo.AbstractModel) -> Iterator[pyo.Component]:
             yield component
 
 
-def _checked_value(component: pyo.Component, given: Given) -> object:
+def _construct_own(component: pyo.Component, given: ModelData) -> object:
+    """Check and construct one of our own components, and return its data."""
+    model, name = component.parent_block(), component.local_name
+    if name == "data_check":  # first, the checks that need more than a model file may import
+        for module in getattr(model, "library_checks", ()):
+            import_module(f"windstore.data.{module}").check(model)
+    takes_data = name in declared(model) or name in given.values
+    value = _checked_value(component, given) if takes_data else None
+    try:
+        _construct(component, value)
+    except ValueError:
+        raise
+    except Exception as error:  # from a rule that a user has edited
+        raise InputError(_pyomos_refusal(name, error)) from error
+    return value
+
+
+def _construct_users(component: pyo.Component, value: object, defaults: Mapping[str, object]) -> bool:
+    """A user's own sets and parameters get no checks but Pyomo's: a set may be empty, and a parameter sparse.
+
+    False if the rule fails without data. It may use a variable or a block, which only an instance has.
+    """
     name = component.local_name
+    try:
+        with quiet_pyomo():
+            if name in defaults:
+                component.set_default(defaults[name])
+            component.construct(_pyomo_form(value))
+    except Exception as error:  # a rule may raise anything
+        if value is not None or (name == "data_check" and isinstance(error, ValueError)):
+            raise InputError(_pyomos_refusal(name, error)) from None
+        return False
+    return True
+
+
+def _pyomo_form(value: object) -> object:
+    return value if value is None or isinstance(value, dict) else {None: value}
+
+
+def _construct(component: pyo.Component, value: object) -> None:
+    with quiet_pyomo():
+        component.construct(None if isinstance(value, dict) else _pyomo_form(value))
+    # The entries are checked already, and Pyomo's own checks of each would take most of a long file's time.
+    if isinstance(value, dict) and component.mutable:
+        component.store_values(value, check=False)
+    elif isinstance(value, dict):
+        component._data.update(value)  # noqa: SLF001
+
+
+def _patches(component: pyo.Component, given: ModelData) -> Entries:
+    patches = given.patches.get(component.local_name, {})
+    if patches and not (component.ctype is pyo.Param and component.is_indexed()):
+        raise InputError(f"{component.local_name} has no index.")
+    return patches
+
+
+def _plain_value(component: pyo.Component, given: ModelData) -> object:
+    value, patches = given.values.get(component.local_name), _patches(component, given)
+    if value is None:
+        return patches or None
+    if component.ctype is pyo.Set and component.is_indexed():
+        return {shapes.plain(index): shapes.members(members) for index, members in dict(value).items()}
+    if component.ctype is pyo.Set:
+        return shapes.members(value)
+    if not component.is_indexed():
+        return shapes.plain(value)
+    if not isinstance(value, Mapping):
+        component.index_set().construct()
+    return shapes.flatten(component, value) | patches
+
+
+def _checked_value(component: pyo.Component, given: ModelData) -> object:
+    name, patches = component.local_name, _patches(component, given)
     value, default = given.values.get(name), given.defaults.get(name)
-    if name in given.patches and not (component.ctype is pyo.Param and component.is_indexed()):
-        raise InputError(f"{name} has no index.")
-    if value is None and default is None and name not in given.patches:
-        is_empty = component.is_indexed() and any(len(f) == 0 for f in component.index_set().subsets())
-        if is_required(component) and not is_empty:
+    if value is None and default is None and not patches:
+        if is_required(component) and all(map(len, index_sets(component))):
             raise checks.missing(component)
         return None
     if component.ctype is pyo.Set:
@@ -225,7 +214,7 @@ def _checked_value(component: pyo.Component, given: Given) -> object:
         return _checked_scalar(component, value)
     component.index_set().construct()
     checks.check_size(component)
-    entries = shapes.flatten(component, {} if value is None else value) | given.patches.get(name, {})
+    entries = shapes.flatten(component, {} if value is None else value) | patches
     if default is not None:  # as in Pyomo, only for what neither the data nor the model's `initialize` gives
         entries = shapes.flatten(component, default) | _initial_entries(component) | entries
     checks.check_entries(component, entries)
@@ -239,7 +228,7 @@ def _checked_scalar(component: pyo.Param, value: object) -> object:
     return int(value) if component.domain.isdiscrete() and isinstance(value, float) else shapes.plain(value)
 
 
-def _initial_entries(component: pyo.Param) -> dict[Index, object]:
+def _initial_entries(component: pyo.Param) -> Entries:
     if not has_initial_values(component):
         return {}
     _construct(component, None)

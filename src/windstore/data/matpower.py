@@ -64,12 +64,11 @@ def _matrix(source: str, name: str, text: str) -> list[Vector]:
     if rows is None or (not rows and name != "branch"):
         raise InputError(f"{source}: it has no complete mpc.{name}, which a MATPOWER case of version 2 needs here.")
     for number, row in enumerate(rows, 1):
-        for cell in (cell for cell in row if isinstance(cell, str)):
-            raise InputError(f"{source}: row {number} of mpc.{name} holds {cell!r}, which is not a number.")
+        place = f"{source}: row {number} of mpc.{name}"
+        if words := [cell for cell in row if isinstance(cell, str)]:
+            raise InputError(f"{place} holds {words[0]!r}, which is not a number.")
         if len(row) < _LEAST_COLUMNS.get(name, 1) or (name != "gencost" and len(row) != len(rows[0])):
-            raise InputError(
-                f"{source}: row {number} of mpc.{name} has {len(row)} numbers, which does not fit the table."
-            )
+            raise InputError(f"{place} has {len(row)} numbers, which does not fit the table.")
     return [np.array(row, dtype=float) for row in rows]
 
 
@@ -77,18 +76,21 @@ def _table(source: str, name: str, text: str) -> pd.DataFrame:
     rows = _matrix(source, name, text)
     columns = COLUMNS[name][: len(rows[0]) if rows else _LEAST_COLUMNS[name]]
     table = pd.DataFrame([row[: len(columns)] for row in rows], range(1, len(rows) + 1), columns, dtype=float)
-    for column in (column for column in columns if column not in _MAY_BE_INFINITE):
-        for number in table.index[~np.isfinite(table[column])][:1]:
-            raise InputError(f"{source}: row {number} of mpc.{name} has {column} = {table[column][number]}.")
+    for column in columns:
+        if column not in _MAY_BE_INFINITE:
+            _refuse_any(source, name, table[column][~np.isfinite(table[column])], f"has {column} = {{}}")
     return table
 
 
 def _check_buses(case: Case) -> None:
     numbers = case.bus.BUS_I
-    for row in numbers.index[numbers.duplicated() | (numbers % 1 != 0)][:1]:
-        raise InputError(
-            f"{case.source}: row {row} of mpc.bus has the number {numbers[row]:g}, which is repeated or not whole."
-        )
+    wrong = numbers[numbers.duplicated() | (numbers % 1 != 0)]
+    _refuse_any(case.source, "bus", wrong, "has the number {:g}, which is repeated or not whole")
     for name, column in (("gen", case.gen.GEN_BUS), ("branch", case.branch.F_BUS), ("branch", case.branch.T_BUS)):
-        for row in column.index[~column.isin(numbers)][:1]:
-            raise InputError(f"{case.source}: row {row} of mpc.{name} names bus {column[row]:g}, which mpc.bus lacks.")
+        _refuse_any(case.source, name, column[~column.isin(numbers)], "names bus {:g}, which mpc.bus lacks")
+
+
+def _refuse_any(source: str, name: str, wrong: pd.Series, cause: str) -> None:
+    """`cause` has a place for the first wrong value."""
+    if len(wrong):
+        raise InputError(f"{source}: row {wrong.index[0]} of mpc.{name} {cause.format(wrong.iloc[0])}.")

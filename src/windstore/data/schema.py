@@ -11,19 +11,13 @@ from windstore.runtime.catalog import create_model, list_models
 
 def declared(model: pyo.Block) -> dict[str, pyo.Component]:
     """The sets and parameters that data may give, in the model's order. Computed sets are not among them."""
-    return {
-        component.local_name: component
-        for component in model.component_objects((pyo.Set, pyo.Param), descend_into=False)
-        if component.ctype is pyo.Param or (component.ctype is pyo.Set and not _is_computed(component))
-    }
+    return {name: item for name, item in settable(model).items() if item.ctype is pyo.Param or not _is_computed(item)}
 
 
 def settable(model: pyo.Block) -> dict[str, pyo.Component]:
     """As in Pyomo, data may also replace the members of a set that the model computes."""
     components = model.component_objects((pyo.Set, pyo.Param), descend_into=False)
-    return {
-        item.local_name: item for item in components if item.ctype is pyo.Param or not isinstance(item, SetOperator)
-    }
+    return {item.local_name: item for item in components if not isinstance(item, SetOperator)}
 
 
 def own_names(model: pyo.Block) -> frozenset[str]:

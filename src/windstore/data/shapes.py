@@ -3,16 +3,19 @@
 import datetime
 import itertools
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 import pyomo.environ as pyo
 
-from windstore.data.components import as_tuple, index_sets
+from windstore.data.components import Entries, Index, Values, as_tuple, index_sets, product_name
 from windstore.errors import InputError
 
+if TYPE_CHECKING:  # reading a .dat file should not have to load pandas
+    import pandas as pd
 
-def plain(value: Any) -> Any:
+
+def plain(value: object) -> Any:
     """A label or number as a built-in type, which both Pyomo and `.dat` files can hold."""
     if type(value) in (int, float, str):
         return value
@@ -25,23 +28,19 @@ def plain(value: Any) -> Any:
     return int(value) if isinstance(value, bool) else value
 
 
-def is_collection(value: Any) -> bool:
+def is_collection(value: object) -> TypeGuard[Iterable[object]]:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
-def members(given: Any) -> list[Any]:
+def members(given: object) -> list[Index]:
     return [plain(member) for member in (given if is_collection(given) else [given])]
 
 
-def infer_sets(components: Mapping[str, Any], values: dict[str, Any]) -> None:
+def infer_sets(components: Mapping[str, pyo.Component], values: Values) -> None:
     """Take `periods` and any set that was left out from the axes of the first array or frame that has it."""
     for name, given in list(values.items()):
-        if (
-            name not in components
-            or components[name].ctype is not pyo.Param
-            or isinstance(given, Mapping)
-            or not is_collection(given)
-        ):
+        is_parameter = name in components and components[name].ctype is pyo.Param
+        if not is_parameter or isinstance(given, Mapping) or not is_collection(given):
             continue
         factors, shape = index_sets(components[name]), _grid(name, given).shape
         axes = getattr(given, "axes", None)
@@ -54,7 +53,7 @@ def infer_sets(components: Mapping[str, Any], values: dict[str, Any]) -> None:
                 values.setdefault(factor.local_name, list(axes[position] if axes else range(1, size + 1)))
 
 
-def check_clocks(components: Mapping[str, Any], values: Mapping[str, Any]) -> None:
+def check_clocks(components: Mapping[str, pyo.Component], values: Values) -> None:
     """Series whose stamps or row numbers stand for periods are read by position, so they must share them."""
     indices = {
         name: given.index
@@ -76,7 +75,7 @@ def check_clocks(components: Mapping[str, Any], values: Mapping[str, Any]) -> No
                 raise InputError(f"{name} has stamps {hours:g} h apart, which is not step_hours = {step}.")
 
 
-def flatten(component: pyo.Param, given: Any) -> dict[Any, Any]:
+def flatten(component: pyo.Param, given: object) -> Entries:
     """An indexed parameter's entries. Its index sets must be constructed already."""
     name, factors = component.local_name, index_sets(component)
     if isinstance(given, Mapping):
@@ -85,12 +84,11 @@ def flatten(component: pyo.Param, given: Any) -> dict[Any, Any]:
         return dict.fromkeys(component.index_set(), plain(given))
     grid = _grid(name, given)
     if hasattr(given, "axes") and grid.ndim < component.dim():
-        keys = [plain(key) for key in given.index]  # a MultiIndex carries whole keys
+        keys = [plain(key) for key in given.axes[0]]  # a MultiIndex carries whole keys
     else:
         expected = tuple(len(factor) for factor in factors)
         if grid.shape != expected:
-            sets = " × ".join(factor.local_name for factor in factors)
-            raise InputError(f"{name} has shape {grid.shape}, and {sets} has {expected}.")
+            raise InputError(f"{name} has shape {grid.shape}, and {product_name(factors)} has {expected}.")
         axes = getattr(given, "axes", [None] * grid.ndim)
         labels = [_axis_labels(axis, factor) for axis, factor in zip(axes, factors, strict=True)]
         keys = labels[0] if grid.ndim == 1 else list(itertools.product(*labels))
@@ -99,14 +97,14 @@ def flatten(component: pyo.Param, given: Any) -> dict[Any, Any]:
     return dict(zip(keys, map(plain, grid.ravel().tolist()), strict=True))
 
 
-def _grid(name: str, given: Any) -> np.ndarray:
+def _grid(name: str, given: Iterable[object]) -> np.ndarray:
     grid = np.asarray(given if hasattr(given, "shape") else list(given), dtype=object)
     if grid.size and is_collection(grid.flat[0]):
         raise InputError(f"{name} has rows of different lengths.")
     return grid
 
 
-def _axis_labels(axis: Any, factor: pyo.Set) -> list[Any]:
+def _axis_labels(axis: "pd.Index | None", factor: pyo.Set) -> list[Index]:
     """An axis's own labels, unless they are pandas' row numbers or times standing for periods."""
     if axis is None:
         return list(factor)
@@ -119,7 +117,7 @@ def _axis_labels(axis: Any, factor: pyo.Set) -> list[Any]:
     return list(factor) if numbered or (timed and axis.is_monotonic_increasing) else labels
 
 
-def _is_slice(axis: Any) -> bool:
+def _is_slice(axis: "pd.Index") -> bool:
     """Whether labels rise evenly, as what a slice leaves of pandas' row numbers does."""
     if axis.inferred_type != "integer" or not len(axis):
         return False
@@ -127,11 +125,11 @@ def _is_slice(axis: Any) -> bool:
     return steps <= {1} or (getattr(axis, "step", 0) > 0)
 
 
-def _flatten_mapping(given: Mapping[Any, Any]) -> dict[Any, Any]:
+def _flatten_mapping(given: Mapping[Index, object]) -> Entries:
     if all(type(value) in (int, float) for value in given.values()):
         is_plain = all(type(part) in (int, str) for key in given for part in (key if type(key) is tuple else (key,)))
         return dict(given) if is_plain else {plain(key): value for key, value in given.items()}
-    entries: dict[Any, Any] = {}
+    entries: Entries = {}
     for key, value in given.items():
         if is_collection(value):
             inner = value.items() if hasattr(value, "items") else enumerate(value, 1)

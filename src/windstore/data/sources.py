@@ -2,17 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import pyomo.environ as pyo
 
-from windstore.data.dat_reader import DatFile, parse_token, read_dat
+from windstore.data.dat_reader import ModelData, parse_token, read_dat
 from windstore.errors import InputError
-from windstore.runtime.catalog import instance_path
 
-Data = str | Path | Mapping[str, Any] | Sequence[str | Path]
+Data = str | Path | Mapping[str, object] | Sequence[str | Path]
 
 
 def source_name(data: Data) -> str:
@@ -22,28 +19,15 @@ def source_name(data: Data) -> str:
     return str(data) if isinstance(data, str | Path) else " + ".join(map(str, data))
 
 
-@dataclass
-class Given:
-    """Unchecked data from every source, and where each name came from."""
-
-    values: dict[str, Any] = field(default_factory=dict)
-    defaults: dict[str, Any] = field(default_factory=dict)
-    patches: dict[str, dict[Any, Any]] = field(default_factory=dict)
-    places: dict[str, str] = field(default_factory=dict)
-
-
-def gather(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, Any]) -> Given:
-    given = Given()
+def gather(model: pyo.AbstractModel, data: Data, overrides: Mapping[str, object]) -> ModelData:
+    given = ModelData()
     if isinstance(data, Mapping):
         # Pyomo's own form wraps the whole dict, and each scalar, in {None: ...}.
         for name, value in data.get(None, data).items():  # type: ignore[call-overload]
             given.values[name] = value[None] if isinstance(value, Mapping) and None in value else value
     elif isinstance(data, str | Path | list | tuple):
-        files = DatFile(given.values, given.defaults)
         for source in [data] if isinstance(data, str | Path) else data:
-            found = read_dat(instance_path(source), model)
-            files.overlay(found)
-            given.places |= {name: f"{source}, line {line}" for name, line in found.lines.items()}
+            given.overlay(read_dat(source, model))
     else:
         raise InputError(f"Data must be a path or a dict of sets and parameters, not a {type(data).__name__}.")
     for name, value in overrides.items():

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from windstore.data.small_tables import read_rows
-from windstore.errors import InputError, listing, suggest
+from windstore.data.small_tables import read_table
+from windstore.errors import InputError, listing
 from windstore.plant.reserve import Product
-from windstore.series.numbers import is_number
 from windstore.series.source import key
 
 # ERCOT shortened most durations when it began to optimise energy and reserve together in real time.
@@ -36,48 +35,22 @@ def is_ercot(source: object) -> bool:
 def read_products(source: str | Path | pd.DataFrame) -> tuple[Product, ...]:
     if is_ercot(source):
         return ERCOT
-    if isinstance(source, pd.DataFrame):
-        table = source if "name" in source else source.rename_axis("name").reset_index()
-        name, rows = (
-            "the products",
-            list(enumerate([list(map(str, table)), *table.fillna("").astype(str).to_numpy().tolist()])),
-        )
-    else:
-        name, rows = str(source), read_rows(Path(source), (*_REQUIRED, *_MOST), _REQUIRED)
-    (_, header), *body = rows
-    columns = _columns(name, header, [row for _, row in body])
-    products = tuple(_product(f"{name}, line {line}", columns, row, len(header)) for line, row in body)
-    names = [key(product.name) for product in products]
-    for number in (number for number, one in enumerate(names) if not one or one in (*names[:number], *_TAKEN)):
-        raise InputError(
-            f"{name}, line {body[number][0]}: the name {products[number].name!r} is empty or already in use."
-        )
-    if not products:
-        raise InputError(f"{name}: it lists no product.")
-    return products
-
-
-def _columns(name: str, header: list[str], rows: list[list[str]]) -> dict[str, int]:
-    known = {key(column): column for column in ("name", *_MOST)}
-    columns: dict[str, int] = {}
-    for place, title in enumerate(header):
-        column = known.get(key(title.split("(")[0].split("[")[0]))
-        if column in columns:
-            raise InputError(f"{name}: the column {title} is there twice.")
-        if column:
-            columns[column] = place
-        # A column of remarks does no harm, but one of numbers may be a misspelt parameter.
-        elif key(title) and any(is_number(cell) for row in rows for cell in row[place : place + 1]):
-            raise InputError(f"{name}: the column {title} is not known. {suggest(title, known.values())}")
-    if missing := [column for column in _REQUIRED if column not in columns]:
+    name = "the products" if isinstance(source, pd.DataFrame) else str(source)
+    table = read_table(source, name, ("name", *_MOST), _REQUIRED, labels=["name"])
+    if missing := [column for column in _REQUIRED if column not in table]:
         raise InputError(f"{name}: it lacks the column {listing(missing)}.")
-    return columns
+    if table.empty:
+        raise InputError(f"{name}: it lists no product.")
+    products = {line: _product(f"{name}, line {line}", row.str.strip()) for line, row in table.iterrows()}
+    taken = {"", *_TAKEN}
+    for line, product in products.items():
+        if key(product.name) in taken:
+            raise InputError(f"{name}, line {line}: the name {product.name!r} is empty or already in use.")
+        taken.add(key(product.name))
+    return tuple(products.values())
 
 
-def _product(place: str, columns: dict[str, int], row: list[str], width: int) -> Product:
-    if any(row[width:]):
-        raise InputError(f"{place}: it has more cells than the header. Does a number hold an unquoted comma?")
-    cells = {column: "".join(row[index : index + 1]).strip() for column, index in columns.items()}
+def _product(place: str, cells: pd.Series) -> Product:
     up, duration, share, both, block = (_number(place, column, cells.get(column, "")) for column in _MOST)
     if block and 24 / block % 1 > 1e-9:
         raise InputError(f"{place}: block_hours is {block:g}, and must divide a day.")

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,15 +12,14 @@ import pandas as pd
 from windstore.errors import InputError, listing
 from windstore.runtime.arrays import Vector
 from windstore.series import grid, units
-from windstore.series.grid import iso, utc_index
+from windstore.series.grid import DAY, iso, utc_index
 from windstore.series.reader import Reading, read_many
 from windstore.series.source import Request, SeriesInput
 
 FILL_RULES = ("interpolate", "previous", "zero")
-_DAY = 86400
 _KINDS = {"price": ("price",), "power": ("power", "energy", "share")}
 _RATED = ("wind", "forecast")  # the roles that a farm's rating bounds and scales
-_SURELY_PER_UNIT = 10, 2 * _DAY  # no farm of so many MW stays under 1 MW for so long
+_SURELY_PER_UNIT = 10, 2 * DAY  # no farm of so many MW stays under 1 MW for so long
 
 
 @dataclass(frozen=True)
@@ -85,50 +85,54 @@ def read_aligned(
     `rating` is the farm's size in MW, which bounds the roles wind and forecast and scales them if per unit.
     """
     how = alignment or Alignment()
-    specs = {role: Request.of(source, role) for role, source in sources.items()}
-    readings = {
-        role: found.on_even_periods() for role, found in zip(specs, read_many(list(specs.values())), strict=True)
-    }
-    for role, reading in readings.items():
-        _require_kind(reading, specs[role])
-    lead = next(iter(readings.values()))
-    step = lead.step if how.step_minutes is None else round(60 * how.step_minutes)
-    edges = _shared_edges(list(readings.values()), step, how)
-    notes = [note for reading in readings.values() for note in reading.notes]
-    settled, seen, in_doubt, filled = {}, {}, {}, {}
-    for role, reading in readings.items():
-        starts, values = _cut(reading, edges)
-        values = _in_standard_unit(values, starts, reading, specs[role], rating, how.clip, notes)
-        filled[role] = int(np.isnan(values).sum())
-        if filled[role]:
-            notes.append(f"{reading.source}: {filled[role]:,} missing periods were filled by the rule {how.fill}.")
-        if reading.step != step:
-            notes.append(f"{reading.source} was put on {step / 60:g}-minute periods by time-weighted means.")
-        on_periods = partial(grid.average, starts, starts + reading.step, edges=edges)
-        settled[role] = seen[role] = on_periods(_fill(values, starts, reading, how.fill))
-        in_doubt[role] = np.zeros(len(edges) - 1, dtype=bool)
-        if filled[role] and how.fill == "interpolate":
-            seen[role] = on_periods(pd.Series(values).ffill().fillna(0).to_numpy())
-            in_doubt[role] = on_periods(np.isnan(values).astype(float)) > 1e-9
-    index = utc_index(edges[:-1]).tz_convert(lead.zone)
-    described = {role: _described(reading) for role, reading in readings.items()}
-    own_steps = {role: reading.step / 3600 for role, reading in readings.items()}
-    shares = (role for role, reading in readings.items() if units.kind_of(reading.unit) == "share")
-    per_unit = frozenset(role for role in shares if rating is None or role not in _RATED)
-    currency = _shared_currency(list(readings.values()))
+    specs = [Request.of(source, role) for role, source in sources.items()]
+    readings = [reading.on_even_periods() for reading in read_many(specs)]
+    for reading in readings:
+        _require_kind(reading)
+    step = readings[0].step if how.step_minutes is None else round(60 * how.step_minutes)
+    edges = _shared_edges(readings, step, how)
+    notes = [note for reading in readings for note in reading.notes]
+    by_role = dict(zip(sources, readings, strict=True))
+    columns = {role: _resample(reading, edges, how, rating, notes) for role, reading in by_role.items()}
+    shares = [role for role, reading in by_role.items() if units.kind_of(reading.unit) == "share"]
+    index = utc_index(edges[:-1]).tz_convert(readings[0].zone)
     return Aligned(
-        pd.DataFrame(settled, index),
-        pd.DataFrame(seen, index),
-        pd.DataFrame(in_doubt, index),
-        step / 3600,
-        filled,
-        list(dict.fromkeys(notes)),
-        described,
-        own_steps,
-        currency,
-        per_unit,
-        local_zone(list(readings.values())),
+        frame=pd.DataFrame({role: column.settled for role, column in columns.items()}, index),
+        seen=pd.DataFrame({role: column.seen for role, column in columns.items()}, index),
+        in_doubt=pd.DataFrame({role: column.in_doubt for role, column in columns.items()}, index),
+        step_hours=step / 3600,
+        filled={role: column.filled for role, column in columns.items()},
+        notes=list(dict.fromkeys(notes)),
+        described={role: _described(reading) for role, reading in by_role.items()},
+        own_step_hours={role: reading.step / 3600 for role, reading in by_role.items()},
+        currency=_shared_currency(readings),
+        per_unit=frozenset(role for role in shares if rating is None or role not in _RATED),
+        local_zone=local_zone(readings),
     )
+
+
+class _Column(NamedTuple):
+    settled: Vector
+    seen: Vector
+    in_doubt: np.ndarray
+    filled: int
+
+
+def _resample(reading: Reading, edges: np.ndarray, how: Alignment, rating: float | None, notes: list[str]) -> _Column:
+    """One series on the shared periods, with its gaps filled. What is done to it goes to `notes`."""
+    starts, values = _cut(reading, edges)
+    values = _in_standard_unit(values, starts, reading, rating, how.clip, notes)
+    step, missing = edges[1] - edges[0], np.isnan(values)
+    if filled := int(missing.sum()):
+        notes.append(f"{reading.source}: {filled:,} missing periods were filled by the rule {how.fill}.")
+    if reading.step != step:
+        notes.append(f"{reading.source} was put on {step / 60:g}-minute periods by time-weighted means.")
+    on_periods = partial(grid.average, starts, starts + reading.step, edges=edges)
+    settled = on_periods(_fill(values, starts, reading, how.fill))
+    if filled and how.fill == "interpolate":
+        seen = on_periods(np.asarray(pd.Series(values).ffill().fillna(0), dtype=float))
+        return _Column(settled, seen, on_periods(missing.astype(float)) > 1e-9, filled)
+    return _Column(settled, settled, np.zeros(len(settled), dtype=bool), filled)
 
 
 def _described(reading: Reading) -> str:
@@ -143,8 +147,9 @@ def local_zone(readings: list[Reading]) -> datetime.tzinfo:
     return next((zone for zone in zones if zone.utcoffset(None) != datetime.timedelta()), zones[0])
 
 
-def _require_kind(reading: Reading, spec: Request) -> None:
+def _require_kind(reading: Reading) -> None:
     """A unit that is stated must be one that the role can take."""
+    spec = reading.spec
     kind = units.kind_of(reading.unit) or ("speed" if units.names_a_speed(reading.column) else "")
     if not kind or kind in _KINDS[spec.wanted_kind]:
         return
@@ -191,7 +196,7 @@ def _shared_edges(readings: list[Reading], step: int, how: Alignment) -> np.ndar
     wanted_start, wanted_end = how.span(lead.local_zone)
     start, end = int(max(start, wanted_start)), int(min(end, wanted_end))
     # A fill rule may make up a short way at either end, but not months.
-    allowance = _DAY if how.fill else 0
+    allowance = DAY if how.fill else 0
     for reading, lacks, first in ((late, late.start - start, start), (early, end - early.end, early.end)):
         if lacks > allowance:
             raise InputError(
@@ -214,32 +219,26 @@ def _cut(reading: Reading, edges: np.ndarray) -> tuple[np.ndarray, Vector]:
 
 
 def _in_standard_unit(
-    values: Vector,
-    starts: np.ndarray,
-    reading: Reading,
-    spec: Request,
-    rating: float | None,
-    clip: bool,
-    notes: list[str],
+    values: Vector, starts: np.ndarray, reading: Reading, rating: float | None, clip: bool, notes: list[str]
 ) -> Vector:
-    role, unit, kind = spec.role, reading.unit, units.kind_of(reading.unit)
+    spec, unit, kind = reading.spec, reading.unit, units.kind_of(reading.unit)
     if kind != "share" and (units.to_standard(unit) != 1 or kind == "energy"):
         notes.append(f"{reading.source} was converted from {unit} to {'a price per MWh' if kind == 'price' else 'MW'}.")
     if spec.wanted_kind == "price":
         return values
-    top = rating if rating is not None and role in _RATED else np.inf
+    top = rating if rating is not None and spec.role in _RATED else np.inf
     if kind == "share" and np.isfinite(top):
         values = values * top
         notes.append(f"{reading.source} is per unit, and was multiplied by the rating.")
     if not unit and np.isfinite(top) and units.looks_per_unit(reading.standard, top):
-        notes.append(_doubt_on_unit(reading, spec, top))
+        notes.append(_doubt_on_unit(reading, top))
     outside = np.flatnonzero((values < 0) | (values > top * (1 + 1e-9)))
     if len(outside) and not clip:
         worst = values[outside[0]]
         limit = "below 0" if worst < 0 else f"above the rating of {top:g} MW"
         raise spec.error(
-            f"the {role} is {worst:g} MW at {iso(starts[outside[0]])}, {limit} ({len(outside):,} periods are out of "
-            f"range). Check {spec.option('unit')}, and that --rating is the whole farm's, "
+            f"the {spec.role} is {worst:g} MW at {iso(starts[outside[0]])}, {limit} ({len(outside):,} periods are out "
+            f"of range). Check {spec.option('unit')}, and that --rating is the whole farm's, "
             "or add --clip to cut such values off."
         )
     if len(outside):
@@ -247,8 +246,9 @@ def _in_standard_unit(
     return values.clip(0, top)
 
 
-def _doubt_on_unit(reading: Reading, spec: Request, rating: float) -> str:
+def _doubt_on_unit(reading: Reading, rating: float) -> str:
     """A note for a series that may be a calm, and an error for one that can hardly be."""
+    spec = reading.spec
     doubt = f"the {spec.role} names no unit, and looks per unit: it never passes 1 beside a rating of {rating:g} MW."
     choice = f"Say which it is with {spec.option('unit')} pu or {spec.option('unit')} MW."
     least_rating, least_seconds = _SURELY_PER_UNIT

@@ -9,20 +9,14 @@ import numpy as np
 import pandas as pd
 
 from windstore.series import periods, zones
-from windstore.series.publishers import PLAIN, Publisher, matches
-from windstore.series.source import Request, key
-from windstore.series.stamps import (
-    StampError,
-    Stamps,
-    convert_distinct,
-    named_offset,
-    parse_stamps,
-    split_range,
-    tidy,
-    time_of_day,
-)
-from windstore.series.tables import Table, mostly, sample
+from windstore.series.cells import CellError, convert_each, mostly, refuse_any, sample, tidy
+from windstore.series.grid import DAY
+from windstore.series.publishers import PLAIN, matches
+from windstore.series.source import key
+from windstore.series.stamps import Stamps, named_offset, parse_stamps, split_range, time_of_day
+from windstore.series.tables import Table
 from windstore.series.time_columns import TimeColumns, says_end, says_start, says_utc
+from windstore.series.zones import NONEXISTENT
 
 _TRAILING_ZONE = re.compile(r" *\((CET/CEST|EET/EEST|WET/WEST|CET|EET|WET|UTC)\)$")
 _TIGHT_RANGE = re.compile(r"(?<= )(\d\d):(\d\d)-(\d\d):(\d\d)$")
@@ -35,7 +29,7 @@ class Clock:
     """For each row, a stamp in seconds since 1970, on the wall and in UTC, and its period's length if that is given.
 
     Where lengths are given, the stamps are starts whatever the file's own convention, `stamps`, was. A row's `utc` is
-    SKIPPED if its time never happened, or if it is `past_end` of its day.
+    NONEXISTENT if its time never happened, or if it is `past_end` of its day.
     """
 
     wall: np.ndarray
@@ -43,53 +37,49 @@ class Clock:
     lengths: np.ndarray | None
     stamps: str
     zone: datetime.tzinfo
-    undecided: np.ndarray
+    ambiguous: np.ndarray
     past_end: np.ndarray
     local_zone: datetime.tzinfo
 
+    @property
+    def holds_ends(self) -> bool:
+        return self.stamps == "end" and self.lengths is None
+
 
 class ClockReader:
-    def __init__(self, table: Table, columns: TimeColumns, publisher: Publisher, spec: Request) -> None:
-        self.table, self.columns, self.publisher, self.spec = table, columns, publisher, spec
+    def __init__(self, table: Table, columns: TimeColumns) -> None:
+        self.table, self.columns, self.publisher, self.spec = table, columns, table.publisher, table.spec
         self.zone_in_cells = ""
 
     def read(self) -> Clock:
         try:
             return self._read()
-        except StampError as error:
-            named = [self.columns.stamp, self.columns.clock, self.columns.hour, self.columns.period]
-            cell = " ".join(tidy(self.table.cells[name].iloc[error.row]) for name in named if name)
-            advice = f" Choose with {self.spec.option('date-order')} dmy, mdy or ymd." if error.needs_order else ""
+        except CellError as error:
+            cell = " ".join(tidy(self.table.cells[name].iloc[error.row]) for name in self.columns.main)
+            advice = f" Choose with {self.spec.option('date-order')} dmy, mdy or ymd." if error.ambiguous else ""
             raise self.table.error(error.row, f"{cell!r} {error.cause}.{advice}") from None
 
     def _read(self) -> Clock:
         start, end = self._stamps()
         zone, shown = self._zones(start)
         local = (zone is None and not self.spec.timezone and zones.zone_behind(start)) or shown
-        numbered = self._numbered(start, zone)
-        if numbered is not None:
-            start, convention = numbered[0].starts, numbered[1]
-        elif end is not None:
-            convention = "start and end"
+        lengths, past_end = None, np.zeros(len(start.wall), dtype=bool)
+        if numbered := self._numbered(start, zone):
+            (start, lengths, past_end), convention = numbered
         else:
-            convention = "end" if self._stamps_end(start, self.columns.clock or self.columns.stamp) else "start"
+            convention = "start and end" if end else "end" if self._stamps_end(start) else "start"
         if self.spec.stamps and convention not in ("start", "end"):
             option = self.spec.option("stamps")
             raise self.spec.error(f"each row gives its {convention}, which leaves no choice, so leave out {option}.")
-        are_ends = convention == "end" and numbered is None
-        utc, by_order, undecided = zones.to_utc(start, zone, self.table.part_of_row, are_ends)
-        if are_ends and by_order.any():
-            self.table.notes.append(
-                f"{self.table.place(int(by_order.argmax()))}: the clocks went back here, "
-                "and the order of the rows tells the two passes of the hour apart."
-            )
-        if numbered is None:
-            lengths = None if end is None else self._lengths(start, utc, end, zone)
-            return Clock(start.wall, utc, lengths, convention, shown, undecided, np.zeros_like(undecided), local)
-        _, lengths, past_end = numbered[0]
-        return Clock(
-            start.wall, np.where(past_end, zones.SKIPPED, utc), lengths, convention, shown, undecided, past_end, local
-        )
+        are_ends = convention == "end" and not numbered
+        utc, inferred, ambiguous = zones.to_utc(start, zone, self.table.part_of_row, are_ends)
+        if are_ends and inferred.any():
+            remark = "the clocks went back here, and the order of the rows tells the two passes of the hour apart."
+            self.table.note(inferred.argmax(), remark)
+        if end and not numbered:
+            lengths = self._lengths(start, utc, end, zone)
+        utc[past_end] = NONEXISTENT
+        return Clock(start.wall, utc, lengths, convention, shown, ambiguous, past_end, local)
 
     def _stamps(self) -> tuple[Stamps, Stamps | None]:
         """What the date and time columns say on the wall clock, with the ends if the file has those too."""
@@ -102,27 +92,18 @@ class ClockReader:
             start, end = self._times_of_day(day, columns.clock)
             if columns.clock_end:
                 end = self._times_of_day(day, columns.clock_end)[0]
-        if self._is_by_the_minute:
-            hour, minute = (self._counts(str(name)) for name in (columns.hour, self._minute_column))
+        if columns.is_by_the_minute:
+            hour, minute = (self._counts(str(name)) for name in (columns.hour, columns.minute))
             start.wall, start.has_hour_24 = start.wall + 3600 * hour + 60 * minute, bool(hour.max() == 24)
-            for row in np.flatnonzero(60 * hour + minute > 1440)[:1]:
-                raise StampError(int(row), "has minutes past hour 24. If hours end, name the column 'hour ending'")
+            cause = "has minutes past hour 24. If hours end, name the column 'hour ending'"
+            refuse_any(60 * hour + minute > 1440, cause)
         if columns.hour or columns.period:  # the offset of a midnight may not be that of the day's later hours
             start.offset = np.full(len(start.wall), np.nan)
         if columns.zone and not columns.period:
-            start.offset = self._distinct(columns.zone, named_offset).astype(float)
+            start.offset = self._converted(columns.zone, named_offset).astype(float)
         if columns.flag:
-            start.repeated = self._distinct(columns.flag, lambda flag: flag.lower() in ("y", "yes", "true", "1"))
+            start.repeated = self._converted(columns.flag, lambda flag: flag.lower() in ("y", "yes", "true", "1"))
         return start, end
-
-    @property
-    def _minute_column(self) -> str | None:
-        return next((name for name in self.columns.spare if key(name) == "minute"), None)
-
-    @property
-    def _is_by_the_minute(self) -> bool:
-        """An hour and a minute are a time of day like any other."""
-        return bool(self.columns.hour and self._minute_column and not says_end(self.columns.hour))
 
     def _numbered(self, day: Stamps, zone: datetime.tzinfo | None) -> tuple[periods.Numbered, str] | None:
         """The periods that numbers give, if the file has those, and what the numbers mark."""
@@ -131,7 +112,7 @@ class ClockReader:
             minutes = self.publisher.period_minutes
             numbers = periods.read_numbers(cells[columns.period])
             return periods.by_period(day, numbers, zone, minutes and 60 * minutes), "period number"
-        if not columns.hour or self._is_by_the_minute:
+        if not columns.hour or columns.is_by_the_minute:
             return None
         hours = periods.read_hours(cells[columns.hour])
         ending = self._labels_end(columns.hour, hours)
@@ -145,18 +126,18 @@ class ClockReader:
         if self.columns.interval and (count := self._counts(self.columns.interval)).min() > 0:
             per_hour = max(count.max(), self.publisher.intervals_per_hour)
             if per_hour not in (1, 2, 4, 6, 12):
-                raise StampError(int(count.argmax()), f"has interval {per_hour}, and an hour has 1, 2, 4, 6 or 12")
+                raise CellError(count.argmax(), f"has interval {per_hour}, and an hour has 1, 2, 4, 6 or 12")
             return 3600 // per_hour * (count - 1), np.full(rows, 3600 // per_hour)
-        if self._minute_column:
-            count = self._counts(self._minute_column)
+        if self.columns.minute:
+            count = self._counts(self.columns.minute)
             return 60 * count, np.full(rows, 60 * int(np.gcd.reduce(np.r_[count, 60])))
         return 900 * (hours.quarter - 1).clip(0), np.where(hours.quarter > 0, 900, 3600)
 
-    def _distinct(self, column: str, convert: Callable[[str], object]) -> np.ndarray:
-        return convert_distinct(self.table.cells[column], convert)
+    def _converted(self, column: str, convert: Callable[[str], object]) -> np.ndarray:
+        return convert_each(self.table.cells[column], convert)
 
     def _counts(self, column: str) -> np.ndarray:
-        return self._distinct(column, lambda cell: int(float(cell)) if _COUNT.fullmatch(cell) else None)
+        return self._converted(column, lambda cell: int(float(cell)) if _COUNT.fullmatch(cell) else None)
 
     def _parse(self, cells: pd.Series) -> Stamps:
         return parse_stamps(cells, self.spec.date_order, self.publisher.date_order)
@@ -166,7 +147,7 @@ class ClockReader:
         cells = self.table.cells[column]
         seen = sample(cells)
         if key(column) == "year":
-            named = {key(name): name for name in self.table.cells.columns}
+            named = {key(name): name for name in self.table.columns}
             year, month, day = (self.table.cells[named[part]].astype(str) for part in ("year", "month", "day"))
             return self._parse(year + "-" + month + "-" + day), None
         # Ten digits from 19 or 20 are a date and an hour; as seconds since 1970 they would be after 2030.
@@ -190,32 +171,27 @@ class ClockReader:
     def _counted(self, cells: pd.Series) -> Stamps:
         """A spreadsheet's day numbers, which are local, or seconds or milliseconds since 1970, which are UTC."""
         count = pd.to_numeric(cells.astype(str).str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
-        for row in np.flatnonzero(~np.isfinite(count))[:1]:
-            raise StampError(int(row), "is not a time stamp")
+        refuse_any(~np.isfinite(count), "is not a time stamp")
         is_local = np.median(count) < 1e6
-        seconds = (count - _EXCEL_EPOCH_DAYS) * 86400 if is_local else count / (1000 if np.median(count) > 1e11 else 1)
+        seconds = (count - _EXCEL_EPOCH_DAYS) * DAY if is_local else count / (1000 if np.median(count) > 1e11 else 1)
         offset = np.full(len(count), np.nan if is_local else 0)
         return Stamps(seconds.round().astype(np.int64), offset, np.zeros(len(count), dtype=bool))
 
     def _times_of_day(self, day: np.ndarray, column: str) -> tuple[Stamps, Stamps | None]:
         seen = sample(self.table.cells[column])
         if all(re.fullmatch(r"0([.,]\d*)?|1([.,]0*)?", cell) for cell in seen) and any(len(cell) > 4 for cell in seen):
-            return _on_days(day, self._distinct(column, _fraction_of_day)), None
+            return _on_days(day, self._converted(column, _fraction_of_day)), None
         padded = 4 if all(cell.isdigit() for cell in seen) and any(len(cell) > 2 for cell in seen) else 0
-        times = self._distinct(column, lambda cell: time_of_day(split_range(cell)[0].zfill(padded)) if cell else None)
+        times = self._converted(column, lambda cell: time_of_day(split_range(cell)[0].zfill(padded)) if cell else None)
         start = _on_days(day, times)
         if not mostly(lambda cell: len(split_range(cell)) == 2, seen):
             return start, None
-        return start, _on_days(day, self._distinct(column, lambda cell: time_of_day(split_range(cell)[-1])))
+        return start, _on_days(day, self._converted(column, lambda cell: time_of_day(split_range(cell)[-1])))
 
     def _zones(self, stamps: Stamps) -> tuple[datetime.tzinfo | None, datetime.tzinfo]:
         """The zone in which to read stamps that have no offset, and the zone in which the user thinks."""
         column, spec, publisher = self.columns.stamp, self.spec, self.publisher
-        header = " ".join(
-            name
-            for name in (column, self.columns.clock, self.columns.hour, self.columns.period, self.zone_in_cells)
-            if name
-        )
+        header = " ".join([*self.columns.main, self.zone_in_cells])
         stated = zones.zone_in_header(header, follows_summer_time=publisher is not PLAIN) or publisher.timezone
         name = spec.timezone or stated
         local = zones.find_zone(name) if name else getattr(self.table.cells[column].dtype, "tz", None)
@@ -227,60 +203,54 @@ class ClockReader:
             return datetime.UTC, local or datetime.UTC
         if local is None:
             option = spec.option("timezone")
-            cause = (
-                f"is a local time, and the file names no zone. Give one, as in {option} Europe/Berlin or {option} UTC"
-            )
-            raise StampError(int(np.argmax(unwritten)), cause)
+            advice = f"Give one, as in {option} Europe/Berlin or {option} UTC"
+            raise CellError(unwritten.argmax(), f"is a local time, and the file names no zone. {advice}")
         if spec.timezone and stated:
             probe = stamps.wall[:: max(1, len(stamps.wall) // 50)]
             if (zones.both_readings(probe, local)[0] != zones.both_readings(probe, zones.find_zone(stated))[0]).any():
-                self.table.notes.append(
-                    f"{spec.name} is read in {spec.timezone} as asked, though its layout means {stated}."
-                )
+                self.table.notes.append(f"{spec.name} is read in {name} as asked, though its layout means {stated}.")
         return local, local
 
-    def _stamps_end(self, stamps: Stamps, column: str) -> bool:
+    def _marks_end(self, column: str, by_its_values: bool) -> bool:
+        """The user's word comes before the column's name, its publisher and its values."""
         if self.spec.stamps:
             return self.spec.stamps == "end"
-        if says_end(column) or matches(self.publisher.ends_period, column) or stamps.has_hour_24:
-            return True
-        return self.publisher.dispatch_ends_period and bool((stamps.wall % 3600).any())
+        return says_end(column) or matches(self.publisher.ends_period, column) or by_its_values
+
+    def _stamps_end(self, stamps: Stamps) -> bool:
+        is_dispatch = self.publisher.dispatch_ends_period and bool((stamps.wall % 3600).any())
+        return self._marks_end(self.columns.clock or self.columns.stamp, stamps.has_hour_24 or is_dispatch)
 
     def _labels_end(self, column: str, hours: periods.Hours) -> bool:
-        hour = hours.number
-        if self.spec.stamps:
-            return self.spec.stamps == "end"
-        if says_end(column) or matches(self.publisher.ends_period, column) or hours.quarter.any():
-            return True
-        if says_start(column) or hour.min() == 0 or hour.max() >= 24:
-            return not says_start(column) and hour.min() > 0
-        option = self.spec.option("stamps")
-        raise self.spec.error(f"the hours in {column} could start or end their period. Say {option} start or end.")
+        starts = says_start(column) or hours.number.min() == 0
+        ends = self._marks_end(column, bool(hours.quarter.any() or (not starts and hours.number.max() >= 24)))
+        if not (starts or ends or self.spec.stamps):
+            option = self.spec.option("stamps")
+            raise self.spec.error(f"the hours in {column} could start or end their period. Say {option} start or end.")
+        return ends
 
     def _span_on_wall(self, start: Stamps, end: Stamps) -> np.ndarray:
         """An end that comes long before its start is a day later: it has no date, or SMARD gave it the wrong one."""
         span = end.wall - start.wall
         is_early = span < -7200
-        misdated = is_early & (end.wall // 86400 < start.wall // 86400)
-        for row in np.flatnonzero(misdated)[:1]:
-            self.table.notes.append(
-                f"{self.table.place(int(row))}: the end has the date of the day before, and was corrected."
-            )
-        return np.where(is_early, span + 86400, span)
+        misdated = is_early & (end.wall // DAY < start.wall // DAY)
+        if misdated.any():
+            self.table.note(misdated.argmax(), "the end has the date of the day before, and was corrected.")
+        return np.where(is_early, span + DAY, span)
 
     def _lengths(self, start: Stamps, utc: np.ndarray, end: Stamps, zone: datetime.tzinfo | None) -> np.ndarray:
         """The shortest positive length that the end can mean, since ends next to a change are written every way."""
-        on_wall = self._span_on_wall(start, end)
-        begun = np.where(utc == zones.SKIPPED, start.wall, utc)
+        on_wall, happened = self._span_on_wall(start, end), utc != NONEXISTENT
+        begun = np.where(happened, utc, start.wall)
         readings = [np.where(on_wall <= 3600, on_wall, 0)]
         if zone is not None:
             ends = zones.both_readings(start.wall + on_wall, zone)
-            readings += [np.where(instant == zones.SKIPPED, on_wall, instant - begun) for instant in ends]
+            readings += [np.where(instant == NONEXISTENT, on_wall, instant - begun) for instant in ends]
         lengths = np.where(np.array(readings) > 0, readings, np.inf).min(axis=0)
         lengths = np.where(np.isnan(end.offset), lengths, start.wall + on_wall - end.offset - begun)
-        for row in np.flatnonzero((utc != zones.SKIPPED) & ~((lengths > 0) & np.isfinite(lengths)))[:1]:
-            raise StampError(int(row), "starts a period that does not end after it")
-        lengths = np.where(utc == zones.SKIPPED, 0, lengths).astype(np.int64)
+        is_positive = (lengths > 0) & np.isfinite(lengths)
+        refuse_any(happened & ~is_positive, "starts a period that does not end after it")
+        lengths = np.where(happened, lengths, 0).astype(np.int64)
         for slack in (1, 60):  # ends written as 00:59:59 or 00:59
             if ((lengths + slack) % 300 == 0).mean() > 0.9:
                 return lengths + slack
@@ -290,7 +260,7 @@ class ClockReader:
 def _on_days(day: np.ndarray, times: np.ndarray) -> Stamps:
     seconds, offset, repeated = times.T
     wall = day + seconds.astype(np.int64)
-    return Stamps(wall, offset, repeated.astype(bool), bool((seconds == 86400).any()))
+    return Stamps(wall, offset, repeated.astype(bool), bool((seconds == DAY).any()))
 
 
 def _is_tight_range(cell: str) -> bool:
@@ -307,4 +277,4 @@ def _with_date_of(stamp: str, time: str) -> str:
 
 def _fraction_of_day(cell: str) -> tuple[float, float, bool] | None:
     is_fraction = re.fullmatch(r"[01]([.,]\d*)?", cell)
-    return (round(86400 * float(cell.replace(",", "."))), np.nan, False) if is_fraction else None
+    return (round(DAY * float(cell.replace(",", "."))), np.nan, False) if is_fraction else None

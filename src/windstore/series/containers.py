@@ -1,11 +1,12 @@
-"""Open whatever a series comes in: a file, a folder or an archive. Out come parts, each with one table at most."""
+"""Open whatever a series comes in: a file, a folder, an archive or a frame. Out come parts, each one table at most."""
 
 import gzip
 import io
 import json
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path, PurePath, PurePosixPath
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from windstore.errors import InputError
 from windstore.runtime.files import read_bytes
 from windstore.series import formats
 from windstore.series.encodings import as_utf8
-from windstore.series.entsoe_xml import is_market_document, xml_rows
+from windstore.series.entsoe_xml import is_market_document, xml_records
 from windstore.series.source import Request
 
 SIZE_LIMIT = 4 * 10**9  # bytes, unpacked. Ten years of NYISO's 5-minute prices for 15 zones are 1e9.
@@ -28,49 +29,66 @@ class Part(NamedTuple):
     """UTF-8 text, or else a `frame`. A part that is `optional`, such as one sheet of many, may hold no table."""
 
     name: str
-    text: bytes
+    text: bytes = b""
     optional: bool = False
     note: str = ""
     frame: pd.DataFrame | None = None
 
 
 def open_parts(spec: Request) -> Iterator[Part]:
-    path = Path(spec.name).expanduser()
-    if not path.exists():
-        raise spec.error("no such file or folder.")
-    opener = _Opener(spec, has_members=path.is_dir())
-    if not path.is_dir():
-        opener.spend(path.stat().st_size, reserve=False)
-        yield from opener.open(spec.name, read_bytes(path), depth=0)
+    opener, source = _Opener(spec), spec.source
+    if isinstance(source, pd.Series):
+        source = source.to_frame("value" if source.name is None else source.name)
+    if isinstance(source, pd.DataFrame):
+        opener.require_use_of_options()
+        yield Part(spec.name, frame=source)
+    elif isinstance(source, str | Path):
+        yield from opener.open_path(Path(source).expanduser())
     else:
-        files = [file for file in sorted(path.rglob("*")) if file.is_file() and opener.wants(file.relative_to(path))]
-        opener.spend(sum(file.stat().st_size for file in files), reserve=False)
-        for file in files:
-            yield from opener.open(str(file), read_bytes(file), depth=1)
-    if opener.spent:  # else nothing was found, which has its own message
-        require_use_of_options(spec, opener.has_members, opener.has_text)
+        raise spec.error(f"expected a path, a DataFrame or a Series, not a {type(source).__name__}.")
 
 
-def require_use_of_options(spec: Request, has_members: bool, has_text: bool) -> None:
-    if spec.member is not None and not has_members:
-        raise spec.error(
-            f"{spec.option('member')} picks from a zip, a folder or a workbook, and this is one table. "
-            f"Pick from it with {spec.option('column')} or {spec.option('where')}."
-        )
-    if spec.encoding is not None and not has_text:
-        raise spec.error(f"{spec.option('encoding')} is for text files, and this is not one. Leave it out.")
-
-
+@dataclass
 class _Opener:
-    def __init__(self, spec: Request, has_members: bool) -> None:
-        self.spec = spec
-        self.spent = 0
-        self.has_members, self.has_text = has_members, False
+    """Opens archives within archives, and keeps count of the bytes `spent` and of what it has met."""
 
-    def spend(self, size: int, reserve: bool = True) -> None:
+    spec: Request
+    spent: int = 0
+    has_members: bool = False
+    has_text: bool = False
+
+    def open_path(self, path: Path) -> Iterator[Part]:
+        if not path.exists():
+            raise self.spec.error("no such file or folder.")
+        if path.is_dir():
+            self.has_members = True
+            files = [file for file in sorted(path.rglob("*")) if file.is_file() and self.wants(file.relative_to(path))]
+            self.require_room(sum(file.stat().st_size for file in files))
+            for file in files:
+                yield from self.open(str(file), read_bytes(file), depth=1)
+        else:
+            self.require_room(path.stat().st_size)
+            yield from self.open(self.spec.name, read_bytes(path), depth=0)
+        if self.spent:  # else nothing was found, which has its own message
+            self.require_use_of_options()
+
+    def require_use_of_options(self) -> None:
+        spec = self.spec
+        if spec.member is not None and not self.has_members:
+            raise spec.error(
+                f"{spec.option('member')} picks from a zip, a folder or a workbook, and this is one table. "
+                f"Pick from it with {spec.option('column')} or {spec.option('where')}."
+            )
+        if spec.encoding is not None and not self.has_text:
+            raise spec.error(f"{spec.option('encoding')} is for text files, and this is not one. Leave it out.")
+
+    def require_room(self, size: int) -> None:
         if self.spent + size > SIZE_LIMIT:
             raise self.spec.error(f"it holds more than the limit of {SIZE_LIMIT / 1e9:g} GB, unpacked. Split it.")
-        self.spent += size if reserve else 0
+
+    def spend(self, size: int) -> None:
+        self.require_room(size)
+        self.spent += size
 
     def wants(self, inner: PurePath) -> bool:
         hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in inner.parts)
@@ -92,7 +110,7 @@ class _Opener:
             elif raw.startswith(b"\xd0\xcf\x11\xe0"):
                 yield from self._workbook(name, raw, formats.old_workbook)
             elif raw.startswith(b"PAR1"):
-                yield Part(name, b"", frame=formats.parquet_frame(name, raw, self.spend))
+                yield Part(name, frame=formats.parquet_frame(name, raw, self.spend))
             else:
                 self.spend(len(raw))
                 yield self._text(name, raw, optional=depth > 0 and name.lower().endswith((".txt", ".json", ".xml")))
@@ -104,13 +122,13 @@ class _Opener:
             size = 0
             while chunk := stream.read(1 << 24):  # measure first: gzip does not state large sizes
                 size += len(chunk)
-                self.spend(size, reserve=False)
+                self.require_room(size)
         return gzip.decompress(raw)
 
     def _archive(self, name: str, raw: bytes, depth: int) -> Iterator[Part]:
         self.has_members = True
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            self.spend(sum(entry.file_size for entry in archive.infolist()), reserve=False)
+            self.require_room(sum(entry.file_size for entry in archive.infolist()))
             if "xl/workbook.xml" in archive.namelist():
                 yield from self._workbook(name, raw, formats.new_workbook)
                 return
@@ -118,9 +136,7 @@ class _Opener:
                 if not inner.endswith("/") and self.wants(PurePosixPath(inner)):
                     yield from self.open(f"{name}/{inner}", archive.read(inner), depth + 1)
 
-    def _workbook(
-        self, name: str, raw: bytes, read: Callable[[str, bytes, Callable[[str], bool]], formats.Sheets]
-    ) -> Iterator[Part]:
+    def _workbook(self, name: str, raw: bytes, read: formats.WorkbookReader) -> Iterator[Part]:
         self.has_members = True
         sheets = read(name, raw, lambda title: self.is_chosen(title) or self.is_chosen(Path(name).name))
         for title, text in sheets.items():
@@ -132,7 +148,7 @@ class _Opener:
         text, note = as_utf8(raw, name, self.spec)
         start = text[:100].lstrip()[:1]
         if start == b"<" and is_market_document(text):
-            text = formats.as_csv(xml_rows(name, text))
+            text = formats.as_csv(formats.record_rows(xml_records(name, text)))
         elif start == b"<" and not optional:
             raise InputError(f"{name}: this is a web page, or XML other than ENTSO-E's. Save it as .xlsx or CSV.")
         elif start in (b"{", b"["):

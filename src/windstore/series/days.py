@@ -13,7 +13,8 @@ from windstore.series.align import Aligned
 def whole_days(aligned: Aligned) -> tuple[list[datetime.date], dict[str, Vector], list[str]]:
     """The local dates that have a full 24 hours, each series as days × periods, and a note on the other dates."""
     periods = 24 / aligned.step_hours
-    _require_even_day(aligned.step_hours)
+    if abs(periods - round(periods)) > 1e-9:
+        raise InputError(f"Periods of {60 * aligned.step_hours:g} minutes do not divide a day. Set --step-minutes.")
     day = pd.DatetimeIndex(aligned.frame.index).tz_localize(None).to_numpy("datetime64[D]")
     dates, which, counts = np.unique(day, return_inverse=True, return_counts=True)
     whole = counts == round(periods)
@@ -24,8 +25,3 @@ def whole_days(aligned: Aligned) -> tuple[list[datetime.date], dict[str, Vector]
     }
     notes = [] if whole.all() else [f"Days that do not have 24 hours are left out: {listing(dates[~whole], 4)}."]
     return dates[whole].tolist(), series, notes
-
-
-def _require_even_day(step_hours: float) -> None:
-    if abs(24 / step_hours - round(24 / step_hours)) > 1e-9:
-        raise InputError(f"Periods of {60 * step_hours:g} minutes do not divide a day. Set --step-minutes.")

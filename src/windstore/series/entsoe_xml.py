@@ -17,7 +17,7 @@ _UNIT_CODES = {"MAW": "MW", "MWH": "MWh", "KWT": "kW", "KWH": "kWh"}
 _BLOCKS = "A03"  # the curve type in which a point equal to the one before is left out
 
 
-def xml_rows(name: str, text: bytes) -> list[list[str]]:
+def xml_records(name: str, text: bytes) -> list[Row]:
     root = _parse(name, text)
     try:
         rows = [row for series in root.iterfind("{*}TimeSeries") for row in _series_rows(series)]
@@ -26,8 +26,7 @@ def xml_rows(name: str, text: bytes) -> list[list[str]]:
     if not rows:
         reason = root.findtext("{*}Reason/{*}text")
         raise InputError(f"{name}: it holds no time series" + (f", and says: {reason[:200]}" if reason else "."))
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    return [columns, *([row.get(column, "") for column in columns] for row in rows)]
+    return rows
 
 
 def is_market_document(text: bytes) -> bool:

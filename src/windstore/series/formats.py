@@ -4,7 +4,7 @@ import csv
 import datetime
 import io
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from types import ModuleType
 
@@ -13,6 +13,7 @@ import pandas as pd
 from windstore.errors import InputError
 
 Sheets = dict[str, bytes]  # each as CSV, by its title
+WorkbookReader = Callable[[str, bytes, Callable[[str], bool]], Sheets]
 
 
 def new_workbook(name: str, raw: bytes, is_chosen: Callable[[str], bool]) -> Sheets:
@@ -32,22 +33,20 @@ def new_workbook(name: str, raw: bytes, is_chosen: Callable[[str], bool]) -> She
 def old_workbook(name: str, raw: bytes, is_chosen: Callable[[str], bool]) -> Sheets:
     xlrd = _library("xlrd", "xls", f"{name}: reading an .xls workbook")
 
-    def value(kind: int, content: float | str, date_mode: int) -> object:
+    def value(kind: int, content: float | str) -> object:
         if kind == xlrd.XL_CELL_DATE:  # up to 24:00, it is a time of day
-            is_time = float(content) <= 1
-            return datetime.timedelta(days=float(content)) if is_time else xlrd.xldate_as_datetime(content, date_mode)
+            days = float(content)
+            return datetime.timedelta(days) if days <= 1 else xlrd.xldate_as_datetime(days, book.datemode)
         if kind == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[content]
         return int(content) if isinstance(content, float) and content.is_integer() else content
 
     try:
         book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO())
+        chosen = [sheet for sheet in book.sheets() if is_chosen(sheet.name)]
         return {
-            sheet.name: as_csv(
-                [value(cell.ctype, cell.value, book.datemode) for cell in row] for row in sheet.get_rows()
-            )
-            for sheet in book.sheets()
-            if is_chosen(sheet.name)
+            sheet.name: as_csv([value(cell.ctype, cell.value) for cell in row] for row in sheet.get_rows())
+            for sheet in chosen
         }
     except Exception as error:  # so does xlrd
         raise InputError(f"{name}: the workbook is damaged or encrypted ({error}). Save it as .xlsx or CSV.") from None
@@ -70,10 +69,8 @@ def _library(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError:
-        package = module.partition(".")[0]
-        raise InputError(
-            f'{purpose} needs {package}. Install windstore with its extra: pip install ".[{extra}]".'
-        ) from None
+        advice = f'Install windstore with its extra: pip install ".[{extra}]".'
+        raise InputError(f"{purpose} needs {module.partition('.')[0]}. {advice}") from None
 
 
 def json_rows(document: object) -> list[Iterable[object]]:
@@ -85,8 +82,13 @@ def json_rows(document: object) -> list[Iterable[object]]:
         document = document.get("records") or document.get("items") or data
     if not isinstance(document, list) or not all(isinstance(record, dict) for record in document):
         return []
-    names = list(dict.fromkeys(name for record in document for name in record))
-    return [names, *([record.get(name) for name in names] for record in document)]
+    return record_rows(document)
+
+
+def record_rows(records: Sequence[Mapping[str, object]]) -> list[Iterable[object]]:
+    """A header with every name in the records, and a row for each."""
+    names = list(dict.fromkeys(name for record in records for name in record))
+    return [names, *([record.get(name) for name in names] for record in records)]
 
 
 def as_csv(rows: Iterable[Iterable[object]]) -> bytes:

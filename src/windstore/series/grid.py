@@ -7,6 +7,7 @@ import pandas as pd
 
 from windstore.runtime.arrays import Vector
 
+DAY = 86400  # seconds
 PERIOD_LIMIT = 20_000_000
 _USUAL_STEPS = [60 * minutes for minutes in (1, 5, 10, 15, 30, 60)]
 
@@ -29,12 +30,11 @@ def from_lengths(start: np.ndarray, lengths: np.ndarray) -> Intervals:
 
 def from_stamps(stamps: np.ndarray, are_ends: bool, step: int | None) -> Intervals:
     """Each value holds until the next stamp, or since the last one. Two steps or so without one is a gap."""
-    if are_ends:  # the mirror image of the other case
-        mirrored = (
-            from_stamps(-stamps[::-1], False, step) if step else _from_starts(-stamps[::-1], _local_steps(stamps)[::-1])
-        )
-        return Intervals(-mirrored.end[::-1], -mirrored.start[::-1], mirrored.steps)
-    return _from_starts(stamps, np.full(len(stamps) - 1, step) if step else _local_steps(stamps))
+    local = np.full(len(stamps) - 1, step) if step else _local_steps(stamps)
+    if not are_ends:
+        return _from_starts(stamps, local)
+    mirrored = _from_starts(-stamps[::-1], local[::-1])
+    return Intervals(-mirrored.end[::-1], -mirrored.start[::-1], mirrored.steps)
 
 
 def without_lone_opening(intervals: Intervals, are_ends: bool) -> Intervals:
@@ -54,7 +54,7 @@ def _from_starts(stamps: np.ndarray, local: np.ndarray) -> Intervals:
     spacing, last_step = np.diff(stamps), int(local[-1])
     lengths = np.where(spacing <= 1.9 * local, spacing, local)
     # The last period runs to the next point of the grid.
-    tail = last_step - (stamps[-1] - origin_of(stamps, last_step)) % last_step
+    tail = last_step - (stamps[-1] - _origin_of(stamps, last_step)) % last_step
     return Intervals(stamps, stamps + np.r_[lengths, tail], tuple(np.unique(local).tolist()))
 
 
@@ -88,13 +88,13 @@ def _step_of_irregular(stamps: np.ndarray) -> int:
             if not finer.any() or not np.isin(spacing[finer], _USUAL_STEPS[1:]).all():
                 return step
     values, counts = np.unique(spacing, return_counts=True)
-    typical = float(np.median(spacing))
+    typical, mode = float(np.median(spacing)), int(values[counts.argmax()])
     if 2 * counts.max() < len(spacing):  # stamps that jitter
-        return next((step for step in _USUAL_STEPS if abs(typical - step) < 0.1 * step), int(values[counts.argmax()]))
-    return int(values[counts.argmax()])
+        return next((step for step in _USUAL_STEPS if abs(typical - step) < 0.1 * step), mode)
+    return mode
 
 
-def origin_of(stamps: np.ndarray, step: int) -> int:
+def _origin_of(stamps: np.ndarray, step: int) -> int:
     """The grid follows the clock, unless most stamps share another phase, as India's hours do in UTC."""
     phases, counts = np.unique(stamps % step, return_counts=True)
     return int(phases[counts.argmax()]) if 2 * counts.max() > len(stamps) or step > 3600 else 0
@@ -102,7 +102,7 @@ def origin_of(stamps: np.ndarray, step: int) -> int:
 
 def even_edges(intervals: Intervals, step: int) -> tuple[int, int]:
     """The first edge and the number of periods. A period at either end counts if 90% of it is covered."""
-    origin, slack = origin_of(intervals.start, step), step // 10
+    origin, slack = _origin_of(intervals.start, step), step // 10
     first = -((origin + slack - int(intervals.start[0])) // step) * step + origin
     return first, (int(intervals.end[-1]) + slack - first) // step
 
@@ -141,7 +141,7 @@ def without_empty_rows(intervals: Intervals, values: Vector, on_last_row: bool) 
         if min(intervals.steps) >= length or given.all() or not given.any():
             continue
         edge = end if on_last_row else start
-        origin = origin_of(edge[given], length)
+        origin = _origin_of(edge[given], length)
         group = np.unique((start - origin) // length, return_inverse=True)[1]
         in_place = (edge - origin) % length == 0
         is_whole = (np.bincount(group, end - start) == length) & (np.bincount(group) > 1)

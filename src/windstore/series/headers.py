@@ -4,14 +4,15 @@ import csv
 import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from windstore.errors import InputError
+from windstore.series.cells import is_missing, tidy
 from windstore.series.containers import Part
-from windstore.series.numbers import is_missing, is_number
-from windstore.series.publishers import UNNAMED_COLUMNS
+from windstore.series.numbers import is_number
+from windstore.series.publishers import UNNAMED_COLUMNS, matching
 from windstore.series.source import Request, key
-from windstore.series.stamps import is_stamp, tidy
+from windstore.series.stamps import is_stamp
 from windstore.series.units import find_unit
 from windstore.series.wide import find_periods
 
@@ -21,33 +22,36 @@ _RECORDS = re.compile(
     rb'(?im)^((?:[" ]*[HI][" ]*([,;\t]).*\n(?:%b)*)++)((?:[" ]*D[" ]*[,;\t].*(?:\n|\Z)(?:%b)*)++)'
     % (_BLANK_LINE, _BLANK_LINE)
 )
-_SECOND_HEADER = re.compile(r"date|he|string|number|actual(aggregated|consumption)|utc|local|yyyy\w*|hhmm|ms|")
+_SUBHEADER = "actual(aggregated|consumption)"  # ENTSO-E's, under the kind of generation
+_SECOND_HEADER = re.compile(rf"date|he|string|number|{_SUBHEADER}|utc|local|yyyy\w*|hhmm|ms|")
 TIME_NAME = re.compile(
     r"(utc|unix|epoch|local)?(date|time|datetime|timestamp|epoch|ts)(utc|local|s|ms)?|hour(utc|dk)|year"
 )
 
 
 @dataclass
-class Shape:
-    separator: str
-    titles: list[str]
-    columns: list[str]
-    units: dict[str, str]
-    first_line: int  # of the data, from 0
+class Preamble:
+    """What the lines above the data say."""
+
+    separator: str = ","
+    titles: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    first_line: int = 0  # of the data, from 0
+    units: dict[str, str] = field(default_factory=dict)
     row_count: int | None = None
     aliases: dict[str, list[str]] = field(default_factory=dict)  # other names by which a column may be picked
 
 
-def find_shape(part: Part, spec: Request) -> Shape | None:
+def find_preamble(part: Part, spec: Request) -> Preamble | None:
     lines = _join_quoted([line.decode(errors="replace") for line in part.text[:400_000].splitlines()[:_SAMPLE_LINES]])
     if _RECORDS.search(part.text[:20_000]):
-        return _record_shape(part, spec)
+        return _of_marked_records(part, spec)
     best: tuple[int, str, list[list[str]], list[int]] = (0, "", [], [])
     for separator in ",;\t|":
         if any(separator in line for line in lines):
             rows = [split_line(line, separator) for line in lines]
-            if shape := _by_telltale_header(rows, lines, separator):
-                return shape
+            if preamble := _of_undated_rows(rows, lines, separator):
+                return preamble
             data = [number for number, row in enumerate(rows[:60]) if is_data(row)] or _numbered_rows(rows)
             if len(data) > best[0]:
                 best = len(data), separator, rows, data
@@ -56,25 +60,23 @@ def find_shape(part: Part, spec: Request) -> Shape | None:
         return None
     start, above = _first_data_row(rows, data)
     if not above:
-        return Shape(separator, [], [f"column {i + 1}" for i in range(len(rows[start]))], {}, start)
+        return Preamble(separator, [], [f"column {i + 1}" for i in range(len(rows[start]))], start)
     below = rows[above.pop()] if len(above) > 1 and _is_second_header(rows[above[-1]]) else []
     header = [rows[above.pop()]]
     while above and len(header) < 3 and _completes(rows[above[-1]], header, rows[start]):
         header.insert(0, rows[above.pop()])
-    return _shape(separator, lines[: above[-1] + 1 if above else 0] + _comments(lines[:start]), header, below, start)
+    titles = lines[: above[-1] + 1] if above else []
+    comments = [line for line in lines[: start - 1] if line.lstrip('"').startswith("#")]
+    return _preamble(separator, titles + comments, header, below, start)
 
 
-def _comments(lines: list[str]) -> list[str]:
-    return [line for line in lines[:-1] if line.lstrip('"').startswith("#")]
-
-
-def _by_telltale_header(rows: list[list[str]], lines: list[str], separator: str) -> Shape | None:
+def _of_undated_rows(rows: list[list[str]], lines: list[str], separator: str) -> Preamble | None:
     """Tables whose rows may hold no date: those with a column for each period, and those that a title names."""
     if columns := UNNAMED_COLUMNS.get(key(lines[0])):
-        return Shape(separator, lines[:1], list(columns), {}, 1)
+        return Preamble(separator, lines[:1], list(columns), 1)
     for number, row in enumerate(rows[:30]):
         if find_periods(row) and not any(map(is_stamp, row[:5])):
-            return Shape(separator, lines[:number], distinct_names(row), {}, number + 1)
+            return Preamble(separator, lines[:number], distinct_names(row), number + 1)
         if is_data(row) and sum(map(is_number, row)) > 2:
             break
     return None
@@ -113,17 +115,17 @@ def _join_quoted(lines: list[str]) -> list[str]:
     return lines
 
 
-def _record_shape(part: Part, spec: Request) -> Shape | None:
+def _of_marked_records(part: Part, spec: Request) -> Preamble | None:
     """ISO New England's and AEMO's files mark each line: C comment, H or I header, D data, T trailer."""
-    shapes: list[Shape] = []
+    preambles: list[Preamble] = []
     for block in _RECORDS.finditer(part.text):
         separator, before, head = block[2].decode(), part.text[: block.start()], block[1].decode().splitlines()
         header, *second = (row for line in head if any(row := split_line(line, separator)))
-        titles = before[:2000].decode(errors="replace").splitlines() if not shapes else []
-        shapes.append(_shape(separator, titles, [header], second[0] if second else [], before.count(b"\n") + len(head)))
-        shapes[-1].row_count = len(block[3].splitlines())
+        titles = [] if preambles else before[:2000].decode(errors="replace").splitlines()
+        found = _preamble(separator, titles, [header], second[0] if second else [], before.count(b"\n") + len(head))
+        preambles.append(replace(found, row_count=len(block[3].splitlines())))
     wanted = key(spec.column or "rrp")
-    chosen = [shape for shape in shapes if wanted in map(key, shape.columns)] or shapes
+    chosen = [preamble for preamble in preambles if wanted in map(key, preamble.columns)] or preambles
     if len(chosen) > 1:
         raise InputError(f"{part.name} holds {len(chosen)} tables. Name a column of one with {spec.option('column')}.")
     return chosen[0] if chosen else None
@@ -144,9 +146,10 @@ def is_data(row: list[str]) -> bool:
 def _numbered_rows(rows: list[list[str]]) -> list[int]:
     """Rows whose time is a number (seconds since 1970, or a year beside a month), under a header that says so."""
     for number, row in enumerate(rows):
-        for position in (i for i, name in enumerate(row) if len(row) > 1 and TIME_NAME.fullmatch(key(name))):
+        times = [position for position, name in enumerate(row) if TIME_NAME.fullmatch(key(name))]
+        if times and len(row) > 1:
             below = range(number + 1, len(rows))
-            return [k for k in below if len(rows[k]) > max(position, 1) and is_number(rows[k][position])]
+            return [k for k in below if len(rows[k]) > max(times[0], 1) and is_number(rows[k][times[0]])]
     return []
 
 
@@ -168,17 +171,13 @@ def _completes(upper: list[str], header: list[list[str]], data: list[str]) -> bo
     names = [name for name, cell in zip(_joined(header), data, strict=False) if cell or name]
     lacks_names = "" in names[1:] or len(set(names)) < len(names) or (names[:1] == [""] and bool(upper[0]))
     spans_columns = any(upper[1:]) and len(upper) >= len(data) - 1 and not any(map(is_stamp, upper))
-    return spans_columns and (lacks_names)
-
-
-def _says_little(name: str) -> bool:
-    return bool(re.fullmatch(r"actual(aggregated|consumption)", key(name)))
+    return spans_columns and lacks_names
 
 
 def _parts(header: list[list[str]]) -> list[list[str]]:
     """Each column's words in the rows of a header. A merged cell reaches to the right, over names below it."""
     width = len(header[-1]) if len(header) == 1 else max(map(len, header))
-    rows = [(row + [""] * width)[:width] for row in header]
+    rows = [padded(row, width) for row in header]
     for upper, lower in reversed(list(itertools.pairwise(rows))):
         for at in range(2, width):
             if not upper[at] and lower[at] and lower[at - 1]:
@@ -190,22 +189,24 @@ def _joined(header: list[list[str]]) -> list[str]:
     return [" ".join(parts) for parts in _parts(header)]
 
 
-def _shape(separator: str, titles: list[str], header: list[list[str]], below: list[str], first_line: int) -> Shape:
+def _preamble(
+    separator: str, titles: list[str], header: list[list[str]], below: list[str], first_line: int
+) -> Preamble:
     """`below` is a row of units or types. It joins the names only where it tells columns apart."""
     parts, joined = _parts(header), _joined(header)
-    below = (below + [""] * len(joined))[: len(joined)]
-    if any(map(_says_little, below)):
-        return _shape(separator, titles, [*header, below], [], first_line)
+    below = padded(below, len(joined))
+    if matching(_SUBHEADER, below):
+        return _preamble(separator, titles, [*header, below], [], first_line)
     units = [find_unit(f"[{cell}]") for cell in below]
-    names = distinct_names(
-        [
-            f"{name} ({unit})" if unit and joined.count(name) > 1 else name
-            for name, unit in zip(joined, units, strict=True)
-        ]
-    )
-    by_position = distinct_names((header[-1] + [""] * len(names))[: len(names)])
+    pairs = zip(joined, units, strict=True)
+    names = distinct_names([f"{name} ({unit})" if unit and joined.count(name) > 1 else name for name, unit in pairs])
+    by_position = distinct_names(padded(header[-1], len(names)))
     aliases = {name: [*words, other] for name, words, other in zip(names, parts, by_position, strict=True)}
-    return Shape(separator, titles, names, dict(zip(names, units, strict=True)), first_line, aliases=aliases)
+    return Preamble(separator, titles, names, first_line, dict(zip(names, units, strict=True)), aliases=aliases)
+
+
+def padded(row: list[str], width: int) -> list[str]:
+    return (row + [""] * width)[:width]
 
 
 def distinct_names(header: list[str]) -> list[str]:

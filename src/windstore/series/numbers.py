@@ -7,26 +7,15 @@ import numpy as np
 import pandas as pd
 
 from windstore.runtime.arrays import Vector
+from windstore.series.cells import CellError, is_missing, parse_distinct, refuse_any
 
-MISSING = frozenset({"", "-", "–", "--", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "<na>", "nat"})
-
-_DRESSING = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(" \u00a0\u202f\u2009'’$€£")})
+_PLAIN_CHARACTERS = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(" \u00a0\u202f\u2009'’$€£")})
+_NOT_A_NUMBER = "is not a number written like the others"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WRITTEN = {
     ".": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII),
     ",": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII),
 }
-
-
-class NumberError(ValueError):
-    """The cell at `row` is not a number or, if `ambiguous`, could be either of two."""
-
-    def __init__(self, row: int, ambiguous: bool = False) -> None:
-        self.row, self.ambiguous = row, ambiguous
-
-
-def is_missing(cell: str) -> bool:
-    return cell.strip().lower() in MISSING
 
 
 def is_number(cell: str) -> bool:
@@ -44,33 +33,27 @@ def parse_numbers(cells: pd.Series, chosen: str | None, fallback: Callable[[], s
     if pd.api.types.is_numeric_dtype(cells):
         values = cells.to_numpy(dtype=float, na_value=np.nan)
     else:
-        codes, unique = pd.factorize(cells.astype(object).fillna("").to_numpy())
-        try:
-            values = _parse_distinct([str(cell) for cell in unique], chosen, fallback)[codes]
-        except NumberError as error:
-            raise NumberError(int(np.argmax(codes == error.row)), error.ambiguous) from None
-    for row in np.flatnonzero(np.isinf(values))[:1]:
-        raise NumberError(int(row))
+        distinct, codes = parse_distinct(cells, lambda texts: _parse_texts(texts, chosen, fallback))
+        values = distinct[codes]
+    refuse_any(np.isinf(values), _NOT_A_NUMBER)
     return values
 
 
-def _parse_distinct(cells: list[str], chosen: str | None, fallback: Callable[[], str | None]) -> Vector:
+def _parse_texts(cells: list[str], chosen: str | None, fallback: Callable[[], str | None]) -> Vector:
     plain = _WRITTEN["."].fullmatch
     bare = [cell if plain(cell) else "" if is_missing(cell) else _bare(cell) or "?" for cell in cells]
     marked = [cell for cell in bare if "." in cell or "," in cell]
     mark = chosen or decimal_mark(marked[:2000]) or decimal_mark(marked) or (fallback() if marked else ".")
     if mark is None:
-        raise NumberError(bare.index(marked[0]), ambiguous=is_number(marked[0]))
+        raise CellError(bare.index(marked[0]), _NOT_A_NUMBER, ambiguous=is_number(marked[0]))
     thousands, fits = ("," if mark == "." else "."), _WRITTEN[mark].fullmatch
-    for row, cell in enumerate(bare):
-        if cell and not fits(cell):
-            raise NumberError(row)
+    refuse_any(np.array([bool(cell) and not fits(cell) for cell in bare]), _NOT_A_NUMBER)
     return np.array([float(cell.replace(thousands, "").replace(",", ".") or "nan") for cell in bare])
 
 
 def _bare(cell: str) -> str:
     """Without currency signs and grouping spaces, and with an accountant's (5) or 5- as -5."""
-    cell = cell.strip().translate(_DRESSING)
+    cell = cell.strip().translate(_PLAIN_CHARACTERS)
     if cell.startswith("(") and cell.endswith(")"):
         return "-" + cell[1:-1]
     return "-" + cell[:-1] if cell.endswith("-") else cell

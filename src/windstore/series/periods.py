@@ -12,7 +12,10 @@ import numpy as np
 import pandas as pd
 
 from windstore.series import zones
-from windstore.series.stamps import StampError, Stamps, convert_distinct
+from windstore.series.cells import CellError, convert_each
+from windstore.series.grid import DAY
+from windstore.series.stamps import Stamps
+from windstore.series.zones import NONEXISTENT
 
 # 2, 02:00, HE02 or Hour 2; marked as the repeated hour by X, *, DST or B; or with its quarter, as in H2Q3.
 HOUR_LABEL = re.compile(
@@ -20,7 +23,6 @@ HOUR_LABEL = re.compile(
 )
 PERIOD_LABEL = re.compile(r"(?:sp|p|hh|period)?[ _]?(\d{1,4})(?:\.0)?", re.I)
 PERIOD_SECONDS = (3600, 1800, 900, 600, 300, 60)
-_DAY = 86400
 
 
 class Numbered(NamedTuple):
@@ -44,12 +46,12 @@ def read_hours(cells: pd.Series) -> Hours:
         match = HOUR_LABEL.fullmatch(cell)
         return (int(match[1]), bool(match[2]), int(match[3] or 0)) if match else None
 
-    number, marked, quarter = convert_distinct(cells, label).T
+    number, marked, quarter = convert_each(cells, label).T
     return Hours(number, marked.astype(bool), quarter)
 
 
 def read_numbers(cells: pd.Series) -> np.ndarray:
-    return convert_distinct(cells, lambda cell: int(match[1]) if (match := PERIOD_LABEL.fullmatch(cell)) else None)
+    return convert_each(cells, lambda cell: int(match[1]) if (match := PERIOD_LABEL.fullmatch(cell)) else None)
 
 
 def by_period(day: Stamps, number: np.ndarray, zone: datetime.tzinfo | None, seconds: int | None) -> Numbered:
@@ -75,9 +77,9 @@ def by_hour(
     counted = _are_counted(hour, repeated, calendar)
     if zone is not None and ending:
         # In spring, some call the hour that ends when the clock jumps "02" and some "03".
-        skipped = ~counted & (zones.both_readings(wall, zone)[0] == zones.SKIPPED)
+        skipped = ~counted & (zones.both_readings(wall, zone)[0] == NONEXISTENT)
         wall = np.where(skipped & ~np.isin(wall - 3600, wall), wall - 3600, wall)
-    past_end = 3600 * hour >= np.where(counted, calendar.length, _DAY)
+    past_end = 3600 * hour >= np.where(counted, calendar.length, DAY)
     return Numbered(Stamps(wall, np.where(counted, calendar.offset, day.offset), repeated), lengths, past_end)
 
 
@@ -88,9 +90,9 @@ class _Calendar:
         self.zone = zone
         self.dates, self.day = np.unique(day.wall, return_inverse=True)
         if zone is None:  # each row has its own offset
-            self.length, self.offset = np.full(len(day.wall), _DAY), day.offset
+            self.length, self.offset = np.full(len(day.wall), DAY), day.offset
             return
-        starts, ends = (zones.day_starts(self.dates + later, zone) for later in (0, _DAY))
+        starts, ends = (zones.day_starts(self.dates + later, zone) for later in (0, DAY))
         self.length, self.offset = (ends - starts)[self.day], (self.dates - starts)[self.day].astype(float)
 
     def any_on_day(self, holds: np.ndarray) -> np.ndarray:
@@ -114,7 +116,7 @@ def _with_hour_24(number: np.ndarray, day: np.ndarray) -> np.ndarray:
 
 def _is_extra_hour(hour: np.ndarray, calendar: _Calendar) -> np.ndarray:
     """Some, such as CAISO, give the repeated hour the number 25 and put it in its place, early in the day."""
-    is_25th = (hour == 24) & (calendar.length > _DAY)
+    is_25th = (hour == 24) & (calendar.length > DAY)
     next_to_early_hour = np.zeros(len(hour), dtype=bool)
     next_to_early_hour[1:-1] = (hour[:-2] <= 3) & (calendar.day[:-2] == calendar.day[1:-1])
     return is_25th & calendar.any_on_day(is_25th & next_to_early_hour)
@@ -128,7 +130,7 @@ def _are_counted(hour: np.ndarray, repeated: np.ndarray, calendar: _Calendar) ->
     last = pd.Series(hour).groupby(calendar.day).transform("max").to_numpy()
     # A short day that ends at its 23rd hour is counted. So is one that is cut off, unless it has skipped a number.
     stops_at_23 = (last == 22) | ((last < 22) & (hours_seen == last + 1))
-    return np.where(calendar.length > _DAY, runs_to_25, (calendar.length < _DAY) & stops_at_23)
+    return np.where(calendar.length > DAY, runs_to_25, (calendar.length < DAY) & stops_at_23)
 
 
 def _period_lengths(calendar: _Calendar, number: np.ndarray) -> np.ndarray:
@@ -137,9 +139,7 @@ def _period_lengths(calendar: _Calendar, number: np.ndarray) -> np.ndarray:
     lengths = pd.Series(np.nan, by_day.index)
     for seconds in PERIOD_SECONDS:
         covered = by_day["last"] * seconds
-        lengths[(covered == by_day.length) | covered.isin([_DAY, _DAY + 3600])] = seconds
+        lengths[(covered == by_day.length) | covered.isin([DAY, DAY + 3600])] = seconds
     if lengths.isna().all():
-        raise StampError(
-            int(number.argmax()), "is the highest period, and no day is whole, so their length is not known"
-        )
+        raise CellError(number.argmax(), "is the highest period, and no day is whole, so their length is not known")
     return lengths.bfill().ffill().cummin().to_numpy().astype(np.int64)[calendar.day]

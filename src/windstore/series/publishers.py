@@ -4,7 +4,7 @@ Patterns are matched against column names as `source.key` reduces them: lower ca
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from windstore.series.source import key
@@ -65,6 +65,8 @@ _ISONE_WORKBOOK = replace(
     _ISONE, always_24_hours=True, ends_period="hour", power="(da|rt)?dema?n?d|sys(tem)?load", power_unit="MW"
 )
 _SMARD = Publisher("SMARD", (), "Europe/Berlin")
+_CAISO = Publisher("CAISO", (), "America/Los_Angeles", "mdy")
+_ENTSOE = Publisher("ENTSO-E", date_order="dmy")
 _NORD_POOL = Publisher("Nord Pool", (), "Europe/Oslo", "dmy")
 
 PUBLISHERS = (
@@ -101,23 +103,14 @@ PUBLISHERS = (
         price_unit="$/MWh",
         superseded="rowiscurrent",
     ),
-    Publisher(
-        "CAISO",
-        (r"\|intervalstarttimegmt\|",),
-        "America/Los_Angeles",
-        "mdy",
+    replace(
+        _CAISO,
+        signature=(r"\|intervalstarttimegmt\|",),
         main="mw|prc|value",
         misnamed=("mw|prc|value", "lmptype|anctype", "$/MWh"),
         power_unit="MW",
     ),
-    Publisher(
-        "CAISO",
-        (r"\|oprdt\|", r"\|oprhr\|"),
-        "America/Los_Angeles",
-        "mdy",
-        ends_period="oprhr",
-        hour_25_is_repeated="oprhr",
-    ),
+    replace(_CAISO, signature=(r"\|oprdt\|", r"\|oprhr\|"), ends_period="oprhr", hour_25_is_repeated="oprhr"),
     Publisher(
         "AEMO",
         (r"\|(settlementdate|intervaldatetime)\|", r"\|(region|regionid|duid|rrp|totaldemand|scheduleddemandmw)\|"),
@@ -128,10 +121,8 @@ PUBLISHERS = (
         price_unit="$/MWh",
         power_unit="MW",
     ),
-    Publisher("ENTSO-E", (r"\|(mtu|isp)(cet|cest|eet|eest|wet|west|utc)*\|",), date_order="dmy"),
-    Publisher(
-        "ENTSO-E", (r"\|time(cet|cest|eet|eest|wet|west|utc)+\|", r"totalload|mw(bzn|cta|cty)"), date_order="dmy"
-    ),
+    replace(_ENTSOE, signature=(r"\|(mtu|isp)(cet|cest|eet|eest|wet|west|utc)*\|",)),
+    replace(_ENTSOE, signature=(r"\|time(cet|cest|eet|eest|wet|west|utc)+\|", r"totalload|mw(bzn|cta|cty)")),
     Publisher(
         "Energinet",
         (r"\|(hour|time|minutes\d+)dk\||\|(hour|time|minutes\d+)utc\|(.*\|)?pricearea\|",),
@@ -191,6 +182,10 @@ def recognise(titles: Sequence[str], columns: Sequence[str]) -> Publisher:
     text = f"{key(' '.join(titles))}#|{'|'.join(map(key, columns))}|"
     fits = (publisher for publisher in PUBLISHERS if all(re.search(part, text) for part in publisher.signature))
     return next(fits, PLAIN)
+
+
+def matching(pattern: str, columns: Iterable[str]) -> list[str]:
+    return [column for column in columns if matches(pattern, column)]
 
 
 def matches(pattern: str, column: str) -> bool:

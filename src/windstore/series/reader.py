@@ -14,7 +14,6 @@ from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
 from windstore.series import grid, rows, spans, speeds, units
 from windstore.series.clock import Clock, ClockReader
-from windstore.series.publishers import recognise
 from windstore.series.source import Request
 from windstore.series.tables import Table, read_tables
 from windstore.series.time_columns import find_time_columns
@@ -29,7 +28,7 @@ class Reading:
     may have 23 or 25 hours. `values` are in the file's `unit`. `standard` is the same in MW, or in currency per MWh.
     """
 
-    source: str
+    spec: Request
     layout: str
     column: str
     unit: str
@@ -41,6 +40,10 @@ class Reading:
     standard: Vector
     notes: tuple[str, ...]
     local_zone: datetime.tzinfo  # `zone`, unless that is one of several offsets that the file writes
+
+    @property
+    def source(self) -> str:
+        return self.spec.name
 
     @property
     def start(self) -> int:
@@ -62,9 +65,8 @@ class Reading:
             return self
         step = math.gcd(3600, *lengths.tolist())
         values, standard = (np.repeat(series, lengths // step) for series in (self.values, self.standard))
-        return replace(
-            self, step=step, edges=np.arange(self.start, self.end + 1, step), values=values, standard=standard
-        )
+        edges = np.arange(self.start, self.end + 1, step)
+        return replace(self, step=step, edges=edges, values=values, standard=standard)
 
 
 def read_series(spec: Request) -> Reading:
@@ -105,43 +107,41 @@ class _Sheet:
     """A table's data rows with their times, which all its columns share."""
 
     def __init__(self, table: Table, spec: Request) -> None:
-        table = replace(table, notes=list(table.notes))
-        self.spec, self.publisher = spec, recognise(table.titles, list(table.cells.columns))
-        table = pick_row_series(table, spec) if table.was_wide else table
-        self.times = find_time_columns(table, self.publisher, spec)
-        self.table = rows.data_rows(table, self.times, self.publisher, spec)
+        table = replace(table, spec=spec, notes=list(table.notes))
+        table = pick_row_series(table) if table.was_wide else table
+        self.times = find_time_columns(table)
+        self.table = rows.data_rows(table, self.times)
 
     @cached_property
     def clock(self) -> Clock:
-        return ClockReader(self.table, self.times, self.publisher, self.spec).read()
+        return ClockReader(self.table, self.times).read()
 
 
 def _read_column(sheet: _Sheet, spec: Request) -> Reading:
-    times, publisher = sheet.times, sheet.publisher
-    column = find_value_column(sheet.table, times, publisher, spec)
-    require_one_series(sheet.table, times, column, spec)
-    values, clock = rows.values_of(sheet.table, column, publisher, spec), sheet.clock
-    table = replace(sheet.table, notes=list(sheet.table.notes))  # from here on, the notes are this column's
-    unit = unit_of(column, table, publisher, spec)
+    table, times = replace(sheet.table, spec=spec), sheet.times
+    column = find_value_column(table, times)
+    require_one_series(table, times, column)
+    values, clock = rows.values_of(table, column), sheet.clock
+    table.notes = list(table.notes)  # from here on, the notes are this column's
+    unit = unit_of(column, table)
     if spec.hub_height is not None:
         values, note = speeds.power_per_unit(values, column, unit, spec, spec.hub_height)
         unit, table.notes = "pu", [*table.notes, note]
 
-    entries = rows.Entries(np.arange(len(values)), clock.utc, values)
-    if publisher.always_24_hours:
-        entries = rows.mend_days_of_24_hours(entries, clock, units.kind_of(unit) == "price", table)
-    entries = rows.in_order(entries, clock, table, times, column, spec)
-    if np.isnan(entries.value).all():
+    records = rows.Records(np.arange(len(values)), clock.utc, values)
+    if table.publisher.always_24_hours:
+        records = rows.mend_days_of_24_hours(records, clock, units.kind_of(unit) == "price", table)
+    records = rows.in_order(records, clock, table, times, column)
+    if np.isnan(records.value).all():
         raise spec.error(f"the column {column} has no values.")
     is_energy = units.kind_of(unit) == "energy"
-    periods = spans.local_days(entries, clock) or spans.even_periods(entries, clock, is_energy, table, publisher, spec)
+    periods = spans.local_days(records, clock) or spans.even_periods(records, clock, is_energy, table)
 
     start, end, _ = periods.intervals
     even = grid.average(start, end, periods.values, periods.edges)
     rate = grid.average(start, end, periods.values * 3600 / (end - start), periods.edges) if is_energy else even
     if np.isnan(even).all():
         raise spec.error(f"the column {column} has no whole period with a value.")
-    about = spec.name, publisher.name, column, unit, clock.zone, clock.stamps
-    return Reading(
-        *about, periods.step, periods.edges, even, rate * units.to_standard(unit), tuple(table.notes), clock.local_zone
-    )
+    about = spec, table.publisher.name, column, unit, clock.zone, clock.stamps
+    standard = rate * units.to_standard(unit)
+    return Reading(*about, periods.step, periods.edges, even, standard, tuple(table.notes), clock.local_zone)

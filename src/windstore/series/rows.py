@@ -1,6 +1,7 @@
 """From a table's rows to one value for each instant."""
 
 from dataclasses import replace
+from datetime import tzinfo
 from typing import NamedTuple
 
 import numpy as np
@@ -9,37 +10,39 @@ import pandas as pd
 from windstore.errors import InputError
 from windstore.runtime.arrays import Vector
 from windstore.series import zones
+from windstore.series.cells import CellError, sample, tidy
 from windstore.series.clock import Clock
 from windstore.series.grid import iso
-from windstore.series.numbers import NumberError, decimal_mark, is_number, parse_numbers
-from windstore.series.publishers import Publisher, matches
+from windstore.series.numbers import decimal_mark, is_number, parse_numbers
+from windstore.series.publishers import matching
 from windstore.series.source import Request
-from windstore.series.stamps import is_stamp, tidy
-from windstore.series.tables import Table, sample
+from windstore.series.stamps import is_stamp
+from windstore.series.tables import Table
 from windstore.series.time_columns import TimeColumns
-from windstore.series.value_columns import advise_on_choice, telling_column
+from windstore.series.value_columns import advise_on_choice, distinguishing_column
+from windstore.series.zones import NONEXISTENT
 
 
-class Entries(NamedTuple):
+class Records(NamedTuple):
     """Values with their instants, and the row of the table that each came from."""
 
     row: np.ndarray
     utc: np.ndarray
     value: Vector
 
-    def take(self, which: np.ndarray) -> "Entries":
-        return Entries(self.row[which], self.utc[which], self.value[which])
+    def take(self, which: np.ndarray) -> "Records":
+        return Records(self.row[which], self.utc[which], self.value[which])
 
 
-def data_rows(table: Table, times: TimeColumns, publisher: Publisher, spec: Request) -> Table:
+def data_rows(table: Table, times: TimeColumns) -> Table:
     """Without blank rows, comments, repeated headers, footers and superseded rows. Any other oddity is an error."""
     keep = _are_not_remarks(table, times) if table.unit_of_place == "line" else np.ones(len(table.cells), dtype=bool)
-    for name in (name for name in table.cells.columns if matches(publisher.superseded, name)):
+    for name in matching(table.publisher.superseded, table.columns):
         old = table.cells[name].astype(str).str.lower().isin(["false", "0"]).to_numpy()
         keep &= ~old
-        table.notes += [f"{spec.name}: {old.sum():,} superseded rows were left out."] if old.any() else []
+        table.notes += [f"{table.spec.name}: {old.sum():,} superseded rows were left out."] if old.any() else []
     if not keep.any():
-        raise spec.error("it has no rows.")
+        raise table.spec.error("it has no rows.")
     return replace(table, cells=table.cells[keep])
 
 
@@ -62,39 +65,34 @@ def _are_not_remarks(table: Table, times: TimeColumns) -> np.ndarray:
     return keep
 
 
-def values_of(table: Table, column: str, publisher: Publisher, spec: Request) -> Vector:
-    cells = table.cells[column]
+def values_of(table: Table, column: str) -> Vector:
+    cells, spec = table.cells[column], table.spec
 
     def mark_from_context() -> str | None:
-        others = (cell for name in table.cells.columns for cell in sample(table.cells[name]))
-        quoted_commas = any("," in cell for cell in sample(cells))
-        return publisher.decimal or decimal_mark(others) or (None if quoted_commas else table.decimal)
+        others = (cell for name in table.columns for cell in sample(table.cells[name]))
+        is_plain_csv = table.preamble.separator == "," and not any("," in cell for cell in sample(cells))
+        return table.publisher.decimal or decimal_mark(others) or ("." if is_plain_csv else None)
 
     try:
         return parse_numbers(cells, spec.decimal, mark_from_context)
-    except NumberError as error:
-        cause = "is not a number written like the others"
-        if error.ambiguous:
-            cause = (
-                f"could hold a decimal mark or a thousands mark. Give the decimal mark with {spec.option('decimal')}"
-            )
+    except CellError as error:
+        doubt = f"could hold a decimal mark or a thousands mark. Give the decimal mark with {spec.option('decimal')}"
+        cause = doubt if error.ambiguous else error.cause
         raise table.error(error.row, f"{tidy(cells.iloc[error.row])!r} in {column} {cause}.") from None
 
 
-def mend_days_of_24_hours(entries: Entries, clock: Clock, is_price: bool, table: Table) -> Entries:
+def mend_days_of_24_hours(records: Records, clock: Clock, is_price: bool, table: Table) -> Records:
     """ISO New England's yearly workbooks give every day 24 hours, whatever the clocks do.
 
     In spring, hour ending 02 is a filler and 03 is the hour before the jump. In autumn, 02 stands for both its passes:
     as their mean or, for the load of older years, their sum.
     """
-    value, utc = entries.value.copy(), entries.utc
-    row_at = dict(zip(clock.wall.tolist(), entries.row.tolist(), strict=True))
-    for row in np.flatnonzero((utc == zones.SKIPPED) & ~clock.past_end & ~np.isnan(value)).tolist():
+    value, utc = records.value.copy(), records.utc
+    row_at = dict(zip(clock.wall.tolist(), records.row.tolist(), strict=True))
+    for row in np.flatnonzero((utc == NONEXISTENT) & ~clock.past_end & ~np.isnan(value)).tolist():
         filler = row_at.get(int(clock.wall[row]) - 3600, row)
         value[filler], value[row] = value[row] or value[filler], np.nan
-        table.notes.append(
-            f"{table.place(filler)}: the clocks went forward, so this day's 24th hour is a filler, and is left out."
-        )
+        table.note(filler, "the clocks went forward, so this day's 24th hour is a filler, and is left out.")
     early, late = zones.both_readings(clock.wall, clock.zone)
     merged = np.flatnonzero((early != late) & (utc == early) & ~np.isin(late, utc))
     for row in merged.tolist():
@@ -102,54 +100,45 @@ def mend_days_of_24_hours(entries: Entries, clock: Clock, is_price: bool, table:
         is_sum = not is_price and 1.7 * beside < value[row] < 2.3 * beside
         value[row] /= 2 if is_sum else 1
         share = "half of it" if is_sum else "it"
-        table.notes.append(
-            f"{table.place(row)}: the clocks went back, and this value stands for two hours. Each gets {share}."
-        )
-    return Entries(np.r_[entries.row, merged], np.r_[utc, late[merged]], np.r_[value, value[merged]])
+        table.note(row, f"the clocks went back, and this value stands for two hours. Each gets {share}.")
+    return Records(np.r_[records.row, merged], np.r_[utc, late[merged]], np.r_[value, value[merged]])
 
 
-def in_order(entries: Entries, clock: Clock, table: Table, times: TimeColumns, column: str, spec: Request) -> Entries:
+def in_order(records: Records, clock: Clock, table: Table, times: TimeColumns, column: str) -> Records:
     """In order of time, one for each instant."""
-    skipped = entries.utc == zones.SKIPPED
-    real = entries.take(np.flatnonzero(~skipped))
-    real = real.take(
-        np.lexsort((np.isnan(real.value), real.utc))
-    )  # of two at one instant, a value comes before a blank
+    skipped = records.utc == NONEXISTENT
+    real = records.take(~skipped)
+    real = real.take(np.lexsort((np.isnan(real.value), real.utc)))  # at one instant, a value comes before a blank
     repeats = np.flatnonzero(np.diff(real.utc) == 0)
     clashes = repeats[(real.value[repeats] != real.value[repeats + 1]) & ~np.isnan(real.value[repeats + 1])]
     # A second series is the likelier cause, so it is looked for first, away from the changes of the clocks.
-    for at in clashes[~clock.undecided[real.row[clashes]]][:1]:
-        raise _clash(
-            real.take(np.array([at, at + 1])), clock.wall[real.row[clashes]], clock, table, times, column, spec
-        )
-    for row in np.flatnonzero(clock.undecided)[:1]:
-        raise table.error(
-            row, "its time happened twice that night, and the order of the rows does not tell which is which."
-        )
-    for row in entries.row[skipped & ~np.isnan(entries.value)][:1]:
-        raise table.error(row, _why_no_such_time(int(row), clock, spec))
-    if (~clock.past_end[entries.row[skipped]]).any():
-        table.notes.append(f"{spec.name}: rows for the hour that the clocks skipped were left out.")
+    if len(certain := clashes[~clock.ambiguous[real.row[clashes]]]):
+        pair = real.take(np.array([certain[0], certain[0] + 1]))
+        raise _clash(pair, clock.wall[real.row[clashes]], clock.zone, table, times, column)
+    if clock.ambiguous.any():
+        cause = "its time happened twice that night, and the order of the rows does not tell which is which."
+        raise table.error(clock.ambiguous.argmax(), cause)
+    if len(impossible := records.row[skipped & ~np.isnan(records.value)]):
+        raise table.error(impossible[0], _why_no_such_time(impossible[0], clock, table.spec))
+    if (~clock.past_end[records.row[skipped]]).any():
+        table.notes.append(f"{table.spec.name}: rows for the hour that the clocks skipped were left out.")
     if len(repeats):
-        table.notes.append(
-            f"{spec.name}: {len(repeats):,} rows repeat an earlier row, or leave its value out, and were counted once."
-        )
+        remark = f"{len(repeats):,} rows repeat an earlier row, or leave its value out, and were counted once."
+        table.notes.append(f"{table.spec.name}: {remark}")
     return real.take(np.delete(np.arange(len(real.row)), repeats + 1))
 
 
-def _clash(
-    pair: Entries, walls: np.ndarray, clock: Clock, table: Table, times: TimeColumns, column: str, spec: Request
-) -> InputError:
+def _clash(pair: Records, walls: np.ndarray, zone: tzinfo, table: Table, times: TimeColumns, column: str) -> InputError:
     """Two values at one instant. `walls` are the wall-clock times of all such clashes."""
     first, second = pair.row.tolist()
     said = f"{iso(pair.utc[0])} has the value {pair.value[1]:g} here and {pair.value[0]:g} at {table.place(first)}."
     shown = f"{said} The rows are '{table.quote(second)}' and '{table.quote(first)}'."
-    if telling := telling_column(table, times, column, [first, second]):
-        return table.error(second, f"it mixes several series. {shown} {advise_on_choice(telling, table, spec)}")
+    if label := distinguishing_column(table, times, column, [first, second]):
+        return table.error(second, f"it mixes several series. {shown} {advise_on_choice(label, table)}")
     if table.part_of_row[first] != table.part_of_row[second]:
-        return table.error(second, f"{shown} Pick files or sheets by name with {spec.option('member')}.")
-    if zones.could_be_a_change(walls, clock.zone):
-        return table.error(second, f"{said} Clocks change at that time. Is the time zone {clock.zone} right?")
+        return table.error(second, f"{shown} Pick files or sheets by name with {table.spec.option('member')}.")
+    if zones.could_be_a_change(walls, zone):
+        return table.error(second, f"{said} Clocks change at that time. Is the time zone {zone} right?")
     return table.error(second, f"{shown} No other column tells them apart. Remove one.")
 
 

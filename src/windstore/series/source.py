@@ -80,3 +80,8 @@ class Request(SeriesFile):
 def key(text: object) -> str:
     """A name without its case, spaces and punctuation, so that `HourEnding` and `hour_ending` match."""
     return re.sub(r"[\W_]+", "", normalize("NFC", str(text)).casefold())
+
+
+def without_unit(name: str) -> str:
+    """The `key` of a name, up to its first bracket."""
+    return key(re.split(r"[(\[]", name)[0])

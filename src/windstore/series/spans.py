@@ -9,12 +9,9 @@ import pandas as pd
 from windstore.runtime.arrays import Vector
 from windstore.series import grid, rows, zones
 from windstore.series.clock import Clock
-from windstore.series.grid import iso
-from windstore.series.publishers import Publisher
+from windstore.series.grid import DAY, iso
 from windstore.series.source import Request
 from windstore.series.tables import Table
-
-_DAY = 86400
 
 
 class Periods(NamedTuple):
@@ -26,39 +23,31 @@ class Periods(NamedTuple):
     edges: np.ndarray
 
 
-def local_days(entries: rows.Entries, clock: Clock) -> Periods | None:
+def local_days(records: rows.Records, clock: Clock) -> Periods | None:
     """If there is one value a day, at one time on the clock, each lasts for its own day."""
-    wall = clock.wall[entries.row]
-    lengths = np.diff(wall) if clock.lengths is None else clock.lengths[entries.row]
-    if (
-        not len(lengths)
-        or abs(np.median(lengths) - _DAY) > 3600
-        or (np.diff(wall) % _DAY).any()
-        or not np.diff(wall).all()
-    ):
+    wall = clock.wall[records.row]
+    lengths = np.diff(wall) if clock.lengths is None else clock.lengths[records.row]
+    is_one_time_a_day = np.diff(wall).all() and not (np.diff(wall) % DAY).any()
+    if not len(lengths) or abs(np.median(lengths) - DAY) > 3600 or not is_one_time_a_day:
         return None
-    are_ends = clock.stamps == "end" and clock.lengths is None
-    walls = np.arange(wall[0] - are_ends * _DAY, wall[-1] + (not are_ends) * _DAY + 1, _DAY)
+    are_ends = clock.holds_ends
+    walls = np.arange(wall[0] - are_ends * DAY, wall[-1] + (not are_ends) * DAY + 1, DAY)
     # Where a row gives an edge, its own offset counts, since a file with offsets may name no zone.
     by_zone = zones.day_starts(walls, clock.zone)
-    corrections = pd.Series(entries.utc - by_zone[np.searchsorted(walls, wall)], wall).reindex(walls).ffill().bfill()
+    corrections = pd.Series(records.utc - by_zone[np.searchsorted(walls, wall)], wall).reindex(walls).ffill().bfill()
     edges = by_zone + corrections.to_numpy().astype(np.int64)
     day = np.searchsorted(walls, wall) - are_ends
-    return Periods(grid.Intervals(edges[day], edges[day + 1], (_DAY,)), entries.value, _DAY, edges)
+    return Periods(grid.Intervals(edges[day], edges[day + 1], (DAY,)), records.value, DAY, edges)
 
 
-def even_periods(
-    entries: rows.Entries, clock: Clock, is_energy: bool, table: Table, publisher: Publisher, spec: Request
-) -> Periods:
-    own = _intervals(entries, clock, table, publisher, spec)
+def even_periods(records: rows.Records, clock: Clock, is_energy: bool, table: Table) -> Periods:
+    spec, own = table.spec, _intervals(records, clock, table)
     if is_energy and clock.lengths is None:
-        own = grid.without_lone_opening(own, clock.stamps == "end")
-    intervals, kept = grid.without_empty_rows(own, entries.value, clock.stamps == "end" and clock.lengths is None)
-    if len(kept) < len(entries.value):
-        minutes = max(intervals.steps) / 60
-        table.notes.append(
-            f"{spec.name} has a value only every {minutes:g} minutes on its shorter rows, and each holds that long."
-        )
+        own = grid.without_lone_opening(own, clock.holds_ends)
+    intervals, kept = grid.without_empty_rows(own, records.value, clock.holds_ends)
+    if len(kept) < len(records.value):
+        every = f"every {max(intervals.steps) / 60:g} minutes"
+        table.notes.append(f"{spec.name} has a value only {every} on its shorter rows, and each holds that long.")
     step = math.gcd(*intervals.steps)
     first, count = grid.even_edges(intervals, step)
     if not 1 <= count <= grid.PERIOD_LIMIT:
@@ -66,22 +55,21 @@ def even_periods(
         raise spec.error(f"{span} makes {count:,} periods of {step} s. There must be 1 to {grid.PERIOD_LIMIT:,}.")
     edges = first + step * np.arange(count + 1)
     table.notes += _remarks_on_steps(intervals, edges, spec)
-    return Periods(intervals, entries.value[kept], step, edges)
+    return Periods(intervals, records.value[kept], step, edges)
 
 
-def _intervals(
-    entries: rows.Entries, clock: Clock, table: Table, publisher: Publisher, spec: Request
-) -> grid.Intervals:
+def _intervals(records: rows.Records, clock: Clock, table: Table) -> grid.Intervals:
     if clock.lengths is not None:
-        intervals = grid.from_lengths(entries.utc, clock.lengths[entries.row])
-        for at in np.flatnonzero(intervals.end[:-1] > intervals.start[1:])[:1]:
-            raise table.error(entries.row[at + 1], f"its period overlaps the one at {table.place(entries.row[at])}.")
+        intervals = grid.from_lengths(records.utc, clock.lengths[records.row])
+        if (overlaps := intervals.end[:-1] > intervals.start[1:]).any():
+            earlier, later = records.row[overlaps.argmax() :][:2]
+            raise table.error(later, f"its period overlaps the one at {table.place(earlier)}.")
         return intervals
-    if len(entries.utc) < 2:
-        raise spec.error("one time stamp does not show how long a period is.")
-    is_dispatch = publisher.dispatch_minutes and np.median(np.diff(entries.utc)) < 600
-    step = 60 * (publisher.dispatch_minutes or 0) if is_dispatch else None
-    return grid.from_stamps(entries.utc, clock.stamps == "end", step)
+    if len(records.utc) < 2:
+        raise table.spec.error("one time stamp does not show how long a period is.")
+    minutes = table.publisher.dispatch_minutes
+    step = 60 * minutes if minutes and np.median(np.diff(records.utc)) < 600 else None
+    return grid.from_stamps(records.utc, clock.holds_ends, step)
 
 
 def _remarks_on_steps(intervals: grid.Intervals, edges: np.ndarray, spec: Request) -> list[str]:

@@ -34,9 +34,8 @@ def power_per_unit(speeds: Vector, column: str, unit: str, spec: Request, hub_he
     height = spec.speed_height or _height_in(column)
     at_hub = speeds * units.METRES_A_SECOND[unit] * (hub_height / (height or hub_height)) ** _SHEAR
     power = np.where(np.isnan(at_hub), np.nan, turbine_power(np.nan_to_num(at_hub), rating=1))
-    moved = (
-        f"scaled from {height:g} m to" if height else f"taken, with no {spec.option('speed-height')}, as measured at"
-    )
+    unmoved = f"taken, with no {spec.option('speed-height')}, as measured at"
+    moved = f"scaled from {height:g} m to" if height else unmoved
     return power, (
         f"{spec.name}: the speed was {moved} a hub height of {hub_height:g} m, and turned into power by a generic "
         "turbine's curve, with no wakes or other losses. That is an estimate, not a measured output."

@@ -2,12 +2,14 @@
 
 import datetime
 import re
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
+
+from windstore.series.cells import CellError, parse_distinct, refuse_any, tidy
+from windstore.series.grid import DAY
 
 _MONTHS = {
     name: number
@@ -56,13 +58,6 @@ _PAST_MIDNIGHT = re.compile(r"(?<![-+\d])(?:\d?[1-9]|[12]0):\d\d|:[1-5]\d|:0[1-9
 _CLOCK = re.compile(r"\d{1,2}[:.]\d\d(?::\d\d(?:\.\d+)?)?(?: *[ap]\.?m\.?)?", re.I)
 
 
-class StampError(ValueError):
-    """What is wrong with the cell at `row`."""
-
-    def __init__(self, row: int, cause: str, needs_order: bool = False) -> None:
-        self.row, self.cause, self.needs_order = row, cause, needs_order
-
-
 @dataclass
 class Stamps:
     """Seconds since 1970 on the wall clock, the UTC offset where one is written, and what else the text says."""
@@ -71,13 +66,6 @@ class Stamps:
     offset: np.ndarray
     repeated: np.ndarray
     has_hour_24: bool = False
-
-    def take(self, rows: np.ndarray) -> "Stamps":
-        return Stamps(self.wall[rows], self.offset[rows], self.repeated[rows], self.has_hour_24)
-
-
-def tidy(cell: object) -> str:
-    return normalize("NFC", " ".join(str(cell).split()))
 
 
 def split_range(cell: str) -> list[str]:
@@ -111,15 +99,6 @@ def dates_in(text: str) -> list[str]:
     return [match[0] for match in found if not re.match(r"[-\u2013T ,]*\d\d?:\d\d", text[match.end() :])]
 
 
-def convert_distinct(cells: pd.Series, convert: Callable[[str], object]) -> np.ndarray:
-    """Convert each distinct cell once. A converter returns None for a cell that it cannot read."""
-    codes, unique = pd.factorize(cells, use_na_sentinel=False)
-    converted = [convert(tidy(cell)) for cell in unique]
-    if None in converted:
-        raise StampError(int(np.argmax(codes == converted.index(None))), f"cannot be read in the column {cells.name}")
-    return np.array(converted)[codes]
-
-
 def named_offset(name: str) -> float:
     """The offset in seconds of a zone's abbreviation, or NaN."""
     return 3600 * _OFFSET_HOURS.get(name.strip().upper(), np.nan)
@@ -140,27 +119,20 @@ def time_of_day(text: str) -> tuple[float, float, bool] | None:
     if sign:
         offset = (3600 * int(match[7]) + 60 * int(match[8] or 0)) * (1 if sign == "+" else -1)
     seconds = round(3600 * hour + 60 * minute + second)
-    return (seconds, offset, zone == "DST") if seconds <= 86400 else None
+    return (seconds, offset, zone == "DST") if seconds <= DAY else None
 
 
 def parse_stamps(cells: pd.Series, chosen_order: str | None, usual_order: str | None) -> Stamps:
-    """Each distinct date and each distinct time is parsed once, which is what keeps long files quick."""
     if pd.api.types.is_datetime64_any_dtype(cells):
         return _from_datetimes(cells)
-    codes, unique = pd.factorize(cells.astype(object).fillna("").to_numpy())
-    try:
-        return _parse_distinct([str(cell) for cell in unique], chosen_order, usual_order).take(codes)
-    except StampError as error:
-        raise StampError(int(np.argmax(codes == error.row)), error.cause, error.needs_order) from None
+    stamps, codes = parse_distinct(cells, lambda texts: _parse_texts(texts, chosen_order, usual_order))
+    return Stamps(stamps.wall[codes], stamps.offset[codes], stamps.repeated[codes], stamps.has_hour_24)
 
 
 def _from_datetimes(cells: pd.Series) -> Stamps:
-    for row in np.flatnonzero(cells.isna())[:1]:
-        raise StampError(int(row), "is not a time stamp")
+    refuse_any(cells.isna().to_numpy(), "is not a time stamp")
     wall = _nearest_second(cells.dt.tz_localize(None))
-    offset = np.full(len(wall), np.nan)
-    if cells.dt.tz is not None:
-        offset = (wall - _nearest_second(cells)).astype(float)
+    offset = np.full(len(wall), np.nan) if cells.dt.tz is None else (wall - _nearest_second(cells)).astype(float)
     return Stamps(wall, offset, np.zeros(len(wall), dtype=bool))
 
 
@@ -169,7 +141,8 @@ def _nearest_second(cells: pd.Series) -> np.ndarray:
     return (cells.to_numpy("datetime64[ms]").astype(np.int64) + 500) // 1000
 
 
-def _parse_distinct(cells: list[str], chosen_order: str | None, usual_order: str | None) -> Stamps:
+def _parse_texts(cells: list[str], chosen_order: str | None, usual_order: str | None) -> Stamps:
+    """Each distinct date and each distinct time is parsed once."""
     dates: dict[str, int] = {}
     times: dict[str, int] = {}
     parsed_dates: list[tuple[int, re.Match[str]]] = []
@@ -182,7 +155,7 @@ def _parse_distinct(cells: list[str], chosen_order: str | None, usual_order: str
             cell = tidy(cell)
             match = _DATE.match(cell)
             if not match:
-                raise StampError(row, "is not a time stamp")
+                raise CellError(row, "is not a time stamp")
             width = match.end()
             date_code = dates.setdefault(cell[:width], len(dates))
             if date_code == len(parsed_dates):
@@ -190,7 +163,7 @@ def _parse_distinct(cells: list[str], chosen_order: str | None, usual_order: str
             time_code = times.setdefault(cell[width:], len(times))
             if time_code == len(parsed_times):
                 if (time := time_of_day(cell[width:])) is None:
-                    raise StampError(row, "has a time of day that cannot be read")
+                    raise CellError(row, "has a time of day that cannot be read")
                 parsed_times.append(time)
         date_codes.append(date_code)
         time_codes.append(time_code)
@@ -198,19 +171,20 @@ def _parse_distinct(cells: list[str], chosen_order: str | None, usual_order: str
     order = chosen_order or _date_order(parsed_dates, usual_order)
     days = np.array([_day_number(row, match, order) for row, match in parsed_dates])
     seconds, offset, repeated = np.array(parsed_times, dtype=float)[time_codes].T
-    wall = 86400 * days[date_codes] + seconds.astype(np.int64)
-    has_hour_24 = any(time[0] == 86400 and ":59" not in text for text, time in zip(times, parsed_times, strict=True))
+    wall = DAY * days[date_codes] + seconds.astype(np.int64)
+    has_hour_24 = any(time[0] == DAY and ":59" not in text for text, time in zip(times, parsed_times, strict=True))
     return Stamps(wall, offset, repeated.astype(bool), has_hour_24)
 
 
 def _date_order(dates: list[tuple[int, re.Match[str]]], usual: str | None) -> str:
     """Decide between day first and month first from the dates themselves, or else from the convention."""
     numeric = [(row, match) for row, match in dates if match[1] and len(match[1]) <= 2]
-    for row, match in numeric[:1]:
+    if numeric:
+        row, match = numeric[0]
         # With a short year, only a first number that changes while the last does not shows which is the day.
         last_changes_most = len({m[4] for _, m in numeric}) >= len({m.group(1, 3) for _, m in numeric})
         if len(match[4]) <= 2 and match[2] != "." and last_changes_most and not usual:
-            raise StampError(row, "could have its year first or last", needs_order=True)
+            raise CellError(row, "could have its year first or last", ambiguous=True)
     for _, match in numeric:
         if max(int(match[1]), int(match[3])) > 12:
             return "dmy" if int(match[1]) > 12 else "mdy"
@@ -218,7 +192,7 @@ def _date_order(dates: list[tuple[int, re.Match[str]]], usual: str | None) -> st
         if match[2] == ".":  # nobody writes the month first with dots
             return "dmy"
         if int(match[1]) != int(match[3]) and not usual:
-            raise StampError(row, "could have its day or its month first", needs_order=True)
+            raise CellError(row, "could have its day or its month first", ambiguous=True)
     return usual or "dmy"
 
 
@@ -234,9 +208,7 @@ def _day_number(row: int, match: re.Match[str], order: str) -> int:
         year, month, day = map(int, match.group(11, 12, 13))
     if year < 100:
         year += 2000 if year < 70 else 1900
-    try:
+    with suppress(ValueError):
         if 1900 <= year < 2200:
             return (datetime.date(year, month, day) - datetime.date(1970, 1, 1)).days
-    except ValueError:
-        pass
-    raise StampError(row, "is not a date in the calendar, read in the order of the other rows")
+    raise CellError(row, "is not a date in the calendar, read in the order of the other rows")

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import listing
+from windstore.series.cells import mostly, sample
 from windstore.series.headers import TIME_NAME
 from windstore.series.numbers import is_number
 from windstore.series.periods import HOUR_LABEL, PERIOD_LABEL
-from windstore.series.publishers import Publisher, matches
-from windstore.series.source import Request, key
+from windstore.series.publishers import Publisher, matches, matching
+from windstore.series.source import key
 from windstore.series.stamps import has_time_of_day, is_clock, is_stamp, named_offset, parse_stamps
-from windstore.series.tables import Table, mostly, sample
+from windstore.series.tables import Table
 
 _HOUR = (
     r"(delivery|opr|local|trade)?(hour|hr)s?(end|ending|beginning|begin|start|starting)?(utc)?"
@@ -25,7 +26,8 @@ _PERIOD = r"(settlement|trading|delivery)?(period|interval|slot)(no|number)?|sp|
 _FLAG = r"dstflag|repeat(ed)?hourflag"
 _NOT_THE_PERIOD = r".*(publish|posted|created|update|changed|issued|intraday|forecastdate|rtdtimestamp).*"
 _UTC = re.compile(r"(?:(?<![a-z])(?:utc|gmt)|(?:utc|gmt)(?![a-z]))(?!\s*[-+−]\s*\d|\W*bst)", re.I)
-_DATE_PARTS = ("year", "month", "day", "minute")
+_COUNTER = f"{_HOUR}|{_PERIOD}|{_INTERVAL}|year|month|day|minute"
+_ENDS_IN_OFFSET = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d:?\d\d)$", re.I)
 
 
 @dataclass
@@ -37,11 +39,22 @@ class TimeColumns:
     clock: str | None = None
     clock_end: str | None = None
     hour: str | None = None
+    minute: str | None = None
     interval: str | None = None
     period: str | None = None
     flag: str | None = None
     zone: str | None = None
     spare: tuple[str, ...] = ()
+
+    @property
+    def main(self) -> list[str]:
+        """Those that between them give a row's time."""
+        return [name for name in (self.stamp, self.clock, self.hour, self.period) if name]
+
+    @property
+    def is_by_the_minute(self) -> bool:
+        """An hour and a minute are a time of day like any other."""
+        return bool(self.hour and self.minute and not says_end(self.hour))
 
     @property
     def used(self) -> set[str]:
@@ -64,34 +77,35 @@ def says_utc(column: str, publisher: Publisher) -> bool:
     return bool(_UTC.search(column)) or matches(publisher.utc_column, column)
 
 
-def find_time_columns(table: Table, publisher: Publisher, spec: Request) -> TimeColumns:
-    samples = {name: sample(table.cells[name]) for name in table.cells.columns}
+def find_time_columns(table: Table) -> TimeColumns:
+    spec = table.spec
+    samples = {name: sample(table.cells[name]) for name in table.columns}
     dated = [name for name, cells in samples.items() if _is_dated(name, cells)]
-    untimed = not any(has_time_of_day(samples[name]) for name in dated if not matches(_NOT_THE_PERIOD, name))
+    usable = [name for name in dated if not matches(_NOT_THE_PERIOD, name)]
+    untimed = not any(has_time_of_day(samples[name]) for name in usable)
     if spec.time_column:
-        found = TimeColumns(table.find(spec.time_column, spec))
-    elif untimed and (own_date := _named(publisher.numbered_date, dated)):
+        found = TimeColumns(table.find(spec.time_column))
+    elif untimed and (own_date := _named(table.publisher.numbered_date, dated)):
         found = TimeColumns(own_date, period=_named(_PERIOD, samples))
-    elif usable := [name for name in dated if not matches(_NOT_THE_PERIOD, name)]:
-        found = TimeColumns(*_best_stamp(usable, samples, table, publisher, spec))
+    elif usable:
+        found = _best_stamp(usable, samples, table)
     elif {"year", "month", "day"} <= set(map(key, samples)):
-        found = TimeColumns(next(name for name in samples if key(name) == "year"))
+        found = TimeColumns(matching("year", samples)[0])
     else:
         raise spec.error(f"no column holds dates. Its columns are {listing(samples)}.")
 
     others = {name: cells for name, cells in samples.items() if name != found.stamp and name not in dated}
-    found.flag = _named(_FLAG, others)
-    found.zone = next((n for n in others if matches("timezone|tz", n) and mostly(_is_zone_name, others[n])), None)
+    found.flag, found.minute = _named(_FLAG, others), _named("minute", samples)
+    found.zone = next((name for name in matching("timezone|tz", others) if mostly(_is_zone_name, others[name])), None)
     if not found.period and not has_time_of_day(samples[found.stamp]):
         _add_time_of_day(found, others, table)
     clocks = [name for name, cells in others.items() if mostly(is_clock, cells)]
-    counters = [name for name in samples if matches("|".join([_HOUR, _PERIOD, _INTERVAL, *_DATE_PARTS]), name)]
-    found.spare = (*dated, *clocks, *counters)
+    found.spare = (*dated, *clocks, *matching(_COUNTER, samples))
     return found
 
 
 def _named(pattern: str, names: Iterable[str]) -> str | None:
-    return next((name for name in names if matches(pattern, name)), None)
+    return next(iter(matching(pattern, names)), None)
 
 
 def _add_time_of_day(found: TimeColumns, others: dict[str, list[str]], table: Table) -> None:
@@ -111,9 +125,8 @@ def _add_time_of_day(found: TimeColumns, others: dict[str, list[str]], table: Ta
     elif period and mostly(HOUR_LABEL.fullmatch, others[period]):
         found.hour = period
     elif key(found.stamp) != "year":
-        found.period = next(
-            (name for name in others if _counts_through_days(table.cells[name], table.cells[found.stamp])), None
-        )
+        dates = table.cells[found.stamp]
+        found.period = next((name for name in others if _counts_through_days(table.cells[name], dates)), None)
 
 
 def _clock_columns(others: dict[str, list[str]]) -> list[str]:
@@ -132,10 +145,8 @@ def _passes_an_hours_count(cells: pd.Series) -> bool:
 
 def _counts_through_days(cells: pd.Series, dates: pd.Series) -> bool:
     """Whether a column, whatever its name, counts the rows of each date one by one."""
-    numbers, day = (
-        pd.to_numeric(cells.iloc[:5000], errors="coerce").to_numpy(dtype=float),
-        pd.factorize(dates.iloc[:5000])[0],
-    )
+    numbers = pd.to_numeric(cells.iloc[:5000], errors="coerce").to_numpy(dtype=float)
+    day = pd.factorize(dates.iloc[:5000])[0]
     steps = np.abs(np.diff(numbers))[day[1:] == day[:-1]]
     if not len(steps) or np.isnan(numbers).all():
         return False
@@ -153,24 +164,20 @@ def _is_dated(name: str, cells: list[str]) -> bool:
     return mostly(lambda cell: is_stamp(cell) and (not cell.isdigit() or re.search("date|time|dat", key(name))), cells)
 
 
-def _best_stamp(
-    names: list[str], samples: dict[str, list[str]], table: Table, publisher: Publisher, spec: Request
-) -> tuple[str, str | None]:
+def _best_stamp(names: list[str], samples: dict[str, list[str]], table: Table) -> TimeColumns:
     """Prefer stamps that fix their own zone, then those with a time, then the start of the period."""
 
     def certainty(name: str) -> tuple[bool, bool]:
-        has_offset = mostly(
-            lambda cell: re.search(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d:?\d\d)$", cell, re.I), samples[name]
-        )
-        return has_offset or says_utc(name, publisher), any(":" in cell or "." in cell for cell in samples[name])
+        fixes_zone = mostly(_ENDS_IN_OFFSET.search, samples[name]) or says_utc(name, table.publisher)
+        return fixes_zone, any(":" in cell or "." in cell for cell in samples[name])
 
     best = [name for name in names if certainty(name) == max(map(certainty, names))]
     starts = [name for name in best if says_start(name)] or [name for name in best if not says_end(name)]
     ends = [name for name in best if says_end(name) and name not in starts]
     choices = starts or ends
     if len(choices) > 1 and not _same_instants([table.cells[name].iloc[:50] for name in choices]):
-        raise spec.error(f"{listing(choices)} all hold times. Pick one with {spec.option('time-column')}.")
-    return choices[0], ends[0] if starts and ends else None
+        raise table.spec.error(f"{listing(choices)} all hold times. Pick one with {table.spec.option('time-column')}.")
+    return TimeColumns(choices[0], end=ends[0] if starts and ends else None)
 
 
 def _same_instants(columns: list[pd.Series]) -> bool:

@@ -78,7 +78,7 @@ def names_a_speed(column: str) -> bool:
 
 def looks_per_unit(output: Vector, rating: float) -> bool:
     """Whether a farm's output, taken as MW, stays where a share of its rating would. Shares may overshoot a little."""
-    return rating >= 2 and 0 < np.nanmax(output, initial=0) <= 1.05
+    return rating >= 2 and 0 < float(np.nanmax(output, initial=0)) <= 1.05
 
 
 def _spelt(unit: str) -> str:

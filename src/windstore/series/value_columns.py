@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from windstore.errors import listing
+from windstore.errors import InputError, listing
 from windstore.series import units, wide
-from windstore.series.numbers import is_missing, is_number
-from windstore.series.publishers import Publisher, matches
+from windstore.series.cells import is_missing, mostly, sample, tidy
+from windstore.series.numbers import is_number
+from windstore.series.publishers import matches, matching
 from windstore.series.source import Request, key
-from windstore.series.stamps import is_stamp, tidy
-from windstore.series.tables import Table, find_name, mostly, sample
+from windstore.series.stamps import is_stamp
+from windstore.series.tables import Table, find_name
 from windstore.series.time_columns import TimeColumns
 
 _KEY = (
@@ -24,8 +25,9 @@ _NOT_A_VALUE = (
 )
 
 
-def pick_row_series(table: Table, spec: Request) -> Table:
+def pick_row_series(table: Table) -> Table:
     """In a wide table, each series is in rows, so its name is in a cell. Keep the rows of the one that is asked for."""
+    spec = table.spec
     labels = {
         name: cells.map(tidy)
         for name, cells in table.cells.iloc[:, :-2].items()
@@ -38,31 +40,36 @@ def pick_row_series(table: Table, spec: Request) -> Table:
     else:
         names = list(next(iter(labels.values())).unique()) if labels else []
         if len(names) > 1 and list(labels) == [wide.SERIES]:
-            raise spec.error(f"it has several series: {listing(names, 30)}. Pick one with {spec.option('column')}.")
+            raise _several_series(names, spec)
         chosen, cells = names[0] if len(names) == 1 else "", table.cells
     return replace(table, cells=cells.rename(columns={wide.VALUE: chosen} if chosen and chosen not in cells else {}))
 
 
-def find_value_column(table: Table, times: TimeColumns, publisher: Publisher, spec: Request) -> str:
-    columns = list(table.cells.columns)
+def find_value_column(table: Table, times: TimeColumns) -> str:
+    spec, publisher = table.spec, table.publisher
     if table.was_wide:
-        return columns[-1]
+        return table.columns[-1]
     if spec.column is not None:
-        return table.find(spec.column, spec)
-    taken = times.used | {table.find(name, spec) for name in spec.where}
-    numeric = [
-        name
-        for name in columns
-        if name not in taken and not matches(_NOT_A_VALUE, name) and _holds_values(name, table.cells[name])
-    ]
+        return table.find(spec.column)
+    numeric = [name for name in _free_columns(table, times) if _holds_values(name, table.cells[name])]
     for pattern in (publisher.main, getattr(publisher, spec.wanted_kind, "")):
-        if len(usual := [name for name in numeric if matches(pattern, name)]) == 1:
+        if len(usual := matching(pattern, numeric)) == 1:
             return usual[0]
     if len(numeric) == 1:
         return numeric[0]
     if not numeric:
-        raise spec.error(f"no column holds numbers. Its columns are {listing(columns)}.")
-    raise spec.error(f"it has several series: {listing(numeric, 30)}. Pick one with {spec.option('column')}.")
+        raise spec.error(f"no column holds numbers. Its columns are {listing(table.columns)}.")
+    raise _several_series(numeric, spec)
+
+
+def _several_series(names: list[str], spec: Request) -> InputError:
+    return spec.error(f"it has several series: {listing(names, 30)}. Pick one with {spec.option('column')}.")
+
+
+def _free_columns(table: Table, times: TimeColumns) -> list[str]:
+    """Those that neither hold the time nor have picked the rows."""
+    taken = times.used | set(map(table.find, table.spec.where))
+    return [name for name in table.columns if name not in taken]
 
 
 def _holds_values(name: str, cells: pd.Series) -> bool:
@@ -72,21 +79,23 @@ def _holds_values(name: str, cells: pd.Series) -> bool:
         first = pd.to_numeric(cells.iloc[:50], errors="coerce")
         if first.notna().all() and first.is_monotonic_increasing and (first % 1 == 0).all():
             return False  # row numbers
-    return mostly(is_number, sample(cells))
+    return not matches(_NOT_A_VALUE, name) and mostly(is_number, sample(cells))
 
 
-def unit_of(column: str, table: Table, publisher: Publisher, spec: Request) -> str:
+def unit_of(column: str, table: Table) -> str:
     """From the user, or else from the nearest place that states one: the column, its rows, its publisher, a title."""
+    spec, publisher = table.spec, table.publisher
     if spec.unit is not None:
         if not (unit := units.find_unit(f"[{spec.unit}]")):
             raise spec.error(f"the unit {spec.unit} is not known. Use one such as MW, kW, MWh, kWh, pu or EUR/MWh.")
         return units.PERCENT_OF_RATING if unit == "%" else unit
     misnamed, telltale, true_unit = publisher.misnamed
-    if matches(misnamed, column) and any(matches(telltale, name) for name in table.cells.columns):
+    if matches(misnamed, column) and matching(telltale, table.columns):
         return true_unit
-    if stated := units.find_unit(column) or table.units.get(column):
+    if stated := units.find_unit(column) or table.preamble.units.get(column):
         return stated
-    for name in (name for name in table.cells.columns if matches("units?|uom|einheit", name)):
+    if unit_columns := matching("units?|uom|einheit", table.columns):
+        name = unit_columns[0]
         listed = {units.find_unit(f"[{cell}]") for cell in table.cells[name].unique() if not is_missing(tidy(cell))}
         if len(listed) > 1:
             raise table.error(0, f"the column {name} holds several units. Keep the rows of one, with a where option.")
@@ -97,41 +106,32 @@ def unit_of(column: str, table: Table, publisher: Publisher, spec: Request) -> s
         return publisher.price_unit
     if matches(f"{publisher.power}|{publisher.main}", column) and publisher.power_unit:
         return publisher.power_unit
-    in_titles = units.units_in(table.titles)
+    in_titles = units.units_in(table.preamble.titles)
     return in_titles.pop() if len(in_titles) == 1 and (not publisher.main or "pu" in in_titles) else ""
 
 
-def require_one_series(table: Table, times: TimeColumns, value: str, spec: Request) -> None:
+def require_one_series(table: Table, times: TimeColumns, value: str) -> None:
     """Refuse a mix of zones or auctions, by the columns that are known to name those."""
-    passed_over = times.used | {value, *(table.find(name, spec) for name in spec.where)}
-    keys = [
-        name
-        for name, cells in table.cells.items()
-        if name not in passed_over and matches(_KEY, str(name)) and key(name) != "timezone"
-        if key(name) == "intervention" or not mostly(is_number, sample(cells))
-    ]
-    choices = {str(name): values for name in keys if len(values := _distinct_labels(table.cells[name])) > 1}
-    if choices:
-        name = max(choices, key=lambda name: len(choices[name]))
-        raise spec.error(f"it mixes several series. {advise_on_choice(name, table, spec)}")
+    named = [name for name in matching(_KEY, _free_columns(table, times)) if name != value and key(name) != "timezone"]
+    keys = [name for name in named if key(name) == "intervention" or not table.is_numeric(name)]
+    counts = {name: len(_distinct_labels(table.cells[name])) for name in keys}
+    if max(counts.values(), default=0) > 1:
+        raise table.spec.error(f"it mixes several series. {advise_on_choice(max(keys, key=counts.__getitem__), table)}")
 
 
-def telling_column(table: Table, times: TimeColumns, value: str, rows: list[int]) -> str | None:
+def distinguishing_column(table: Table, times: TimeColumns, value: str, rows: list[int]) -> str | None:
     """The column that tells two rows of one time apart: a label if one does, or else a number with few values."""
-    others = [name for name in table.cells.columns if name not in times.used and name != value]
+    others = [name for name in table.columns if name not in times.used and name != value]
     differing = [name for name in others if table.cells[name].iloc[rows].map(tidy).nunique() > 1]
-    labels = [
-        name for name in differing if matches(_NOT_A_VALUE, name) or not mostly(is_number, sample(table.cells[name]))
-    ]
-    counts = {name: table.cells[name].nunique() for name in differing}
-    few_valued = [name for name in differing if counts[name] <= min(100, len(table.cells) / 2)]
+    labels = [name for name in differing if matches(_NOT_A_VALUE, name) or not table.is_numeric(name)]
+    few_valued = [name for name in differing if table.cells[name].nunique() <= min(100, len(table.cells) / 2)]
     return next(iter(labels or few_valued), None)
 
 
-def advise_on_choice(column: str, table: Table, spec: Request) -> str:
+def advise_on_choice(column: str, table: Table) -> str:
     values = _distinct_labels(table.cells[column])
     pick = shlex.quote(f"{column}={values[0]}")
-    return f"{column} is one of {listing(values, 30)}. Pick one with {spec.option('where')} {pick}."
+    return f"{column} is one of {listing(values, 30)}. Pick one with {table.spec.option('where')} {pick}."
 
 
 def _distinct_labels(cells: pd.Series) -> list[str]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.series.numbers import is_missing
+from windstore.series.cells import is_missing, tidy
 from windstore.series.periods import HOUR_LABEL, PERIOD_LABEL, PERIOD_SECONDS
 from windstore.series.source import key
-from windstore.series.stamps import dates_in, has_time_of_day, is_stamp, split_range, tidy, time_of_day
+from windstore.series.stamps import dates_in, has_time_of_day, is_stamp, split_range, time_of_day
 
 VALUE = "value"
 SERIES = "series"
@@ -17,25 +17,25 @@ SERIES = "series"
 _WHOLE_DAYS = {hours * 3600 // seconds for hours in (23, 24, 25) for seconds in PERIOD_SECONDS}
 _COUNTER = re.compile(r"(settlement)?period|hour|hora|interval|time")
 # What makes equal names distinct, and the date that a spreadsheet puts before 24:00.
-_DRESSING = re.compile(r" column \d+$|^(1899-12-3\d|1900-01-01) ")
+_ADDED_TEXT = re.compile(r" column \d+$|^(1899-12-3\d|1900-01-01) ")
 
 
-class Periods(NamedTuple):
+class PeriodColumns(NamedTuple):
     """The label in each period's column, by position, and a name that says how to read those labels."""
 
     labels: dict[int, str]
     name: str
 
 
-def find_periods(header: list[str]) -> Periods | None:
+def find_periods(header: list[str]) -> PeriodColumns | None:
     """The columns that run through a day, if there are such."""
     if len(header) < min(_WHOLE_DAYS):
         return None
-    cells = [_DRESSING.sub("", tidy(cell)) for cell in header]
+    cells = [_ADDED_TEXT.sub("", tidy(cell)) for cell in header]
     return _as_times(cells) or _as_numbers(cells)
 
 
-def _as_times(cells: list[str]) -> Periods | None:
+def _as_times(cells: list[str]) -> PeriodColumns | None:
     starts = {
         at: time_of_day(split_range(cell)[0])
         for at, cell in enumerate(cells)
@@ -47,18 +47,18 @@ def _as_times(cells: list[str]) -> Periods | None:
     labels, order = {at: cells[at] for at in seconds}, list(seconds.values())
     # Midnight starts the day if it stands beside the earliest time, and otherwise ends it.
     if 0 in order and abs(order.index(0) - order.index(min(filter(None, order), default=0))) == 1:
-        return Periods(labels, "time")
-    return Periods(labels | {at: "24:00" for at in labels if seconds[at] == 0}, "time ending")
+        return PeriodColumns(labels, "time")
+    return PeriodColumns(labels | {at: "24:00" for at in labels if seconds[at] == 0}, "time ending")
 
 
-def _as_numbers(cells: list[str]) -> Periods | None:
+def _as_numbers(cells: list[str]) -> PeriodColumns | None:
     for pattern in (HOUR_LABEL, PERIOD_LABEL):
         numbers = {at: int(match[1]) for at, cell in enumerate(cells) if (match := pattern.fullmatch(cell))}
         distinct = sorted(set(numbers.values()))
         runs_from_start = bool(distinct) and distinct[0] <= 1 and len(distinct) >= distinct[-1] - 1
         if len(numbers) in _WHOLE_DAYS and runs_from_start and (pattern is PERIOD_LABEL or distinct[-1] <= 25):
             name = "period" if pattern is PERIOD_LABEL else "hour ending" if distinct[0] else "hour beginning"
-            return Periods({at: cells[at] for at in numbers}, name)
+            return PeriodColumns({at: cells[at] for at in numbers}, name)
     return None
 
 
@@ -83,14 +83,12 @@ def _with_dates(about: pd.DataFrame, titles: list[str]) -> pd.DataFrame | None:
     """The columns that are not periods, with the title's date if they have none."""
     cells = {str(name): [tidy(cell) for cell in column.iloc[:200]] for name, column in about.items()}
     dated = [name for name, texts in cells.items() if any(map(is_stamp, texts)) or key(name) in ("year", "date")]
-    if any(has_time_of_day(cells[name]) for name in dated[:1]) or any(
-        _COUNTER.fullmatch(key(name)) for name in cells.keys() - dated
-    ):
+    has_times = bool(dated) and has_time_of_day(cells[dated[0]])
+    if has_times or any(_COUNTER.fullmatch(key(name)) for name in cells.keys() - dated):
         return None  # each row is a period already, and the columns are something else that is numbered
     unnamed = [name for name in cells if re.fullmatch(r"column \d+", name) and name not in dated]
-    about = about.drop(columns=[name for name in unnamed if name != "column 1"]).rename(
-        columns=dict.fromkeys(unnamed, SERIES)
-    )
+    series = dict.fromkeys(unnamed, SERIES)
+    about = about.drop(columns=[name for name in unnamed if name != "column 1"]).rename(columns=series)
     if dated:
         return about
     dates = set(dates_in(" ; ".join(titles)))

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError, suggest
+from windstore.series.grid import DAY
 from windstore.series.stamps import Stamps
 
-SKIPPED = np.iinfo(np.int64).min  # a wall-clock time that never happened
+NONEXISTENT = np.iinfo(np.int64).min  # a wall-clock time that never happened
 
 # Between them, these change their clocks on the nights that most markets do.
 _USUAL_ZONES = ("Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York", "Australia/Sydney")
@@ -41,12 +42,10 @@ def find_zone(name: str) -> datetime.tzinfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         known = {zone.lower(): zone for zone in sorted(available_timezones())}
-    for lower, zone in known.items():
-        if name.lower() == lower:
-            return ZoneInfo(zone)
-    raise InputError(
-        f"There is no time zone {name}. {suggest(name, known.values(), most=0).split('Choose')[0]}".strip()
-    )
+    if name.lower() in known:
+        return ZoneInfo(known[name.lower()])
+    nearest = suggest(name, known.values()).partition("Choose")[0]  # there are too many to list
+    raise InputError(f"There is no time zone {name}. {nearest}".strip())
 
 
 def zone_in_header(column: str, follows_summer_time: bool) -> str | None:
@@ -75,7 +74,7 @@ def both_readings(wall: np.ndarray, zone: datetime.tzinfo) -> tuple[np.ndarray, 
 def day_starts(days: np.ndarray, zone: datetime.tzinfo) -> np.ndarray:
     """The instant at which each local day begins. Where the clocks skip midnight, that is 01:00."""
     midnight = both_readings(days, zone)[0]
-    return np.where(midnight == SKIPPED, both_readings(days + 3600, zone)[0], midnight)
+    return np.where(midnight == NONEXISTENT, both_readings(days + 3600, zone)[0], midnight)
 
 
 def could_be_a_change(wall: np.ndarray, zone: datetime.tzinfo) -> bool:
@@ -84,27 +83,27 @@ def could_be_a_change(wall: np.ndarray, zone: datetime.tzinfo) -> bool:
     for candidate in (zone, *map(ZoneInfo, _USUAL_ZONES)):
         for moment in (wall, wall - 1):
             early, late = both_readings(moment, candidate)
-            near |= (early != late) | (early == SKIPPED)
+            near |= (early != late) | (early == NONEXISTENT)
     return bool(near.all())
 
 
 class Instants(NamedTuple):
-    """`by_order` marks the rows of a repeated hour that only their order placed, and `undecided` those it could not."""
+    """`inferred` marks the rows of a repeated hour that only their order placed, and `ambiguous` those it could not."""
 
     utc: np.ndarray
-    by_order: np.ndarray
-    undecided: np.ndarray
+    inferred: np.ndarray
+    ambiguous: np.ndarray
 
 
-def to_utc(stamps: Stamps, zone: datetime.tzinfo | None, part: np.ndarray, are_ends: bool = False) -> Instants:
+def to_utc(stamps: Stamps, zone: datetime.tzinfo | None, part: np.ndarray, are_ends: bool) -> Instants:
     """Written offsets decide first, then flags, then the order of the rows."""
     written = ~np.isnan(stamps.offset)
     utc = stamps.wall - np.where(written, stamps.offset, 0).astype(np.int64)
-    by_order, undecided = np.zeros((2, len(utc)), dtype=bool)
+    inferred, ambiguous = np.zeros((2, len(utc)), dtype=bool)
     if zone is None or written.all():
-        return Instants(utc, by_order, undecided)
-    if len(utc) and not written.any() and not (stamps.wall % 86400).any():  # bare dates
-        return Instants(day_starts(stamps.wall, zone), by_order, undecided)
+        return Instants(utc, inferred, ambiguous)
+    if len(utc) and not written.any() and not (stamps.wall % DAY).any():  # bare dates
+        return Instants(day_starts(stamps.wall, zone), inferred, ambiguous)
     early, late = _readings_of_ends(stamps.wall, zone) if are_ends else both_readings(stamps.wall, zone)
     # A flag that is also set outside the repeated hour means summer time, and says nothing that the order does not.
     is_late = stamps.repeated & (not (stamps.repeated & (early == late)).any())
@@ -112,38 +111,36 @@ def to_utc(stamps: Stamps, zone: datetime.tzinfo | None, part: np.ndarray, are_e
         if written[rows].all():
             continue
         flags, second_pass = is_late[rows], _second_pass(stamps.wall, rows)
-        flags_suffice = _are_distinct(np.where(flags, late[rows], early[rows]))
+        flags_suffice = pd.Index(np.where(flags, late[rows], early[rows])).is_unique
         # ERCOT flags a period and not its stamp, so the first end after the change, 01:00, has no flag.
         order_adds = second_pass is not None and flags.any() and (second_pass >= flags).all()
         if second_pass is not None and (order_adds or not flags_suffice):
-            is_late[rows], by_order[rows] = second_pass, (second_pass != flags).any()
+            is_late[rows], inferred[rows] = second_pass, (second_pass != flags).any()
         elif not flags_suffice:
-            undecided[rows] = not flags.any()
+            ambiguous[rows] = not flags.any()
         elif are_ends and len(rows) == 1:  # alone, a stamp is what the clock then showed
             early[rows] = both_readings(stamps.wall[rows], zone)[0]
-    return Instants(np.where(written, utc, np.where(is_late, late, early)), by_order, undecided)
+    return Instants(np.where(written, utc, np.where(is_late, late, early)), inferred, ambiguous)
 
 
 def _readings_of_ends(wall: np.ndarray, zone: datetime.tzinfo) -> tuple[np.ndarray, np.ndarray]:
     """At a change, some write an end on the new clock, and some on the clock of the period that it closes."""
     on_new_clock = both_readings(wall, zone)
-    on_old_clock = [np.where(reading == SKIPPED, SKIPPED, reading + 1) for reading in both_readings(wall - 1, zone)]
+    on_old_clock = [
+        np.where(reading == NONEXISTENT, NONEXISTENT, reading + 1) for reading in both_readings(wall - 1, zone)
+    ]
     readings = np.array([*on_new_clock, *on_old_clock])
     late = readings.max(axis=0)
-    return np.where(readings == SKIPPED, late, readings).min(axis=0), late
+    return np.where(readings == NONEXISTENT, late, readings).min(axis=0), late
 
 
 def _nights(early: np.ndarray, late: np.ndarray, part: np.ndarray) -> list[np.ndarray]:
     """For each file and each night on which the clocks go back, the rows that have two readings."""
     unsure = np.flatnonzero(early != late)
     instants = np.unique(early[unsure])
-    firsts = instants[np.diff(instants, prepend=SKIPPED // 2) > 86400]
+    firsts = instants[np.diff(instants, prepend=NONEXISTENT // 2) > DAY]
     night = part[unsure] * (len(firsts) + 1) + np.searchsorted(firsts, early[unsure], side="right")
     return [unsure[night == which] for which in np.unique(night)]
-
-
-def _are_distinct(utc: np.ndarray) -> bool:
-    return len(np.unique(utc)) == len(utc)
 
 
 def _second_pass(wall: np.ndarray, rows: np.ndarray) -> np.ndarray | None:
