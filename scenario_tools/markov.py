@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse import csgraph
+
+from ._checks import Array
 
 
 @dataclass(frozen=True)
 class MarkovChain:
     """State i stands for the values above `edges[i-1]` and up to `edges[i]`, whose mean is `values[i]`."""
 
-    edges: NDArray[np.float64]
-    values: NDArray[np.float64]
-    transition: NDArray[np.float64]
+    edges: Array
+    values: Array
+    transition: Array
 
     @classmethod
     def fit(cls, series: ArrayLike, states: int = 100) -> "MarkovChain":
@@ -35,12 +37,12 @@ class MarkovChain:
         means = np.bincount(path, observed) / np.bincount(path)
         return cls(tops[:-1], means, counts / counts.sum(axis=1, keepdims=True))
 
-    def stationary(self) -> NDArray[np.float64]:
+    def stationary(self) -> Array:
         """The long-run probability of each state."""
         return stationary_law(self.transition)
 
 
-def stationary_law(transition: ArrayLike) -> NDArray[np.float64]:
+def stationary_law(transition: ArrayLike) -> Array:
     """The π with πP = π, as 1'(I − P + 11')⁻¹. The chain must have one recurrent class."""
     matrix = np.asarray(transition, dtype=float)
     law = np.linalg.solve((np.eye(len(matrix)) - matrix + 1).T, np.ones(len(matrix))).clip(0)

@@ -54,21 +54,21 @@ def reduce_scenarios(
     if standardise:
         points = points / np.where(points.std(axis=0) > 0, points.std(axis=0), 1)
 
-    stand_in = np.arange(len(points))
+    representative = np.arange(len(points))
     if count < len(points):
-        stand_in[others] = others[_METHODS[method](points[others], weights[others], count - len(kept))]
-    chosen, assignment = np.unique(stand_in, return_inverse=True)
-    distance = float(weights @ np.linalg.norm(points - points[stand_in], axis=1))
+        representative[others] = others[_METHODS[method](points[others], weights[others], count - len(kept))]
+    chosen, assignment = np.unique(representative, return_inverse=True)
+    distance = float(weights @ np.linalg.norm(points - points[representative], axis=1))
     shares = np.bincount(assignment, weights).astype(float).clip(max=1)  # a sum can round to just above 1
     return Reduction(chosen, shares, assignment, distance)
 
 
-def _forward(points: Array, weights: Array, count: int) -> Indices:
+def _fast_forward(points: Array, weights: Array, count: int) -> Indices:
     distances = scipy.spatial.distance.cdist(points, points)
     return _to_nearest(distances, _greedy(distances, weights, count))
 
 
-def _medoids(points: Array, weights: Array, count: int) -> Indices:
+def _k_medoids(points: Array, weights: Array, count: int) -> Indices:
     """Partitioning around medoids: from the greedy choice, swap one at a time while that helps."""
     distances = scipy.spatial.distance.cdist(points, points)
     chosen = _greedy(distances, weights, count)
@@ -83,17 +83,17 @@ def _medoids(points: Array, weights: Array, count: int) -> Indices:
     return _to_nearest(distances, chosen)
 
 
-def _centroid(points: Array, _weights: Array, count: int) -> Indices:
+def _centroid_linkage(points: Array, _weights: Array, count: int) -> Indices:
     """Baker, Hug and Li: merge the clusters with the nearest centroids, and take the row nearest each centroid."""
     clusters = {row: [row] for row in range(len(points))}
     # Centroid linkage is not monotone, so a cut by height could miss the count. Replay the merges instead.
     merges = scipy.cluster.hierarchy.linkage(points, "centroid")[: len(points) - count, :2].astype(int)
     for label, (one, other) in enumerate(merges.tolist(), len(points)):
         clusters[label] = sorted(clusters.pop(one) + clusters.pop(other))
-    stand_in = np.empty(len(points), dtype=np.intp)
+    representative = np.empty(len(points), dtype=np.intp)
     for rows in clusters.values():
-        stand_in[rows] = rows[np.linalg.norm(points[rows] - points[rows].mean(axis=0), axis=1).argmin()]
-    return stand_in
+        representative[rows] = rows[np.linalg.norm(points[rows] - points[rows].mean(axis=0), axis=1).argmin()]
+    return representative
 
 
 def _greedy(distances: Array, weights: Array, count: int) -> list[int]:
@@ -113,9 +113,9 @@ def _totals_with_one_more(distances: Array, weights: Array, chosen: list[int]) -
 
 def _to_nearest(distances: Array, chosen: list[int]) -> Indices:
     rows = np.sort(chosen)
-    stand_in = rows[distances[:, rows].argmin(axis=1)]
-    stand_in[rows] = rows  # even if it has a twin
-    return np.asarray(stand_in)
+    representative = rows[distances[:, rows].argmin(axis=1)]
+    representative[rows] = rows  # even if it has a twin
+    return np.asarray(representative)
 
 
-_METHODS = {"forward": _forward, "medoids": _medoids, "centroid": _centroid}
+_METHODS = {"forward": _fast_forward, "medoids": _k_medoids, "centroid": _centroid_linkage}

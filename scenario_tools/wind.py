@@ -68,17 +68,16 @@ def scenarios_from_history(
         edges = edges[edges < level.max()]
         group = np.searchsorted(edges, level)
         for members in (group == which for which in range(len(edges) + 1)):
-            scores[..., site][members] = scipy.stats.norm.ppf(
-                scipy.stats.rankdata(error[members]) / (members.sum() + 1)
-            )
+            ranks = scipy.stats.rankdata(error[members]) / (members.sum() + 1)
+            scores[..., site][members] = scipy.stats.norm.ppf(ranks)
         pools.append([error[group == which] for which in np.searchsorted(edges, ahead)])
 
-    ranks = correlated_ranks(scores.reshape(len(scores), -1), count, random).reshape(count, len(today), -1)
+    ranks = _gaussian_copula(scores.reshape(len(scores), -1), count, random).reshape(count, len(today), -1)
     drawn = [[np.quantile(pool, ranks[:, t, site]) for t, pool in enumerate(row)] for site, row in enumerate(pools)]
     return np.clip(today + np.transpose(drawn).reshape(count, *today.shape), 0, np.asarray(capacity, dtype=float))
 
 
-def correlated_ranks(scores: Array, count: int, random: np.random.Generator) -> Array:
+def _gaussian_copula(scores: Array, count: int, random: np.random.Generator) -> Array:
     """Uniform draws whose normal scores have the sample correlation of the columns of `scores`.
 
     Random mixtures of the rows have exactly that correlation, even where its matrix is singular.

@@ -1,3 +1,3 @@
-"""The functions that mpi-sppy expects of a model module: see `windstore.sppy.sizing` and `.reserve_bidding`."""
+"""The functions that mpi-sppy expects of a model module: see `sizing`, `reserve_bidding` and `trading`."""
 
 __all__: list[str] = []

@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from windstore.sppy._module import TwoStageModule
+from windstore.sppy.two_stage import TwoStageModule
 
 __all__ = ["inparser_adder", "kw_creator", "scenario_creator", "scenario_denouement", "scenario_names_creator"]
 
@@ -20,9 +20,8 @@ def _limit_bids(m: pyo.ConcreteModel, _scenarios: object) -> None:
 _MODULE = TwoStageModule(
     "reserve_bidding", "rts24_bus21", "day_ahead_revenue", ("energy_bid", "reserve_bid"), _limit_bids
 )
-scenario_creator, scenario_names_creator = _MODULE.scenario_creator, _MODULE.scenario_names_creator
-inparser_adder, kw_creator, scenario_denouement = (
-    _MODULE.inparser_adder,
-    _MODULE.kw_creator,
-    _MODULE.scenario_denouement,
-)
+inparser_adder = _MODULE.inparser_adder
+kw_creator = _MODULE.kw_creator
+scenario_creator = _MODULE.scenario_creator
+scenario_denouement = _MODULE.scenario_denouement
+scenario_names_creator = _MODULE.scenario_names_creator

@@ -1,15 +1,14 @@
 """`sizing` as a model module for mpi-sppy."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
-from windstore.sppy._module import TwoStageModule
+from windstore.data.components import Values
+from windstore.sppy.two_stage import TwoStageModule
 
 __all__ = ["inparser_adder", "kw_creator", "scenario_creator", "scenario_denouement", "scenario_names_creator"]
 
 
-def _limit_size(m: pyo.ConcreteModel, days: list[dict[str, Any]]) -> None:
+def _limit_size(m: pyo.ConcreteModel, days: list[Values]) -> None:
     """Progressive hedging may pay a day to build, and its Lagrangian bound is wrong if nothing limits the size."""
     peaks = {name: max(max(day[name].values()) for day in days) for name in ("demand", "wind")}
     most_flow = max(peaks["demand"], peaks["wind"] + sum(m.power_max.values()))
@@ -23,9 +22,8 @@ def _limit_size(m: pyo.ConcreteModel, days: list[dict[str, Any]]) -> None:
 _MODULE = TwoStageModule(
     "sizing", "isone", "capital_cost", ("energy_capacity", "power_rating", "initial_energy"), _limit_size
 )
-scenario_creator, scenario_names_creator = _MODULE.scenario_creator, _MODULE.scenario_names_creator
-inparser_adder, kw_creator, scenario_denouement = (
-    _MODULE.inparser_adder,
-    _MODULE.kw_creator,
-    _MODULE.scenario_denouement,
-)
+inparser_adder = _MODULE.inparser_adder
+kw_creator = _MODULE.kw_creator
+scenario_creator = _MODULE.scenario_creator
+scenario_denouement = _MODULE.scenario_denouement
+scenario_names_creator = _MODULE.scenario_names_creator

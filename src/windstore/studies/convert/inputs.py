@@ -31,9 +31,8 @@ def read_profiles(
     sources = {role: source for role, source in (("load", load), ("wind", wind)) if source is not None}
     require_use(alignment, len(sources), "--load or --wind")
     if not sources:
-        return Profiles(
-            ["case"], 1.0, np.ones((1, 1)), np.zeros((1, 1)), ["With no --load, there is only the case's one hour."]
-        )
+        note = "With no --load, there is only the case's one hour."
+        return Profiles(["case"], 1.0, np.ones((1, 1)), np.zeros((1, 1)), [note])
     given = read_aligned(sources, replace(alignment, step_minutes=alignment.step_minutes or 60))
     dates, series, left_out = whole_days(given)
     notes, shares = [*given.notes, *left_out], {}
@@ -44,7 +43,5 @@ def read_profiles(
         shares[role] = values / peak
         whole = "the case's loads" if role == "load" else "each farm's rating"
         notes.append(f"The {role} was scaled so that {peak:,.6g} is {whole}.")
-    flat = np.ones(next(iter(shares.values())).shape)
-    return Profiles(
-        list(map(str, dates)), given.step_hours, shares.get("load", flat), shares.get("wind", 0 * flat), notes
-    )
+    flat, names = np.ones(next(iter(shares.values())).shape), list(map(str, dates))
+    return Profiles(names, given.step_hours, shares.get("load", flat), shares.get("wind", 0 * flat), notes)

@@ -1,23 +1,23 @@
 """Read a case, put the user's load and wind on it, and write the data."""
 
-import textwrap
+import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from textwrap import fill
 
 import numpy as np
 
 from windstore.data import write_dat
 from windstore.data.case_data import CaseData
+from windstore.data.components import Values
 from windstore.data.matpower import read_case
 from windstore.errors import InputError, require_whole
 from windstore.runtime.files import about_to_write
 from windstore.series import Alignment, SeriesInput
 from windstore.studies.convert.inputs import Profiles, read_profiles
 from windstore.studies.convert.result import ConvertResult
-from windstore.studies.invest.project import Project
 from windstore.studies.keywords import with_alignment_keywords
-from windstore.studies.plants import efficiencies
+from windstore.studies.owner.options import Project
 from windstore.studies.result import Fact
 
 MODELS = ("unit_commitment", "siting")
@@ -40,50 +40,38 @@ def convert(
     require_whole(1, segments=segments)
     if model not in MODELS or segments > _MOST_SEGMENTS:
         raise InputError(f"Give --model as {' or '.join(MODELS)}, and at most {_MOST_SEGMENTS:,} --segments.")
-    target = None if out is None else Path(out).expanduser()
+    target, farms = None if out is None else Path(out).expanduser(), dict(farms or {})
+    alignment = alignment or Alignment()
     with about_to_write([target] if target else []):
         found = CaseData(read_case(case), segments)
-        data, notes = _as_data(found, model, load, wind, dict(farms or {}), alignment or Alignment())
+        _check_options(found, model, farms, alignment)
+        profiles = read_profiles(load, wind, farms, alignment)
+    data = found.network() | _farms(farms, profiles)
+    data |= _for_siting(found, profiles) if model == "siting" else _for_commitment(found, profiles, bool(farms))
+    notes = (*found.notes, *profiles.notes)
     if target:
-        header = "\n".join(
-            [f"{model}: from the MATPOWER case {Path(case).name}", "", *(textwrap.fill(note, 110) for note in notes)]
-        )
-        write_dat(model, data, target, header=header)
+        header = [f"{model}: from the MATPOWER case {Path(case).name}", "", *(fill(note, 110) for note in notes)]
+        write_dat(model, data, target, header="\n".join(header))
     path = None if out is None else str(out)
     return ConvertResult(model=model, path=path, data=data, notes=notes, inputs=(Fact("data", str(case)),))
 
 
-def _as_data(
-    found: CaseData,
-    model: str,
-    load: SeriesInput | None,
-    wind: SeriesInput | None,
-    farms: Mapping[int, float],
-    how: Alignment,
-) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """The model's data, and the notes on them."""
+def _check_options(found: CaseData, model: str, farms: Mapping[int, float], alignment: Alignment) -> None:
     case = found.case.source
     for bus, rating in farms.items():
         if bus not in found.bus.index or not 0 < rating < np.inf:
             raise InputError(f"--farm {bus}={rating:g} needs a bus of {case} that is in service, and MW above 0.")
-    if model == "unit_commitment" and how.step_minutes not in (None, 60):
+    if model == "unit_commitment" and alignment.step_minutes not in (None, 60):
         raise InputError("unit_commitment works in hours, so leave out --step-minutes.")
-    profiles = read_profiles(load, wind, farms, how)
-    data = found.network() | _farms(farms, profiles)
-    data |= (
-        _for_commitment(found, profiles, bool(farms)) if model == "unit_commitment" else _for_siting(found, profiles)
-    )
-    return data, (*found.notes, *profiles.notes)
 
 
-def _farms(farms: Mapping[int, float], profiles: Profiles) -> dict[str, Any]:
+def _farms(farms: Mapping[int, float], profiles: Profiles) -> Values:
     data = {"periods": profiles.load.shape[1], "SCENARIOS": profiles.names, "FARMS": [f"w{bus}" for bus in farms]}
-    return data | (
-        {"farm_bus": list(farms), "wind": (profiles.wind[..., None] * list(farms.values())).round(4)} if farms else {}
-    )
+    wind = (profiles.wind[..., None] * list(farms.values())).round(4)
+    return data | {"farm_bus": list(farms), "wind": wind} if farms else data
 
 
-def _for_commitment(case: CaseData, profiles: Profiles, has_wind: bool) -> dict[str, Any]:
+def _for_commitment(case: CaseData, profiles: Profiles, has_wind: bool) -> Values:
     """One day's load. Each day of wind is a scenario of it."""
     names = profiles.names if has_wind else profiles.names[:1]
     if len(names) > _MOST_SCENARIOS:
@@ -97,15 +85,16 @@ def _for_commitment(case: CaseData, profiles: Profiles, has_wind: bool) -> dict[
     return units | {"SCENARIOS": names, "demand": case.demand(profiles.load[0]).round(6).T}
 
 
-def _for_siting(case: CaseData, profiles: Profiles) -> dict[str, Any]:
+def _for_siting(case: CaseData, profiles: Profiles) -> Values:
     usual, units = Project(), case.linear_units()
     case.notes.append(
         "The stores' costs, life and losses are those that windstore invest assumes, with no discounting. Edit them."
     )
-    store = dict(zip(("charge_efficiency", "discharge_efficiency"), efficiencies(usual.round_trip), strict=True))
-    store |= {
+    return units | {
+        **dict.fromkeys(["charge_efficiency", "discharge_efficiency"], math.sqrt(usual.round_trip or 1)),
         "energy_cost": usual.energy_cost,
         "power_cost": usual.power_cost,
         "lifetime_days": 365 * usual.lifetime_years,
+        "step_hours": profiles.step_hours,
+        "demand": case.demand(profiles.load).round(4),
     }
-    return units | store | {"step_hours": profiles.step_hours, "demand": case.demand(profiles.load).round(4)}

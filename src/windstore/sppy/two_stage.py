@@ -1,9 +1,8 @@
-"""Those functions, for any of our two-stage models."""
+"""The functions of a model module for mpi-sppy, for any of our two-stage models."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.config import ConfigDict
@@ -11,7 +10,7 @@ from pyomo.core.base.var import VarData
 from pyomo.repn import generate_standard_repn
 
 from windstore.data import Data, load_instance, load_parameters, read_data
-from windstore.data.components import as_tuple, index_sets
+from windstore.data.components import Index, Values, as_tuple, index_sets
 from windstore.data.schema import declared
 from windstore.errors import InputError
 from windstore.methods.review import review_all
@@ -25,7 +24,7 @@ class TwoStageModule:
     first_stage_cost: str | None  # None if even the first stage is paid at prices that vary by scenario
     first_stage: tuple[str, ...]
     # Limits on the first stage alone, which some optimum keeps. It takes a scenario, and every scenario's data.
-    limit_first_stage: Callable[[pyo.ConcreteModel, list[dict[str, Any]]], None]
+    limit_first_stage: Callable[[pyo.ConcreteModel, list[Values]], None]
     shared: tuple[str, ...] = ()  # parameters whose defaults depend on all the scenarios
 
     def scenario_creator(
@@ -35,15 +34,10 @@ class TwoStageModule:
         try:
             from mpisppy.utils import sputils
         except ImportError:
-            raise InputError(
-                'This needs mpi-sppy. Install windstore with its extra: pip install ".[mpisppy]".'
-            ) from None
-        data = self.example if data is None else data
-        scenarios = (
-            _split(self.model, data, self.shared)
-            if isinstance(data, Mapping | list)
-            else _split_file(self.model, data, self.shared)
-        )
+            advice = 'Install windstore with its extra: pip install ".[mpisppy]".'
+            raise InputError(f"This needs mpi-sppy. {advice}") from None
+        split = _split if isinstance(data, Mapping | list) else _split_file
+        scenarios = split(self.model, self.example if data is None else data, self.shared)
         number, scenarios = sputils.extract_num(scenario_name), scenarios[:num_scens]
         if number >= len(scenarios) or (num_scens or 0) > len(scenarios):
             raise InputError(f"{scenario_name}: the data have {len(scenarios)} scenarios, numbered from 0.")
@@ -66,7 +60,7 @@ class TwoStageModule:
         cfg.num_scens_required()
         cfg.add_to_config("windstore_data", "a .dat file, or the name of a bundled instance", str, self.example)
 
-    def kw_creator(self, cfg: ConfigDict) -> dict[str, Any]:
+    def kw_creator(self, cfg: ConfigDict) -> Values:
         return {"data": cfg.get("windstore_data", self.example), "num_scens": cfg.get("num_scens", None)}
 
     def scenario_denouement(self, rank: int, scenario_name: str, scenario: pyo.ConcreteModel) -> None:
@@ -86,25 +80,22 @@ def _separate_stages(m: pyo.ConcreteModel, first_stage_cost: pyo.Expression, fir
     in_first_stage = {id(variable) for variable in first_stage}
     terms = list(zip(rest.linear_coefs, rest.linear_vars, strict=True))
     to_copy = [(rest.constant, 1), *(term for term in terms if id(term[1]) in in_first_stage)]
-    m.second_stage_copy = pyo.Var(range(len(to_copy)))
-    m.copy_equals_original = pyo.Constraint(
-        range(len(to_copy)), rule=lambda m, k: m.second_stage_copy[k] == to_copy[k][1]
-    )
+    copies = range(len(to_copy))
+    m.second_stage_copy = pyo.Var(copies)
+    m.copy_equals_original = pyo.Constraint(copies, rule=lambda m, k: m.second_stage_copy[k] == to_copy[k][1])
     linear = sum(weight * variable for weight, variable in terms if id(variable) not in in_first_stage)
     copied = sum(weight * m.second_stage_copy[k] for k, (weight, _) in enumerate(to_copy))
     squares = sum(weight * x * y for weight, (x, y) in zip(rest.quadratic_coefs, rest.quadratic_vars, strict=True))
     objective.expr = first_stage_cost + linear + copied + squares
 
 
-def _split(model: str, data: Data, shared: tuple[str, ...]) -> list[tuple[float, dict[str, Any]]]:
+def _split(model: str, data: Data, shared: tuple[str, ...]) -> list[tuple[float, Values]]:
     """Each scenario's probability, and its data as a problem of its own."""
     values = read_data(model, data)
     parameters = load_parameters(model, values)
-    values |= {
-        name: {index: parameters.component(name)[index] for index in parameters.component(name)} for name in shared
-    }
+    values |= {name: dict(parameters.component(name).items()) for name in shared}
     by_scenario = [n for n, c in declared(parameters).items() if any(s is parameters.SCENARIOS for s in index_sets(c))]
-    parts: dict[Any, dict[str, Any]] = {
+    parts: dict[Index, Values] = {
         s: values | {name: {} for name in by_scenario} | {"SCENARIOS": [s]} for s in parameters.SCENARIOS
     }
     for name in set(by_scenario) & set(values) - {"probability"}:
