@@ -55,6 +55,8 @@ def parse_distinct(cells: pd.Series, parse: Callable[[list[str]], Parsed]) -> tu
 
 def convert_each(cells: pd.Series, convert: Callable[[str], object]) -> np.ndarray:
     """A converter returns None for a cell that it cannot read."""
-    converted, codes = parse_distinct(cells, lambda texts: [convert(tidy(text)) for text in texts])
-    refuse_any(np.array([item is None for item in converted])[codes], f"cannot be read in the column {cells.name}")
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    converted = [convert(tidy(cell)) for cell in distinct]
+    if None in converted:
+        refuse_any(codes == converted.index(None), f"cannot be read in the column {cells.name}")
     return np.array(converted)[codes]
