@@ -10,9 +10,8 @@ from support import ROOT, cli, refusal
 
 import windstore
 from windstore.cli.app import app
-from windstore.cli.helps import COMMANDS
 from windstore.reports.formatting import table_of
-from windstore.studies.result import money
+from windstore.studies.result import Table, money
 
 OUTPUTS = runpy.run_path(str(ROOT / "scripts" / "build_outputs.py"))
 PAGES = [page for page in sorted((ROOT / "docs").glob("*.md")) if "```console" in page.read_text(encoding="utf-8")]
@@ -63,7 +62,7 @@ def test_a_column_has_one_format():
     table = pd.DataFrame(
         {"net_gain [$]": [0, 2_500_000, 11_535_205.98], "size": [0, 100.0, 1000], "share": [0.5, 0.25, None]}
     )
-    assert [column[:2] for column in table_of("Sizes", table, windstore.site("siting_classroom")).columns] == [
+    assert [column[:2] for column in table_of(Table("Sizes", table), windstore.site("siting_classroom")).columns] == [
         ("net gain [million]", ["0.00", "2.50", "11.54"]),
         ("size", ["0", "100", "1,000"]),
         ("share", ["0.50", "0.25", "-"]),
@@ -76,7 +75,7 @@ def test_a_column_has_one_format():
 )
 def test_a_table_of_money_has_one_scale(upkeep, title, cells):
     table = pd.DataFrame({"year": [1], "capital": [-6.68e6], "upkeep": [upkeep]})
-    shown = table_of("Cash [$]", table, windstore.site("siting_classroom"))
+    shown = table_of(Table.of_money("Cash [$]", table, by="year"), windstore.site("siting_classroom"))
     assert (shown.title, [column.cells for column in shown.columns[1:]]) == (title, cells)
 
 
@@ -89,7 +88,8 @@ def test_an_owner_is_told_when_the_store_may_not_buy():
 
 
 def test_help_lists_every_command_in_full_and_groups_long_lists():
-    assert sorted(" ".join(COMMANDS.values()).split()) == sorted(app.commands)
+    listed = [line.split()[0] for line in cli("--help").stdout.split("For an owner")[1].splitlines()[1:] if line]
+    assert set(app.commands) <= set(listed)
     assert "..." not in cli("--help").stdout.split("For an owner")[1]
     shown = cli("invest", "--help").stdout
     assert "The plant:" in shown and "--help" in shown.partition("Output:")[2]

@@ -9,7 +9,7 @@ from scipy import optimize
 from support.balancing import COARSE
 
 from windstore.data import load_parameters
-from windstore.methods.balancing import committed_mdp, policy_iteration
+from windstore.methods.balancing import policy_iteration, real_system
 from windstore.models.balancing import LaplaceNoise, build_chain
 
 seeds = st.integers(0, 10**6)
@@ -62,4 +62,4 @@ def test_the_exact_mdp_equals_its_linear_program():
         np.subtract.at(balance[:, b, i, a, b], chain.successors[i], chain.probability[i, a])
     rows = np.vstack([balance.reshape(25, 125)[1:], np.ones(125)])
     best = optimize.linprog(np.repeat(chain.cost, 5), A_eq=rows, b_eq=np.r_[np.zeros(24), 1])
-    assert committed_mdp.long_run(chain, committed_mdp.best_policy(chain)).cost == pytest.approx(best.fun, rel=1e-5)
+    assert real_system.long_run(chain, real_system.best_policy(chain))["cost"] == pytest.approx(best.fun, rel=1e-5)

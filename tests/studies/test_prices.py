@@ -156,4 +156,5 @@ def test_the_test_scenarios_expected_price_is_shown():
     fresh = windstore.read_data("unit_commitment", "three_bus", probability=[0.25, 0.75])
     result = windstore.prices("three_bus", bus=3, test=fresh)
     assert result.to_dict()["test_realtime_price"] == pytest.approx([20])
-    assert result.view().tables["Bus 3"].iloc[0, -1] == pytest.approx(20)
+    shown = result.view().tables[0]
+    assert (shown.title, shown.frame.iloc[0, -1]) == ("Bus 3", pytest.approx(20))

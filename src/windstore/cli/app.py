@@ -3,12 +3,19 @@
 import click
 
 from windstore import __version__
-from windstore.cli import balance, network, offer, owner, papers, reserve, series, size, solve
+from windstore.cli import offer, owner, planner, series, teacher
 from windstore.cli.helps import GroupedApp
+
+_COMMANDS = {
+    "For an owner": [owner.value, owner.trade, owner.invest, offer.offer, offer.backtest, series.inspect],
+    "For a system planner": [planner.size, planner.site, planner.prices, planner.bid, planner.balance, planner.convert],
+    "For a teacher": [teacher.list_command, teacher.copy, teacher.solve, teacher.papers],
+}
 
 
 @click.group(
     cls=GroupedApp,
+    groups=_COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100, "show_default": True},
 )
 @click.version_option(__version__, prog_name="windstore")
@@ -19,24 +26,3 @@ def app() -> None:
 
     Exit status: 0 done, 2 bad input, 3 no optimum.
     """
-
-
-for command in (
-    solve.list_command,
-    solve.copy,
-    solve.solve,
-    owner.value,
-    owner.trade,
-    owner.invest,
-    series.inspect,
-    reserve.prices,
-    reserve.bid,
-    offer.offer,
-    offer.backtest,
-    balance.balance,
-    size.size,
-    network.site,
-    network.convert,
-    papers.papers,
-):
-    app.add_command(command)

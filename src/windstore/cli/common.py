@@ -13,15 +13,16 @@ import click
 
 import windstore
 from windstore.cli.console import echo
-from windstore.cli.outputs import reserved_files
+from windstore.cli.helps import GroupedCommand, GroupedOption
 from windstore.cli.progress import showing_progress
-from windstore.errors import NoOptimumError, WindstoreError, listing
+from windstore.errors import NoOptimumError, WindstoreError
 from windstore.runtime.execution import parallel
-from windstore.runtime.files import about_to_write, one_run
+from windstore.runtime.files import one_run
 from windstore.runtime.limits import MOST_JOBS, MOST_POINTS
 from windstore.runtime.startup import import_scipy_alone
 
 Command = Callable[..., Any]
+option = functools.partial(click.option, cls=GroupedOption)
 
 
 def options(*decorators: Command) -> Command:
@@ -42,8 +43,8 @@ class _Numbers(click.ParamType):
 NUMBERS = _Numbers()
 
 
-def _parse_overrides(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
-    overrides: dict[str, Any] = {}
+def _parse_overrides(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, object]:
+    overrides: dict[str, object] = {}
     for pair in pairs:
         name, _, text = (part.strip() for part in pair.partition("="))
         if not name or not text:
@@ -70,28 +71,33 @@ def _parse_sweeps(
 
 def sweep_option(names: str) -> Command:
     about = f"Vary {names}; or all. Values are optional, and at most {MOST_POINTS:,}. May be repeated."
-    return click.option("--sweep", multiple=True, metavar="NAME[=N,N,...]", callback=_parse_sweeps, help=about)
+    return option("--sweep", multiple=True, metavar="NAME[=N,N,...]", callback=_parse_sweeps, help=about)
 
 
-override_option = click.option(
+override_option = option(
     "--set",
     "overrides",
     multiple=True,
     metavar="NAME=VALUE",
     callback=_parse_overrides,
+    section="files",
     help="Replace a parameter, or one entry as in 'power_max[gas1]=300'. May be repeated.",
 )
+_solving_option = functools.partial(option, section="solving")
 solver_options = options(
-    click.option("--solver", metavar="NAME", help="Any Pyomo solver. By default HiGHS, or PIQP for a QP."),
-    click.option("--time-limit", type=float, metavar="SECONDS", help="Give up on a solve after this long."),
+    _solving_option("--solver", metavar="NAME", help="Any Pyomo solver. By default HiGHS, or PIQP for a QP."),
+    _solving_option("--time-limit", type=float, metavar="SECONDS", help="Give up on a solve after this long."),
 )
-seed_option = click.option("--seed", type=click.IntRange(0), default=0, help="Seed of everything random.")
-gap_option = click.option("--gap", type=float, help="Relative gap at which the problem counts as solved.")
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, and nothing else.")
-_out_option = click.option(
+seed_option = _solving_option("--seed", type=click.IntRange(0), default=0, help="Seed of everything random.")
+gap_option = _solving_option("--gap", type=float, help="Relative gap at which the problem counts as solved.")
+json_option = option(
+    "--json", "as_json", is_flag=True, section="output", help="Print one JSON document, and nothing else."
+)
+_out_option = option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
+    section="output",
     help="Write CSV tables and report.html here, in place of an earlier run's.",
 )
 
@@ -100,13 +106,15 @@ def parallel_options(study: Command) -> Command:
     """`--jobs` and `--scheduler`, for a command with independent solves."""
 
     @functools.wraps(study)
-    def in_parallel(jobs: int, scheduler: str | None, **arguments: Any) -> "windstore.Result":
+    def in_parallel(jobs: int, scheduler: str | None, **arguments: object) -> "windstore.Result":
         with parallel(jobs, scheduler):
             return study(**arguments)
 
     return options(
-        click.option("--jobs", default=1, help=f"Run independent solves on this many processes; at most {MOST_JOBS}."),
-        click.option("--scheduler", metavar="ADDRESS", help="Run them on this Dask cluster."),
+        _solving_option(
+            "--jobs", default=1, help=f"Run independent solves on this many processes; at most {MOST_JOBS}."
+        ),
+        _solving_option("--scheduler", metavar="ADDRESS", help="Run them on this Dask cluster."),
     )(in_parallel)
 
 
@@ -122,48 +130,45 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
         sys.exit(error.exit_status)
 
 
-def study_command(study: Command) -> Command:
-    """Give a function that returns a Result the shared `--json`, `--out`, progress and exit statuses."""
+def study_command(study: Command) -> click.Command:
+    """Make a command of a function that returns a Result, with `--json`, `--out`, progress and exit statuses."""
 
     @functools.wraps(study)
-    def command(as_json: bool, out: Path | None, **arguments: Any) -> None:
-        def run() -> "windstore.Result":
+    def command(as_json: bool, out: Path | None, **arguments: object) -> None:
+        with _running(as_json):
             if out is None:
-                return study(**arguments)
-            name, folder = str(click.get_current_context().command.name), out.expanduser()
-            with about_to_write(reserved_files(name, arguments.get("day") is not None, folder)):
                 result = study(**arguments)
-            _write_folder(result, folder)
-            return result
+            else:
+                from windstore.cli.outputs import run_into  # late, to keep `--help` quick
 
-        _run_and_print(run, as_json, "" if out is None else f"\n\nWritten to {out}")
+                result = run_into(out.expanduser(), study, arguments)
+        _show(result, as_json, "" if out is None else f"\n\nWritten to {out}")
 
-    return options(json_option, _out_option)(command)
-
-
-def _write_folder(result: "windstore.Result", folder: Path) -> None:
-    from windstore.reports.folder import replace_run  # late, to keep `--help` quick
-
-    if kept := replace_run(result, folder).kept:
-        echo(f"Note: these are from an earlier run, and were kept because they were edited or read: {listing(kept)}.")
+    return click.command(cls=GroupedCommand)(options(json_option, _out_option)(command))
 
 
-def printing_command(study: Command) -> Command:
+def printing_command(study: Command) -> click.Command:
     """The same, for a command that writes no report."""
 
     @functools.wraps(study)
-    def command(as_json: bool, **arguments: Any) -> None:
-        _run_and_print(lambda: study(**arguments), as_json, "")
+    def command(as_json: bool, **arguments: object) -> None:
+        with _running(as_json):
+            result = study(**arguments)
+        _show(result, as_json)
 
-    return json_option(command)
+    return click.command(cls=GroupedCommand)(json_option(command))
 
 
-def _run_and_print(run: Callable[[], "windstore.Result"], as_json: bool, ending: str) -> None:
+@contextmanager
+def _running(as_json: bool) -> Iterator[None]:
     import_scipy_alone()
     # Pyomo logs to standard output, which would spoil --json.
     with reporting_errors(as_json), redirect_stdout(sys.stderr), showing_progress(), one_run():
-        result = run()
-    from windstore.reports.text import render
+        yield
+
+
+def _show(result: "windstore.Result", as_json: bool, ending: str = "") -> None:
+    from windstore.reports.text import render  # late, to keep `--help` quick
 
     echo(json.dumps(result.to_dict(), indent=2) if as_json else render(result) + ending)
     gc.freeze()  # Python would spend seconds collecting a large model on its way out

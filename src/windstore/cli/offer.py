@@ -9,6 +9,7 @@ import click
 import windstore
 from windstore.cli.common import (
     Command,
+    option,
     options,
     override_option,
     parallel_options,
@@ -17,7 +18,6 @@ from windstore.cli.common import (
     study_command,
     sweep_option,
 )
-from windstore.cli.helps import GroupedCommand
 from windstore.cli.series import series_options
 from windstore.errors import InputError, require_rating
 from windstore.runtime.limits import MOST_SCENARIOS
@@ -47,22 +47,22 @@ def _history_options(command: Command) -> Command:
         **arguments: Any,
     ) -> "windstore.Result":
         files = {field: arguments.pop(name) for field, name in zip(_FIELDS, _FILES, strict=True)}
-        history = None
-        if example == any(files.values()) and (example or two_prices or rating is not None):
+        history, has_files = None, any(files.values())
+        if example == has_files and (example or two_prices or rating is not None):
             raise InputError("Give either files or --example. --rating and --two-prices go with those.")
         if two_prices and not example:
             raise InputError(
                 "--two-prices is for --example. To settle your own files at two prices, give --up-prices and "
                 "--down-prices, and neither --two-prices nor --balancing-prices."
             )
-        if allow_bets and not (example or any(files.values())):
+        if allow_bets and not (example or has_files):
             raise InputError(
                 "--allow-bets is for a history: files or --example. With DATA, set offer_floor and offer_ceiling."
             )
         if example:
             whole = windstore.History.example(rating=100 if rating is None else rating, two_prices=two_prices)
             history = replace(whole, alignment=alignment, allow_bets=allow_bets)
-        elif any(files.values()):
+        elif has_files:
             history = windstore.History(
                 rating=require_rating(rating), alignment=alignment, allow_bets=allow_bets, **files
             )
@@ -70,25 +70,27 @@ def _history_options(command: Command) -> Command:
 
     return options(
         series_options(**_FILES),
-        click.option("--example", is_flag=True, help="Use the bundled Danish year as the history."),
-        click.option("--two-prices", is_flag=True, help="Settle the example at its up and down prices."),
-        click.option(
-            "--allow-bets", is_flag=True, help="Let offers stray from the likely wind, to bet on price spreads."
+        option("--example", is_flag=True, section="files", help="Use the bundled Danish year as the history."),
+        option("--two-prices", is_flag=True, section="market", help="Settle the example at its up and down prices."),
+        option(
+            "--allow-bets",
+            is_flag=True,
+            section="market",
+            help="Let offers stray from the likely wind, to bet on price spreads.",
         ),
-        click.option("--rating", type=float, metavar="MW", help="The farm's size; 100 for the example."),
+        option("--rating", type=float, metavar="MW", section="plant", help="The farm's size; 100 for the example."),
     )(with_history)
 
 
-@click.command(cls=GroupedCommand)
-@click.argument("data", required=False)
 @study_command
-@click.option("--test", metavar="DATA", help="Test scenarios; by default drawn like the model's own.")
-@click.option("--scenarios", default=10_000, help=f"How many test scenarios to draw; at most {MOST_SCENARIOS:,}.")
-@click.option("--choose-bandwidth", is_flag=True, help="Choose the bandwidth on a separate validation set.")
+@click.argument("data", required=False)
+@option("--test", metavar="DATA", section="files", help="Test scenarios; by default drawn like the model's own.")
+@option("--scenarios", default=10_000, help=f"How many test scenarios to draw; at most {MOST_SCENARIOS:,}.")
+@option("--choose-bandwidth", is_flag=True, help="Choose the bandwidth on a separate validation set.")
 @sweep_option(
     "expectation_weight, bandwidth, day_ahead_sigma, balancing_sigma, wind_correlation, energy_max or initial_energy"
 )
-@click.option("--day", metavar="DATE", help="With a history in place of DATA: the day to offer for.")
+@option("--day", metavar="DATE", section="time", help="With a history in place of DATA: the day to offer for.")
 @_history_options
 @override_option
 @seed_option
@@ -107,11 +109,10 @@ def offer(data: str | None, history: "windstore.History | None", **arguments: An
     return windstore.offer(source, **arguments)
 
 
-@click.command(cls=GroupedCommand)
 @study_command
-@click.option("--first-day", metavar="DATE", help="By default the first with enough history.")
-@click.option("--last-day", metavar="DATE", help="By default the last.")
-@click.option("--every", default=1, metavar="N", help="Take only every N-th day.")
+@option("--first-day", metavar="DATE", section="time", help="By default the first with enough history.")
+@option("--last-day", metavar="DATE", section="time", help="By default the last.")
+@option("--every", default=1, metavar="N", section="time", help="Take only every N-th day.")
 @_history_options
 @override_option
 @solver_options

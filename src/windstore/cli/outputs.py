@@ -1,38 +1,36 @@
-"""Refuse an `--out` folder before the work, and not after it."""
+"""`--out`: refuse a folder before the work, and write it afterwards."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import fields
 from pathlib import Path
 
-from windstore.reports.manifest import require_room
+import pandas as pd
 
-# What each study writes whatever its options. A name that is missing here is still checked, but only after the work.
-_ALWAYS_WRITTEN = {
-    "value": "revenue.csv months.csv schedule.csv",
-    "trade": "profit.csv months.csv days.csv schedule.csv",
-    "trade --day": "bids.csv day.dat",
-    "invest": "project.toml sizes.csv cash_flow.csv years.csv sensitivities.csv cycle_depths.csv assumptions.csv",
-    "offer": "offers.csv comparison.csv profits.csv controller.json",
-    "backtest": "comparison.csv days.csv",
-    "inspect": "series.csv gaps.csv",
-    "size": "size.csv days.csv peak_day.csv",
-    "site": "sites.csv buses.csv congestion.csv relief.csv",
-    "prices": "day_ahead.csv realtime.csv commitment.csv congestion.csv reserve_bidding.dat",
-    "bid": "bids.csv",
-    "balance": (
-        "policy_table.csv computed.csv long_run.csv first_hours.csv first_slots.csv paper_policy.json exact_policy.json"
-    ),
-}
-_PAPERS = {name: name for name in ("value", "prices", "bid", "offer", "backtest", "size", "balance")} | {
-    "clusters": "size"
-}
+import windstore
+from windstore.cli.console import echo
+from windstore.errors import listing
+from windstore.reports.folder import replace_run
+from windstore.reports.manifest import require_room
+from windstore.runtime.files import about_to_write
+from windstore.studies.papers.inputs import FOLDERS
+from windstore.studies.result import Result, table_name
+
+
+def run_into(folder: Path, study: Callable[..., Result], arguments: Mapping[str, object]) -> Result:
+    with about_to_write(reserved_files(study.__name__, arguments.get("day") is not None, folder)):
+        result = study(**arguments)
+    if kept := replace_run(result, folder).kept:
+        echo(f"Note: these are from an earlier run, and were kept because they were edited or read: {listing(kept)}.")
+    return result
 
 
 def reserved_files(command: str, for_one_day: bool, out: Path) -> list[Path]:
-    """The files that a command is sure to write. It is refused if any of them is the user's."""
-    if command == "papers":
-        names, inner = ["studies.csv", "index.html"], _PAPERS
-    else:
-        study = "trade --day" if command == "trade" and for_one_day else command
-        names, inner = [*_ALWAYS_WRITTEN.get(study, "").split(), "report.html"], {}
+    """The files that a command is sure to write, none of which may be the user's. The rest are checked later."""
+    kind = getattr(windstore, "BidsResult" if command == "trade" and for_one_day else f"{command.capitalize()}Result")
+    tables = [f"{table_name(item)}.csv" for item in fields(kind) if item.type is pd.DataFrame]
+    names = [*tables, *kind.also_written, "index.html" if command == "papers" else "report.html"]
     require_room(out, names)
-    within = (path for folder, study in inner.items() for path in reserved_files(study, False, out / folder))
-    return [*(out / name for name in names), *within]
+    paths = [out / name for name in names]
+    if command == "papers":
+        paths += [path for name, (study, _) in FOLDERS.items() for path in reserved_files(study, False, out / name)]
+    return paths

@@ -7,8 +7,7 @@ from typing import Any
 import click
 
 import windstore
-from windstore.cli.common import NUMBERS, Command, options, parallel_options, study_command
-from windstore.cli.helps import GroupedCommand
+from windstore.cli.common import NUMBERS, Command, option, options, parallel_options, study_command
 from windstore.cli.series import series_options
 from windstore.errors import InputError
 from windstore.studies.owner.declaring import Option, declared, flag_of
@@ -19,33 +18,33 @@ _TYPES = {"number": click.FLOAT, "numbers": NUMBERS, "whole": click.INT, "text":
 
 def _options_of(study: type) -> Command:
     """None has a default here, so that the declared one or a project's value stands."""
-    all_options = declared(study)
-    files = {name: (option.role, option.help) for name, option in all_options.items() if option.kind == "series"}
-    others = (_flag(name, option) for name, option in all_options.items() if option.kind in (*_TYPES, "flag"))
+    settings = declared(study)
+    files = {name: (one.role, one.help) for name, one in settings.items() if one.kind == "series"}
+    others = (_flag(name, one) for name, one in settings.items() if one.kind in (*_TYPES, "flag"))
     return options(series_options(**files), *others)
 
 
-def _flag(name: str, option: Option) -> Command:
-    if option.kind == "flag":
-        flags = f"{flag_of(name)}/{flag_of(f'no_{name}')}" if option.default else flag_of(name)
-        return click.option(flags, is_flag=True, default=None, help=option.help)
-    kind = click.Choice(option.choices) if option.choices else _TYPES[option.kind]
-    bare: dict[str, Any] = {"is_flag": False, "flag_value": option.if_bare} if option.if_bare else {}
-    return click.option(flag_of(name), type=kind, metavar=option.unit or None, help=_with_default(option), **bare)
+def _flag(name: str, setting: Option) -> Command:
+    if setting.kind == "flag":
+        flags = f"{flag_of(name)}/{flag_of(f'no_{name}')}" if setting.default else flag_of(name)
+        return option(flags, is_flag=True, default=None, section=setting.section, help=setting.help)
+    kind = click.Choice(setting.choices) if setting.choices else _TYPES[setting.kind]
+    bare = {"is_flag": False, "flag_value": setting.if_bare} if setting.if_bare else {}
+    about = _with_default(setting)
+    return option(flag_of(name), type=kind, metavar=setting.unit or None, section=setting.section, help=about, **bare)
 
 
-def _with_default(option: Option) -> str:
-    if option.default in (None, 0, math.inf):
-        return option.help
-    values = option.default if isinstance(option.default, tuple) else [option.default]
-    return f"{option.help} By default {','.join(map(str, values))}."
+def _with_default(setting: Option) -> str:
+    if setting.default in (None, 0, math.inf):
+        return setting.help
+    values = setting.default if isinstance(setting.default, tuple) else [setting.default]
+    return f"{setting.help} By default {','.join(map(str, values))}."
 
 
 def _given(arguments: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in arguments.items() if value is not None}
 
 
-@click.command(cls=GroupedCommand)
 @study_command
 @_options_of(ValueOptions)
 @parallel_options
@@ -60,7 +59,6 @@ def value(**arguments: Any) -> "windstore.Result":
     return windstore.value(**_given(arguments))
 
 
-@click.command(cls=GroupedCommand)
 @study_command
 @_options_of(TradeOptions)
 @parallel_options
@@ -77,18 +75,17 @@ def trade(**arguments: Any) -> "windstore.Result":
 
 def _with_project(command: Command) -> Command:
     @functools.wraps(command)
-    def loaded(project: str | None, project_file: str | None, **arguments: Any) -> "windstore.Result":
+    def loaded(project: str | None, project_file: str | None, **arguments: object) -> "windstore.Result":
         if project and project_file:
             raise InputError("Give one project file, either as the argument or with --project.")
         path = project or project_file
         return command(project=windstore.load_project(path) if path else None, **arguments)
 
     about = "A TOML file of all these settings, which the options override."
-    file_option = click.option("--project", metavar="FILE", help=about)
+    file_option = option("--project", metavar="FILE", section="files", help=about)
     return options(click.argument("project_file", required=False), file_option)(loaded)
 
 
-@click.command(cls=GroupedCommand)
 @study_command
 @_with_project
 @_options_of(Project)

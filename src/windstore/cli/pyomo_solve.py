@@ -9,7 +9,6 @@ import time
 from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
@@ -20,9 +19,10 @@ from pyomo.opt import SolverResults
 from pyomo.scripting import util
 from pyomo.scripting.plugins.solve import create_temporary_parser
 
-from windstore.cli.common import echo
+from windstore.cli.console import echo
 from windstore.cli.progress import showing_progress
 from windstore.data import load_instance, source_name
+from windstore.data.components import Label
 from windstore.data.dat_reader import parse_token
 from windstore.errors import InputError, WindstoreError, suggest
 from windstore.methods.head_start import head_start
@@ -30,7 +30,7 @@ from windstore.methods.solving import solve_with
 from windstore.reports.pyomo_results import format_results
 from windstore.reports.text import render
 from windstore.runtime.catalog import instance_path
-from windstore.runtime.files import read_text, write_text
+from windstore.runtime.files import is_among, read_text, write_text
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import Solution
 from windstore.studies.solve.study import summarise
@@ -110,7 +110,7 @@ def _build(state: Bunch, model: object, files: list[str]) -> pyo.ConcreteModel:
         if not len(config.data.files):
             raise InputError(f"{config.model.filename} needs a data file after it; `windstore list` shows some.")
         unchanged = [str(instance_path(name)) for name in files] == config.data.files.value()  # a hook may change them
-        setattr(module, name, load_instance(getattr(module, name), files if unchanged else config.data.files.value()))
+        setattr(module, name, load_instance(model, files if unchanged else config.data.files.value()))
         config.model.object_name = name
     try:
         return util.create_model(state).instance
@@ -158,13 +158,16 @@ def _settings(solver: str | None, config: ConfigDict) -> Settings:
     for pair in pairs:
         name, _, value = pair.partition("=")
         options[name] = parse_token(value) if value else ""
-    limits: dict[str, Any] = {name: options.pop(name, None) for name in ("timelimit", "time_limit", "gap")}
-    for name, value in limits.items():
-        if isinstance(value, str):
-            raise InputError(f"--solver-options: {name}={value} is not a number.")
-    time_limit = limits["timelimit"] or limits["time_limit"]
+    pyomo_limit, limit, gap = (_take_number(options, name) for name in ("timelimit", "time_limit", "gap"))
     stream = config.runtime.stream_output or config.postsolve.print_logfile
-    return Settings(solver, time_limit, limits["gap"], options, stream, chosen.solver_executable)
+    return Settings(solver, pyomo_limit or limit, gap, options, stream, chosen.solver_executable)
+
+
+def _take_number(options: dict[str, Label], name: str) -> float | None:
+    value = options.pop(name, None)
+    if isinstance(value, str):
+        raise InputError(f"--solver-options: {name}={value} is not a number.")
+    return value
 
 
 def _results_format(output: ConfigDict) -> str:
@@ -183,8 +186,7 @@ def _protect_inputs(config: ConfigDict, files: list[str]) -> None:
     scripts = config.model.filename, *config.preprocess, *config.postprocess
     read = {Path(script) for script in scripts} | _with_included(instance_path(name) for name in files)
     for option, name in _files_to_write(config).items():
-        target = Path(name)
-        if target.is_file() and any(source.is_file() and target.samefile(source) for source in read):
+        if is_among(Path(name), read):
             raise InputError(f"{name} is read by this run, and would be overwritten. Name another file with {option}.")
 
 

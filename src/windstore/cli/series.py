@@ -1,16 +1,16 @@
 """`windstore inspect`, and the options of every command that reads series."""
 
-import functools
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial, wraps
 from typing import Any, TypeVar
 
 import click
 
 import windstore
-from windstore.cli.common import Command, options, study_command
-from windstore.cli.helps import GroupedCommand
+from windstore.cli.common import Command, option, options, study_command
 from windstore.errors import InputError, listing
+from windstore.studies.owner.declaring import flag_of
 
 Value = TypeVar("Value")
 
@@ -25,46 +25,43 @@ def _parse_where(_context: click.Context, _parameter: click.Parameter, pairs: tu
     return where
 
 
-_READING: dict[str, dict[str, Any]] = {
-    "column": {"metavar": "NAME", "help": "The column of values."},
-    "where": {
-        "metavar": "COLUMN=VALUE",
-        "multiple": True,
-        "callback": _parse_where,
-        "help": "Keep only these rows. May be repeated.",
-    },
-    "timezone": {"metavar": "ZONE", "help": "The zone of local stamps, as in Europe/Berlin or UTC+1."},
-    "stamps": {"type": click.Choice(["start", "end"]), "help": "What a stamp marks in its period."},
-    "time_column": {"metavar": "NAME", "help": "The column of time stamps."},
-    "date_order": {"type": click.Choice(["dmy", "mdy", "ymd"]), "help": "The order within a date."},
-    "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
-    "unit": {"metavar": "UNIT", "help": "The unit, as in kW, MWh, pu or EUR/MWh."},
-    "member": {"metavar": "PATTERN", "help": "Which files of a zip or folder, or which sheets, as in '*zone*'."},
-    "encoding": {"metavar": "NAME", "help": "The text's encoding, as in cp1252, mac-roman or shift-jis."},
-    "hub_height": {"type": float, "metavar": "METRES", "help": "Turn a wind speed into power, for turbines this high."},
-    "speed_height": {
-        "type": float,
-        "metavar": "METRES",
-        "help": "Where the speed was measured, if its name does not say.",
-    },
+_READING = {
+    "column": partial(option, metavar="NAME", help="The column of values."),
+    "where": partial(
+        option,
+        metavar="COLUMN=VALUE",
+        multiple=True,
+        callback=_parse_where,
+        help="Keep only these rows. May be repeated.",
+    ),
+    "timezone": partial(
+        option, metavar="ZONE", section="time", help="The zone of local stamps, as in Europe/Berlin or UTC+1."
+    ),
+    "stamps": partial(option, type=click.Choice(["start", "end"]), help="What a stamp marks in its period."),
+    "time_column": partial(option, metavar="NAME", help="The column of time stamps."),
+    "date_order": partial(option, type=click.Choice(["dmy", "mdy", "ymd"]), help="The order within a date."),
+    "decimal": partial(option, type=click.Choice([".", ","]), help="The decimal mark."),
+    "unit": partial(option, metavar="UNIT", help="The unit, as in kW, MWh, pu or EUR/MWh."),
+    "member": partial(
+        option, metavar="PATTERN", help="Which files of a zip or folder, or which sheets, as in '*zone*'."
+    ),
+    "encoding": partial(option, metavar="NAME", help="The text's encoding, as in cp1252, mac-roman or shift-jis."),
+    "hub_height": partial(
+        option, type=float, metavar="METRES", help="Turn a wind speed into power, for turbines this high."
+    ),
+    "speed_height": partial(
+        option, type=float, metavar="METRES", help="Where the speed was measured, if its name does not say."
+    ),
 }
-_ALIGNMENT: dict[str, dict[str, Any]] = {
-    "fill": {"type": click.Choice(["interpolate", "previous", "zero"]), "help": "Fill gaps by this rule."},
-    "overlap": {"is_flag": True, "help": "Use only the time that all series cover."},
-    "start": {"metavar": "TIME", "help": "Leave out what comes before this time."},
-    "end": {"metavar": "TIME", "help": "Leave out this time and what follows."},
-    "step_minutes": {"type": float, "help": "Length of a period; by default the first series' own."},
-    "clip": {"is_flag": True, "help": "Cut off wind below 0 or above the rating."},
+_ALIGNMENT = {
+    "fill": partial(option, type=click.Choice(["interpolate", "previous", "zero"]), help="Fill gaps by this rule."),
+    "overlap": partial(option, is_flag=True, help="Use only the time that all series cover."),
+    "start": partial(option, metavar="TIME", help="Leave out what comes before this time."),
+    "end": partial(option, metavar="TIME", help="Leave out this time and what follows."),
+    "step_minutes": partial(option, type=float, help="Length of a period; by default the first series' own."),
+    "clip": partial(option, is_flag=True, help="Cut off wind below 0 or above the rating."),
 }
 _FOR_THE_EXAMPLE = ("start", "end", "step_minutes", "fill")
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def _option(name: str, settings: Mapping[str, Any]) -> Command:
-    return click.option(_flag(name), **settings)
 
 
 def _given(values: Mapping[str, Value]) -> dict[str, Value]:
@@ -77,7 +74,7 @@ def _series_file(
     """The file of the command line or else of the project, with the options that were chosen for it."""
     file = saved or (None if path is None else windstore.SeriesFile(path))
     if file is None and chosen:
-        raise InputError(f"The --{role}-... options need a file, given with {_flag(argument)}.")
+        raise InputError(f"The --{role}-... options need a file, given with {flag_of(argument)}.")
     return file and replace(file, **_given({"source": path, **chosen}))  # type: ignore[arg-type]
 
 
@@ -90,16 +87,15 @@ def _require_use_with_files(given: Mapping[str, object], roles: list[str], zone_
         raise InputError("--clip cuts off wind, and never prices. Give --wind, or leave it out.")
 
 
-def _require_use_without_files(given: Mapping[str, object], is_example: bool, first_file: str) -> None:
+def _require_use_without_files(given: Mapping[str, object], is_example: bool, remedy: str) -> None:
     for name in given:
+        flag = flag_of(name)
         if not is_example:
-            raise InputError(
-                f"{_flag(name)} is for series from files, and none is given. Give {_flag(first_file)}, or leave it out."
-            )
+            raise InputError(f"{flag} is for series from files, and none is given. Give {remedy}, or leave it out.")
         if name not in _FOR_THE_EXAMPLE:
             raise InputError(
-                f"{_flag(name)} is for your own files. The example is on the Danish clock, "
-                f"and takes only {listing(map(_flag, _FOR_THE_EXAMPLE))}."
+                f"{flag} is for your own files. The example is on the Danish clock, "
+                f"and takes only {listing(map(flag_of, _FOR_THE_EXAMPLE))}."
             )
 
 
@@ -109,9 +105,10 @@ def series_options(**files: tuple[str, str]) -> Command:
     The command gets a SeriesFile, or None, for each argument, and one `alignment`. If it has a `project`, the
     options amend that project's files.
     """
+    first_flag = flag_of(next(iter(files)))
 
     def decorate(command: Command) -> Command:
-        @functools.wraps(command)
+        @wraps(command)
         def with_series(**arguments: Any) -> "windstore.Result":
             timezone, project = arguments.pop("timezone"), arguments.get("project")
             joining = _given({name: arguments.pop(name) for name in _ALIGNMENT})
@@ -127,25 +124,25 @@ def series_options(**files: tuple[str, str]) -> Command:
                 _require_use_with_files(joining, roles, zone_is_spare=timezone is not None and all(zones))
             else:
                 is_example = bool(arguments.get("example") or getattr(project, "example", False))
-                _require_use_without_files(joining | _given({"timezone": timezone}), is_example, next(iter(files)))
+                _require_use_without_files(joining | _given({"timezone": timezone}), is_example, first_flag)
             alignment = replace(getattr(project, "alignment", None) or windstore.Alignment(), **joining)
             return command(alignment=alignment, **arguments)
 
         declared = []
         for argument, (role, about) in files.items():
             more = f"See also --{role}-column and the other options of `inspect`."
-            declared.append(_option(argument, {"metavar": "FILE", "help": f"{about} {more}"}))
-            declared += [_option(f"{role}_{name}", how | {"hidden": True}) for name, how in _READING.items()]
-        declared.append(_option("timezone", _READING["timezone"]))
-        return options(*declared, *(_option(name, how) for name, how in _ALIGNMENT.items()))(with_series)
+            declared.append(option(flag_of(argument), metavar="FILE", section="files", help=f"{about} {more}"))
+            declared += [make(flag_of(f"{role}_{name}"), hidden=True) for name, make in _READING.items()]
+        declared.append(_READING["timezone"]("--timezone"))
+        declared += [make(flag_of(name), section="time") for name, make in _ALIGNMENT.items()]
+        return options(*declared)(with_series)
 
     return decorate
 
 
-@click.command(cls=GroupedCommand)
-@click.argument("file")
 @study_command
-@options(*(_option(name, how) for name, how in _READING.items()))
+@click.argument("file")
+@options(*(make(flag_of(name)) for name, make in _READING.items()))
 def inspect(file: str, **choices: Any) -> "windstore.Result":
     """Read a series from a market download, and say how it was read.
 

@@ -13,7 +13,7 @@ from windstore.reports.manifest import MANIFEST, leftovers, next_manifest, requi
 from windstore.reports.page import index_page, report_page
 from windstore.runtime.files import write_all
 from windstore.runtime.progress import announce
-from windstore.studies.papers import PapersResult
+from windstore.studies.papers.result import PapersResult
 from windstore.studies.result import Result
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

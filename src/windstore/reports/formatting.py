@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from windstore.studies.result import CURRENCY_SIGNS, Fact, Result, money, number
+from windstore.studies.result import CURRENCY_SIGNS, Fact, Result, Table, money, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,7 @@ class Column(NamedTuple):
     is_text: bool
 
 
-class Table(NamedTuple):
+class FormattedTable(NamedTuple):
     title: str
     columns: list[Column]
 
@@ -58,34 +58,31 @@ def _rounded(value: object) -> str:
     return money(value) if abs(value) >= 1e6 else f"{value:,.0f}"
 
 
-def table_of(title: str, table: "pd.DataFrame", result: Result) -> Table:
-    """Where the title says that the table is of money, its amounts share one scale and one format."""
-    amounts = [name for name in table.columns[1:] if "[$" in title and _is_amount(name, table[name])]
-    shared = table[amounts].to_numpy(dtype=float)
-    if amounts and all(_is_large(column) for column in shared.T):
-        title, shared = title.replace("[$", "[$ million"), shared / 1e6
-    cells = dict(zip(amounts, np.reshape(_one_format(shared.ravel()), shared.shape).T.tolist(), strict=True))
+def table_of(table: Table, result: Result) -> FormattedTable:
+    title, amounts = table.title, table.frame[list(table.money)].to_numpy(dtype=float)
+    if len(table.money) and all(_is_large(column) for column in amounts.T):
+        title, amounts = title.replace("[$", "[$ million"), amounts / 1e6
+    cells = dict(zip(table.money, np.reshape(_one_format(amounts.ravel()), amounts.shape).T.tolist(), strict=True))
 
-    def column(name: object, values: "pd.Series") -> Column:
+    def column(name: Hashable, values: "pd.Series") -> Column:
         heading = str(name) if result.shows_model_names else str(name).replace("_", " ")
-        found = Column(heading, cells[name], False) if name in cells else _column(heading, values)
-        return found._replace(heading=in_currency(found.heading, result.currency))
+        if name in table.money:
+            return Column(heading, cells[str(name)], False)
+        if name in table.settings or values.dtype.kind not in "fiu":
+            return Column(heading, [_cell(value) for value in values.tolist()], True)
+        return _numeric_column(heading, values.to_numpy(dtype=float))
 
-    return Table(in_currency(title, result.currency), [column(name, values) for name, values in table.items()])
-
-
-def _is_amount(name: object, values: "pd.Series") -> bool:
-    return values.dtype.kind == "f" and "[" not in str(name)
+    columns = (column(name, values) for name, values in table.frame.items())
+    labelled = [one._replace(heading=in_currency(one.heading, result.currency)) for one in columns]
+    return FormattedTable(in_currency(title, result.currency), labelled)
 
 
 def _is_large(numbers: np.ndarray) -> bool:
     return bool(np.abs(numbers[np.isfinite(numbers)]).max(initial=0) >= 1e6)
 
 
-def _column(heading: str, values: "pd.Series") -> Column:
-    if values.dtype.kind not in "fiu":
-        return Column(heading, [_cell(value) for value in values.tolist()], True)
-    numbers = values.to_numpy(dtype=float)
+def _numeric_column(heading: str, numbers: np.ndarray) -> Column:
+    """A column with a unit of its own has a scale of its own."""
     if "[$]" in heading and _is_large(numbers):
         return Column(heading.replace("[$]", "[$ million]"), _one_format(numbers / 1e6), False)
     return Column(heading, _one_format(numbers), False)

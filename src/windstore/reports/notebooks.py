@@ -33,27 +33,21 @@ def _with_data_shown(page: str, model: str) -> str:
 
 
 def _notebook(page: str) -> str:
-    cells: list[dict[str, object]] = []
+    cells = [cell | {"id": f"cell-{number}", "metadata": {}} for number, cell in enumerate(_cells(page))]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    notebook = {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 5}
+    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+
+
+def _cells(page: str) -> Iterator[dict[str, object]]:
+    """The page is prose and code by turns. Each heading starts a cell."""
     for number, part in enumerate(_CODE.split(page)):
         if number % 2:
-            cells += [
-                {"cell_type": "code", "source": code, "outputs": [], "execution_count": None}
-                for code in _code_cells(part)
-            ]
+            for code in _code_cells(part):
+                yield {"cell_type": "code", "source": code, "outputs": [], "execution_count": None}
         else:
-            cells += [
-                {"cell_type": "markdown", "source": text.strip()}
-                for text in re.split(r"(?m)^(?=## )", part)
-                if text.strip()
-            ]
-    cells = [cell | {"id": f"cell-{number}", "metadata": {}} for number, cell in enumerate(cells)]
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
-    return (
-        json.dumps(
-            {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 5}, indent=1, ensure_ascii=False
-        )
-        + "\n"
-    )
+            for text in filter(str.strip, re.split(r"(?m)^(?=## )", part)):
+                yield {"cell_type": "markdown", "source": text.strip()}
 
 
 def _code_cells(block: str) -> Iterator[str]:

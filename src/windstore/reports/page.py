@@ -3,7 +3,6 @@
 import base64
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
@@ -11,7 +10,7 @@ from matplotlib.figure import Figure
 from windstore._version import __version__
 from windstore.reports.figures import figures
 from windstore.reports.formatting import lines_of, table_of
-from windstore.studies.papers import PapersResult
+from windstore.studies.papers.result import PapersResult
 from windstore.studies.result import Result
 
 _TEMPLATES = Environment(
@@ -32,12 +31,11 @@ def notebook_html(result: Result) -> str:
 
 def _contents(result: Result) -> dict[str, object]:
     view = result.view()
-    tables = {**view.tables, **view.details}
     return {
         "facts": lines_of(view.facts, result),
         "notes": result.notes,
         "pictures": {title: _png(figure) for title, figure in figures(result).items()},
-        "tables": [table_of(title, table, result) for title, table in tables.items()],
+        "tables": [table_of(table, result) for table in (*view.tables, *view.details)],
     }
 
 
@@ -46,7 +44,7 @@ def index_page(result: PapersResult, kept: Sequence[str]) -> str:
     return _render("index.html", result, entries=entries, kept=kept)
 
 
-def _render(template: str, result: Result, **values: Any) -> str:
+def _render(template: str, result: Result, **values: object) -> str:
     return _TEMPLATES.get_template(template).render(
         title=result.view().title, answer=result.answer, version=__version__, **values
     )

@@ -2,9 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.component_namer import name_repr
@@ -28,18 +27,16 @@ def format_results(instance: pyo.Block, solution: Solution, file_format: str, wi
     header = {"Gap": solution.gap, "Status": solution.status}
     sections: dict[str, tuple[str, dict[str, float | None]]] = {
         "Objective": ("Value", {objective.name: solution.objective}),
-        "Variable": ("Value", dict(_named(instance, pyo.Var, _values))),
+        "Variable": ("Value", dict(_named(instance, pyo.Var, lambda variable: variable.extract_values()))),
     }
     if with_duals and solution.has_duals:
         sections["Constraint"] = ("Dual", dict(_named(instance, pyo.Constraint, partial(_duals, solution))))
 
     if file_format == "json":
         found = {title: {name: {key: v} for name, v in values.items()} for title, (key, values) in sections.items()}
-        entry: dict[str, Any] = header | {"Problem": {}, "Constraint": {}} | found
-        return (
-            json.dumps({"Problem": [problem], "Solver": [solver], "Solution": [counts, entry]}, check_circular=False)
-            + "\n"
-        )
+        entry = {**header, "Problem": {}, "Constraint": {}, **found}
+        document = {"Problem": [problem], "Solver": [solver], "Solution": [counts, entry]}
+        return json.dumps(document, check_circular=False) + "\n"
     lines = ["Problem:", _item(problem), "Solver:", _item(solver), "Solution:", _item(counts), _item(header)]
     for title, (key, values) in sections.items():
         lines.append(f"  {title}:")
@@ -66,15 +63,11 @@ def _named(
             yield name if index is None else f"{name}[{','.join(map(part, as_tuple(index)))}]", number
 
 
-def _values(variable: pyo.Var) -> Numbers:
-    return variable.extract_values()
-
-
 def _duals(solution: Solution, constraint: pyo.Constraint) -> Numbers:
     return {index: solution.dual(row) for index, row in constraint.items() if row.active}
 
 
-def _item(fields: dict[str, Any]) -> str:
+def _item(fields: Mapping[str, object]) -> str:
     return "- " + "\n  ".join(f"{name}: {_scalar(value)}" for name, value in fields.items())
 
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import Field, dataclass, field, fields
 from pathlib import Path
 from pkgutil import resolve_name
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeGuard
 
 from windstore.runtime.files import end_study, files_read
 from windstore.runtime.internal import INTERNAL
@@ -31,16 +30,33 @@ class Fact(NamedTuple):
     meaning: str = ""
 
 
+class Table(NamedTuple):
+    """A table for people. The `money` columns share one scale and one format, and the title gives their unit.
+
+    The `settings` columns hold the values of different inputs, so each of those keeps its own digits.
+    """
+
+    title: str
+    frame: pd.DataFrame
+    money: Sequence[str] = ()
+    settings: Sequence[str] = ()
+
+    @classmethod
+    def of_money(cls, title: str, frame: pd.DataFrame, *, by: str) -> Table:
+        """A table in which every column is money but the one that labels the rows."""
+        return cls(title, frame, list(frame.columns.drop(by)))
+
+
 class View(NamedTuple):
-    """A result's question, the figures that go under its answer, and the tables worth a screen, by title.
+    """A result's question, the figures that go under its answer, and the tables worth a screen.
 
     `details` are further tables, which only a page shows.
     """
 
     title: str
     facts: list[Fact]
-    tables: dict[str, pd.DataFrame]
-    details: Mapping[str, pd.DataFrame] = MappingProxyType({})
+    tables: Sequence[Table] = ()
+    details: Sequence[Table] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +66,9 @@ class Result(ABC):
     `notes` are warnings and assumptions that a reader of the figures should know. `currency` is that of the
     prices, where they state one.
     """
+
+    # Each field that holds a DataFrame is written as CSV. These are the other files that every run writes.
+    also_written: ClassVar[tuple[str, ...]] = ()
 
     notes: tuple[str, ...] = ()
     currency: str = ""
@@ -66,20 +85,22 @@ class Result(ABC):
     def answer(self) -> str:
         """The result in a sentence or two."""
 
-    @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by the name of its CSV file."""
+        values = {table_name(item): getattr(self, item.name) for item in fields(self)}
+        return {name: value for name, value in values.items() if _is_table(value)}
 
     def to_dict(self) -> dict[str, Any]:
         """The headline figures as plain JSON values."""
-        return dict(to_json_value(self._summary() | {"notes": self.notes}))
+        return {key: _to_json(value) for key, value in (self._summary() | {"notes": self.notes}).items()}
 
-    @abstractmethod
-    def _summary(self) -> dict[str, Any]: ...
+    def _summary(self) -> dict[str, object]:
+        """What `to_dict` holds. By default, the study's own fields that its repr shows."""
+        own = fields(self)[len(fields(Result)) :]
+        return self._values(*(item.name for item in own if item.repr))
 
-    def _present(self, *names: str) -> dict[str, pd.DataFrame]:
-        """Those of the named tables that were asked for."""
-        return {name: table for name in names if (table := getattr(self, name)) is not None}
+    def _values(self, *names: str) -> dict[str, object]:
+        return {name: getattr(self, name) for name in names}
 
     @abstractmethod
     def view(self) -> View:
@@ -103,16 +124,25 @@ class Result(ABC):
         return {}
 
 
-def to_json_value(value: Any) -> Any:  # noqa: ANN401  (tables, arrays and numbers, nested in any way)
+def table_name(item: Field[object]) -> str:
+    """A field's table goes by the field's name, unless its metadata give another."""
+    return str(item.metadata.get("table", item.name))
+
+
+def _is_table(value: object) -> TypeGuard[pd.DataFrame]:
+    return hasattr(value, "columns")  # not isinstance, since `pyomo solve` does without pandas
+
+
+def _to_json(value: object) -> object:
     """Nested results as JSON values. JSON has no NaN or infinity, so both become null."""
-    if hasattr(value, "columns"):
-        return to_json_value(value.to_dict("records"))
+    if _is_table(value):
+        return _to_json(value.to_dict("records"))
     if isinstance(value, dict):
-        return {str(key): to_json_value(item) for key, item in value.items()}
+        return {str(key): _to_json(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
-        return to_json_value(value.tolist())
+        return _to_json(value.tolist())
     if isinstance(value, list | tuple):
-        return [to_json_value(item) for item in value]
+        return [_to_json(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return value
@@ -133,15 +163,10 @@ def number(value: object) -> str:
 
 def money(amount: float, currency: str = "") -> str:
     """An amount to about three figures, as in €11.5 million."""
-    size, word = next(
-        ((abs(amount) / unit, word) for unit, word in _LARGE if abs(amount) >= unit * 0.9995), (abs(amount), "")
-    )
-    if size >= 1000:
-        figure = f"{float(f'{size:.3g}'):,.0f}"
-    else:
-        figure = (
-            f"{size:.0f}" if size >= 99.95 or not size else f"{size:.1f}" if word and size >= 9.995 else f"{size:.2f}"
-        )
+    scale, word = next((large for large in _LARGE if abs(amount) >= large[0] * 0.9995), (1, ""))
+    size = abs(amount) / scale
+    decimals = 0 if size >= 99.95 or not size else 1 if word and size >= 9.995 else 2
+    figure = f"{float(f'{size:.3g}'):,.0f}" if size >= 1000 else f"{size:.{decimals}f}"
     sign = "-" if amount < 0 and float(figure.replace(",", "")) else ""
     symbol = CURRENCY_SIGNS.get(currency, f"{currency} " if currency else "")
     return f"{sign}{symbol}{figure}{word}"

@@ -14,8 +14,6 @@ def remarks(m: pyo.Block) -> list[str]:
         deployed.value < min(m.reserve_call[s, t], m.reserve_bid[t].value) - 1e-5
         for (s, t), deployed in m.deployed.items()
     )
-    return (
-        [f"In {short:,} of the scenarios' hours, less reserve is deployed than was both offered and called."]
-        if short
-        else []
-    )
+    if not short:
+        return []
+    return [f"In {short:,} of the scenarios' hours, less reserve is deployed than was both offered and called."]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from windstore.errors import InputError
-from windstore.methods.balancing.correlated_mdp import ErrorChain, best_offsets
+from windstore.methods.balancing.real_system import ErrorChain, best_offsets
 from windstore.plant.store import Store
 from windstore.policies.saving import Saveable, require_shape
 from windstore.runtime.arrays import Vector

@@ -2,13 +2,8 @@
 
 import pandas as pd
 
-from windstore.reports.figures.drawing import (
-    Figures,
-    histogram_figure,
-    line_figure,
-    named,
-)
-from windstore.studies.backtest import BacktestResult
+from windstore.reports.figures.drawing import Figures, histogram_figure, line_figure, named
+from windstore.studies.backtest.result import BacktestResult
 from windstore.studies.offer.strategies import BASELINES
 
 

@@ -1,15 +1,7 @@
 """The figures of `windstore balance`."""
 
-from windstore.reports.figures.drawing import (
-    COLOURS,
-    Figures,
-    label,
-    line_figure,
-    named,
-    stacked_figure,
-    sweep_panels,
-)
-from windstore.studies.balance import BalanceResult
+from windstore.reports.figures.drawing import COLOURS, Figures, label, line_figure, named, stacked_figure, sweep_panels
+from windstore.studies.balance.result import BalanceResult
 
 
 def draw(result: BalanceResult) -> Figures:

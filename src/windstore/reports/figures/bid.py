@@ -1,12 +1,7 @@
 """The figures of `windstore bid`."""
 
-from windstore.reports.figures.drawing import (
-    COLOURS,
-    Figures,
-    named,
-    stacked_figure,
-)
-from windstore.studies.bid import BidResult
+from windstore.reports.figures.drawing import COLOURS, Figures, named, stacked_figure
+from windstore.studies.bid.result import BidResult
 
 
 def draw(result: BidResult) -> Figures:

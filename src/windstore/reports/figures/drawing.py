@@ -1,7 +1,6 @@
 """The few kinds of plot that reports use. Matplotlib's object interface keeps this free of global state."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,10 +19,10 @@ _MOST_MARKED_POINTS = 15
 _MOST_NAMED_BARS = 12
 
 
-def panels(count: int = 1, columns: int = 1, **sharing: Any) -> tuple[Figure, list[Axes]]:
+def panels(count: int = 1, columns: int = 1, *, sharex: bool = False) -> tuple[Figure, list[Axes]]:
     rows = -(-count // columns)
     figure = Figure(figsize=(8, 1 + 2.6 * rows if columns > 1 or rows == 1 else 0.8 + 2 * rows), layout="constrained")
-    axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
+    axes = figure.subplots(rows, columns, sharex=sharex, squeeze=False).ravel()
     for spare in axes[count:]:
         spare.remove()
     for one in axes[:count]:
@@ -38,27 +37,19 @@ def label(axes: Axes, across: str = "", up: str = "") -> None:
     axes.set_xlabel(across, parse_math=False)
     axes.set_ylabel(up, parse_math=False)
     for axis, limits in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
-        if (
-            axis.get_scale() == "linear"
-            and not axis.have_units()
-            and np.abs(limits).max() >= 1000
-            and np.ptp(limits) > 10
-        ):
-            axis.set_major_formatter(_in_millions if np.abs(limits).max() >= 3e6 else StrMethodFormatter("{x:,.0f}"))
+        largest, is_plain = np.abs(limits).max(), axis.get_scale() == "linear" and not axis.have_units()
+        if is_plain and largest >= 1000 and np.ptp(limits) > 10:
+            axis.set_major_formatter(_in_millions if largest >= 3e6 else StrMethodFormatter("{x:,.0f}"))
             axis.set_major_locator(MaxNLocator(5))
     names = axes.get_legend_handles_labels()[1]
     earlier = axes.figure.axes[: axes.figure.axes.index(axes)]
     if len(names) > 1 and all(other.get_legend_handles_labels()[1] != names for other in earlier):
-        # Above the axes, where it can hide no line.
-        axes.legend(
-            fontsize="small",
-            frameon=False,
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=5,
-            borderpad=0,
-            columnspacing=1,
-        )
+        legend_above(axes, ncols=5, borderpad=0, columnspacing=1)
+
+
+def legend_above(axes: Axes, **spacing: float) -> None:
+    """There it can hide no line."""
+    axes.legend(fontsize="small", frameon=False, loc="lower left", bbox_to_anchor=(0, 1), **spacing)
 
 
 def _in_millions(value: float, _place: float) -> str:
@@ -140,15 +131,14 @@ def histogram_figure(series: Mapping[str, pd.Series], across: str, weights: Arra
     edges = np.linspace(low - pad, high + pad, int(np.clip(np.sqrt(len(values) / len(series)) * 1.5, 10, 60)))
     for number, (name, draws) in enumerate(series.items()):
         shares = np.full(len(draws), 100 / len(draws)) if weights is None else 100 * np.asarray(weights)
-        colour, dashes = COLOURS[number], _DASHES[number % len(_DASHES)]
         axes.hist(
             draws,
             edges.tolist(),
             weights=shares,
             histtype="step",
             label=name,
-            color=colour,
-            linestyle=dashes,
+            color=COLOURS[number % len(COLOURS)],
+            linestyle=_DASHES[number % len(_DASHES)],
             linewidth=1.5,
         )
     label(axes, across, "Share [%]")

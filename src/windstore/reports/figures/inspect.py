@@ -1,10 +1,7 @@
 """The figures of `windstore inspect`."""
 
-from windstore.reports.figures.drawing import (
-    Figures,
-    line_figure,
-)
-from windstore.studies.inspect import InspectResult
+from windstore.reports.figures.drawing import Figures, line_figure
+from windstore.studies.inspect.result import InspectResult
 
 
 def draw(result: InspectResult) -> Figures:

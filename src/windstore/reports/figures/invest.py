@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from windstore.reports.figures.drawing import COLOURS, Figures, bar_figure, label, lines, named, panels
-from windstore.studies.invest import InvestResult
+from windstore.studies.invest.result import InvestResult
 
 
 def draw(result: InvestResult) -> Figures:

@@ -5,13 +5,13 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from windstore.reports.figures.drawing import COLOURS
+from windstore.reports.figures.drawing import COLOURS, Figures, legend_above
 from windstore.studies.network import NetworkPicture
 
 _MOST_NAMED, _MOST_DRAWN = 40, 800
 
 
-def network_figures(network: NetworkPicture | None) -> dict[str, Figure]:
+def network_figures(network: NetworkPicture | None) -> Figures:
     """Nothing for one bus, or for more than a page can show."""
     if network is None or not network.lines or len(network.prices) > _MOST_DRAWN:
         return {}
@@ -40,13 +40,6 @@ def network_figures(network: NetworkPicture | None) -> dict[str, Figure]:
         )
     for bus in graph if is_small else network.stores:
         text = f"{bus}: {network.stores[bus]:,.0f} MW" if bus in network.stores else str(bus)
-        axes.annotate(
-            text,
-            (places[bus][0], places[bus][1]),
-            (10, 8),
-            textcoords="offset points",
-            fontsize="small",
-            parse_math=False,
-        )
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small", markerscale=0.6)
+        axes.annotate(text, tuple(places[bus]), (10, 8), textcoords="offset points", fontsize="small", parse_math=False)
+    legend_above(axes, ncols=3, markerscale=0.6)
     return {"The network, laid out by its connections and not by geography": figure}

@@ -11,7 +11,7 @@ from windstore.reports.figures.drawing import (
     panels,
     sweep_panels,
 )
-from windstore.studies.offer import OfferResult
+from windstore.studies.offer.result import OfferResult
 from windstore.studies.offer.strategies import BASELINES
 
 _SWEPT = {

@@ -1,14 +1,8 @@
 """The figures of `windstore prices`."""
 
-from windstore.reports.figures.drawing import (
-    COLOURS,
-    Figures,
-    line_figure,
-    lines,
-    panels,
-)
+from windstore.reports.figures.drawing import COLOURS, Figures, line_figure, lines, panels
 from windstore.reports.figures.network import network_figures
-from windstore.studies.prices import PricesResult
+from windstore.studies.prices.result import PricesResult
 
 
 def draw(result: PricesResult) -> Figures:

@@ -2,7 +2,7 @@
 
 from windstore.reports.figures.drawing import Figures, bar_figure
 from windstore.reports.figures.network import network_figures
-from windstore.studies.site import SiteResult
+from windstore.studies.site.result import SiteResult
 
 
 def draw(result: SiteResult) -> Figures:

@@ -14,7 +14,7 @@ from windstore.reports.figures.drawing import (
     stacked_figure,
     sweep_panels,
 )
-from windstore.studies.size import SizeResult
+from windstore.studies.size.result import SizeResult
 
 _SWEPT = {
     "clusters": "Days kept",

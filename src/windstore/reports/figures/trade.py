@@ -4,7 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from windstore.reports.figures.drawing import Figures, bar_figure, line_figure, stacked_figure
-from windstore.studies.trade import BidsResult, TradeResult
+from windstore.studies.trade.one_day import BidsResult
+from windstore.studies.trade.result import TradeResult
 
 
 def draw(result: TradeResult) -> Figures:

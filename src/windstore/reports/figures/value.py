@@ -3,14 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from windstore.reports.figures.drawing import (
-    Figures,
-    bar_figure,
-    line_figure,
-    named,
-    stacked_figure,
-)
-from windstore.studies.value import ValueResult
+from windstore.reports.figures.drawing import Figures, bar_figure, line_figure, named, stacked_figure
+from windstore.studies.value.result import ValueResult
 
 _DAYS_SHOWN = 7
 

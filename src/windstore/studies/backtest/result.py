@@ -1,11 +1,10 @@
 """The real profit of each strategy, day by day."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
-from windstore.studies.offer.result import against_best_baseline, for_screen, gain_facts
+from windstore.studies.offer.result import against_best_baseline, gain_facts, profit_table
 from windstore.studies.result import Fact, Result, View
 
 
@@ -31,23 +30,15 @@ class BacktestResult(Result):
         """The rules' mean gain over `forecast`, split into what the offer, curtailment and the store add in turn."""
         return {part: float(self.days[f"gain_from_{part}"].mean()) for part in ("offer", "curtailment", "store")}
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {"comparison": self.comparison, "days": self.days}
-
-    def _summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, object]:
         realised = dict(zip(self.comparison.strategy, self.comparison["mean"], strict=True))
-        keys = "gain_from", "comparison", "days", "fallback_days"
-        return {"realised": realised} | {key: getattr(self, key) for key in keys}
+        return {"realised": realised, "gain_from": self.gain_from} | self.tables() | super()._summary()
 
     def view(self) -> View:
-        return View("What would those offers really have earned?", self._facts(), self._highlights())
-
-    def _facts(self) -> list[Fact]:
-        return [
+        facts = [
             Fact("days", f"{self.days.day.iloc[0]} to {self.days.day.iloc[-1]}"),
             *gain_facts(self.gain_from),
             Fact("saturation", 100 * float(self.days.saturation.mean()), "%", "Of periods"),
         ]
-
-    def _highlights(self) -> dict[str, pd.DataFrame]:
-        return {"Profit [$ a day], with 95% intervals": for_screen(self.comparison)}
+        profits = profit_table("Profit [$ a day], with 95% intervals", self.comparison)
+        return View("What would those offers really have earned?", facts, [profits])

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -38,7 +38,7 @@ class Setting:
     replayed.
     """
 
-    values: dict[str, Any]
+    values: dict[str, float]
     errors: Errors
     unit: float | None
     later_errors: Vector
@@ -51,7 +51,7 @@ class Setting:
         return load_parameters("balancing", self.values)
 
 
-def read_setting(data: Data, overrides: Mapping[str, Any], history: WindHistory) -> Setting:
+def read_setting(data: Data, overrides: Mapping[str, object], history: WindHistory) -> Setting:
     source = Fact("data", source_name(data))
     require_use(history.alignment, sum(series is not None for series in (history.wind, history.forecast)), "--wind")
     if history.wind is None:
@@ -76,7 +76,7 @@ def read_setting(data: Data, overrides: Mapping[str, Any], history: WindHistory)
     )
 
 
-def target_and_early_slots(values: dict[str, Any], target: float | None, first_hours: float) -> tuple[float, int]:
+def target_and_early_slots(values: dict[str, float], target: float | None, first_hours: float) -> tuple[float, int]:
     target = values["energy_capacity"] / 2 if target is None else target
     slots = np.ceil(first_hours / values["step_hours"])
     if not 0 <= target <= values["energy_capacity"] or not 1 <= slots <= _MOST_EARLY_SLOTS:

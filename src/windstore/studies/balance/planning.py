@@ -1,74 +1,73 @@
 """The policies, and their costs computed from the Markov chains."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from windstore.methods.balancing import committed_mdp, policy_iteration
+from windstore.methods.balancing import policy_iteration, real_system
 from windstore.models.balancing import Chain, build_chain
 from windstore.plant.store import Store
 from windstore.policies.balancing.correlated import CorrelatedPolicy, fit_correlated
 from windstore.policies.balancing.offsets import OffsetPolicy, nearest
+from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
 from windstore.studies.balance.inputs import Setting
 from windstore.studies.balance.noise import Errors
-from windstore.studies.balance.simulation import MEASURES
-
-
-def papers_optimum(parameters: pyo.Block, errors: Errors) -> tuple[Chain, policy_iteration.Solved, dict[str, float]]:
-    chain = build_chain(parameters, errors.noise(2))
-    solved = policy_iteration.solve(chain)
-    chosen = np.arange(len(chain.levels)), solved.policy
-    return chain, solved, {name: float(solved.stationary @ getattr(chain, name)[chosen]) for name in MEASURES}
 
 
 class PaperPlan(NamedTuple):
     """The paper's policy by forecast level, its MEASURES in the paper's chain, and the iterations that found it."""
 
-    table: pd.DataFrame
+    columns: dict[str, Vector]
     figures: dict[str, float]
     iterations: int
 
 
-def papers_plan(parameters: pyo.Block, errors: Errors, net_demand: float | None) -> PaperPlan:
-    announce("Policy iteration")
-    chain, solved, figures = papers_optimum(parameters, errors)
-    table = pd.DataFrame({"level": chain.levels, "offset": chain.offsets[solved.policy].round(12)})
-    if net_demand is not None:
-        table["set_point"] = net_demand + table.offset
-    return PaperPlan(table.assign(probability=solved.stationary, bias=solved.bias), figures, solved.iterations)
+def papers_plan(parameters: pyo.Block, errors: Errors, net_demand: float | None = None) -> PaperPlan:
+    chain = build_chain(parameters, errors.noise(2))
+    solved = policy_iteration.solve(chain)
+    chosen = np.arange(len(chain.levels)), solved.policy
+    figures = {name: float(solved.stationary @ getattr(chain, name)[chosen]) for name in real_system.MEASURES}
+    offsets = chain.offsets[solved.policy].round(12)
+    set_points = {} if net_demand is None else {"set_point": net_demand + offsets}
+    columns = {
+        "level": chain.levels,
+        "offset": offsets,
+        **set_points,
+        "probability": solved.stationary,
+        "bias": solved.bias,
+    }
+    return PaperPlan(columns, figures, solved.iterations)
 
 
-def real_system(setting: Setting, paper: PaperPlan, target: float) -> tuple[dict[str, OffsetPolicy], pd.DataFrame]:
-    """Every policy, and its long run in the real system's chain."""
-    announce("The exact MDP")
-    real = build_chain(setting.parameters, setting.errors.noise(1))
-    policies = _policies(setting.values, real, paper.table.offset.to_numpy(), target, setting.unit)
-    return policies, pd.DataFrame([{"policy": name} | _computed(real, policy) for name, policy in policies.items()])
-
-
-def _policies(
-    values: dict[str, Any], real: Chain, papers: np.ndarray, target: float, unit: float | None
-) -> dict[str, OffsetPolicy]:
+def offset_policies(setting: Setting, chain: Chain, papers: Vector, target: float) -> dict[str, OffsetPolicy]:
+    """Every policy for independent errors, on the grid of the real system's chain."""
+    values = setting.values
     same = "step_hours", "charge_limit", "discharge_limit", "charge_efficiency", "discharge_efficiency"
     store = Store(energy_min=0, energy_max=values["energy_capacity"], initial_energy=0, **{n: values[n] for n in same})
-    wanted = store.flow_for(target - real.levels)
+    wanted = store.flow_for(target - chain.levels).clip(-store.discharge_limit, store.charge_limit)
     tables = {
-        "none": np.zeros(len(real.levels)),
-        "target": real.offsets[nearest(real.offsets, wanted.clip(-store.discharge_limit, store.charge_limit))],
+        "none": np.zeros(len(chain.levels)),
+        "target": chain.offsets[nearest(chain.offsets, wanted)],
         "paper": papers,
-        "exact": real.offsets[committed_mdp.best_policy(real)],
+        "exact": chain.offsets[real_system.best_policy(chain)],
     }
     return {
-        name: OffsetPolicy(store, real.levels, real.offsets, table.round(12), unit) for name, table in tables.items()
+        name: OffsetPolicy(store, chain.levels, chain.offsets, table.round(12), setting.unit)
+        for name, table in tables.items()
     }
 
 
-def _computed(real: Chain, policy: OffsetPolicy) -> dict[str, float]:
-    following = policy.decide_all(*np.meshgrid(real.levels, real.offsets, indexing="ij"))
-    return committed_mdp.long_run(real, nearest(real.offsets, following))._asdict()
+def computed_costs(chain: Chain, policies: Mapping[str, OffsetPolicy]) -> pd.DataFrame:
+    """Each policy's long run in the real system's chain."""
+    states, rows = np.meshgrid(chain.levels, chain.offsets, indexing="ij"), []
+    for name, policy in policies.items():
+        following = nearest(chain.offsets, policy.decide_all(*states))
+        rows.append({"policy": name, **real_system.long_run(chain, following)})
+    return pd.DataFrame(rows)
 
 
 def learnt_policies(setting: Setting, store: Store) -> dict[str, CorrelatedPolicy]:

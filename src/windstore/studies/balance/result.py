@@ -1,17 +1,15 @@
 """Scheduling policies, and what each costs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from windstore.methods.balancing.real_system import MEASURES
 from windstore.policies.saving import policy_json
-from windstore.studies.balance.simulation import MEASURES, Policy
-from windstore.studies.result import Fact, Result, View, number
-
-_TABLES = ("policy_table", "computed", "long_run", "first_hours", "first_slots", "replay", "sweep")
+from windstore.studies.balance.simulation import Policy
+from windstore.studies.result import Fact, Result, Table, View, number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +20,8 @@ class BalanceResult(Result):
     `long_run` and `first_hours` by simulation, and `replay` on a history's later errors. With a history, `policies`
     and `replay` also have `correlated`.
     """
+
+    also_written = "paper_policy.json", "exact_policy.json"
 
     objective: float
     discard_probability: float
@@ -41,11 +41,10 @@ class BalanceResult(Result):
     def answer(self) -> str:
         if self.replay is not None and "correlated" in self.policies:
             replayed = self.replay.set_index("policy").cost
-            rival = replayed.drop("correlated").idxmin()
+            others = replayed.drop("correlated")
             return (
-                f"On your later errors, a slot costs {number(float(replayed['correlated']))} under the "
-                "correlated policy, "
-                f"against {number(float(replayed.drop('correlated').min()))} under the best other one, {rival}."
+                f"On your later errors, a slot costs {number(replayed['correlated'])} under the correlated policy, "
+                f"against {number(others.min())} under the best other one, {others.idxmin()}."
             )
         cost = {name: number(value) for name, value in zip(self.computed.policy, self.computed.cost, strict=True)}
         return (
@@ -53,44 +52,30 @@ class BalanceResult(Result):
             f"the exact one, against {cost['none']} with no offset."
         )
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return self._present(*_TABLES)
-
-    def _summary(self) -> dict[str, Any]:
-        keys = "objective", "discard_probability", "fast_probability", "iterations", "laplace_rate"
-        return {key: getattr(self, key) for key in keys} | self.tables()
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | self.tables()
 
     def view(self) -> View:
-        return View("How should generation be scheduled around the store?", self._facts(), self._highlights())
-
-    def _facts(self) -> list[Fact]:
-        return [
+        facts = [
             Fact("objective", self.objective, "", "Mean cost of a slot in the paper's two-error chain"),
             Fact("discard_probability", self.discard_probability, "", "In that chain"),
             Fact("fast_probability", self.fast_probability, "", "In that chain"),
             Fact("iterations", self.iterations, "", "Of policy iteration, which is exact"),
             Fact("laplace_rate", self.laplace_rate),
         ]
+        return View("How should generation be scheduled around the store?", facts, list(self._highlights()))
 
-    def _highlights(self) -> dict[str, pd.DataFrame]:
+    def _highlights(self) -> Iterator[Table]:
         rows = np.unique(np.linspace(0, len(self.policy_table) - 1, 11).round().astype(int))
-        shown = {
-            "The paper's policy, by forecast level": self.policy_table.iloc[rows],
-            "The real system, from its stationary law on the grid": self.computed,
-        }
-        simulated = {
-            "Simulated long run": self.long_run,
-            "First hours from empty": self.first_hours,
-            "Replay": self.replay,
-        }
-        for title, table in simulated.items():
-            if table is not None:
-                shown[f"{title}, with 95% intervals"] = table[
-                    ["policy", "cost", "cost_low", "cost_high", *MEASURES[1:]]
-                ]
+        yield Table("The paper's policy, by forecast level", self.policy_table.iloc[rows])
+        yield Table("The real system, from its stationary law on the grid", self.computed)
+        columns = ["policy", "cost", "cost_low", "cost_high", *MEASURES[1:]]
+        yield Table("Simulated long run, with 95% intervals", self.long_run[columns])
+        yield Table("First hours from empty, with 95% intervals", self.first_hours[columns])
+        if self.replay is not None:
+            yield Table("Replay, with 95% intervals", self.replay[columns])
         if self.sweep is not None:
-            shown["Sweeps, at a fast_weight of 1"] = self.sweep[self.sweep.fast_weight == 1]
-        return shown
+            yield Table("Sweeps, at a fast_weight of 1", self.sweep[self.sweep.fast_weight == 1], settings=["value"])
 
     def attachments(self) -> dict[str, str]:
         names = (name for name in ("paper", "exact", "correlated") if name in self.policies)

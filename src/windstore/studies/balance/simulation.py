@@ -1,12 +1,12 @@
 """The real system: one error a slot, offsets decided a slot ahead, and a greedy store."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from windstore.methods.balancing.correlated_mdp import slot_cost
+from windstore.methods.balancing.real_system import MEASURES, slot_cost
 from windstore.policies.balancing.correlated import CorrelatedPolicy
 from windstore.policies.balancing.offsets import OffsetPolicy, nearest
 from windstore.runtime.arrays import Vector
@@ -15,7 +15,6 @@ from windstore.scenario_tools import compare, estimate
 from windstore.studies.balance.inputs import Setting
 
 Policy = OffsetPolicy | CorrelatedPolicy
-MEASURES = ("cost", "discard_probability", "fast_probability")
 _PATHS, _WARM_UP_SLOTS, _SLOTS, _EARLY_PATHS = 200, 1000, 2000, 4000
 
 
@@ -40,7 +39,7 @@ def summarise(outcomes: Mapping[str, Vector]) -> pd.DataFrame:
     saving = compare({name: -runs[0] for name, runs in outcomes.items()}, "exact").set_index("strategy")
     rows = []
     for name, runs in outcomes.items():
-        row: dict[str, Any] = {"policy": name}
+        row: dict[str, object] = {"policy": name}
         for measure, values in zip(MEASURES, runs, strict=True):
             found = estimate(values)
             row |= {measure: found.mean, f"{measure}_low": np.maximum(found.low, 0), f"{measure}_high": found.high}

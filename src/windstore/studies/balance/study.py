@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+
+import pandas as pd
 
 from windstore.data import Data
 from windstore.errors import require_whole
+from windstore.models.balancing import build_chain
+from windstore.runtime.progress import announce
 from windstore.series import Alignment, SeriesInput
 from windstore.studies.balance.inputs import WindHistory, read_setting, target_and_early_slots
-from windstore.studies.balance.planning import learnt_policies, papers_plan, real_system
+from windstore.studies.balance.planning import computed_costs, learnt_policies, offset_policies, papers_plan
 from windstore.studies.balance.result import BalanceResult
 from windstore.studies.balance.simulation import Policy, replay, simulate_all
 from windstore.studies.balance.sweeps import trade_off_curve, usual_sweeps
@@ -33,7 +36,7 @@ def balance(
     net_demand: float | None = None,
     sweep: Sweeps | None = None,
     seed: int = 0,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
 ) -> BalanceResult:
     """Schedule around a store. The arguments are the options of `windstore balance`.
 
@@ -47,8 +50,12 @@ def balance(
     axes = sweep_axes(sweep, usual_sweeps(values, errors), ["offset_limit", "offset_step"])
     target, early_slots = target_and_early_slots(values, target, first_hours)
 
+    announce("Policy iteration")
     paper = papers_plan(setting.parameters, errors, net_demand)
-    policies, computed = real_system(setting, paper, target)
+    announce("The exact MDP")
+    chain = build_chain(setting.parameters, errors.noise(1))
+    policies = offset_policies(setting, chain, paper.columns["offset"], target)
+    computed = computed_costs(chain, policies)
     simulated = simulate_all(policies, setting, target, early_slots, seed)
     every_policy: dict[str, Policy] = {**policies, **learnt_policies(setting, policies["none"].store)}
     return BalanceResult(
@@ -58,7 +65,7 @@ def balance(
         iterations=paper.iterations,
         laplace_rate=errors.rate,
         policies=every_policy,
-        policy_table=paper.table,
+        policy_table=pd.DataFrame(paper.columns),
         computed=computed,
         long_run=simulated.long_run,
         first_hours=simulated.first_hours,

@@ -1,17 +1,15 @@
 """The paper's curves of discarding against fast generation."""
 
-from typing import Any
-
 from windstore.data import load_parameters
 from windstore.studies.balance.noise import Errors
-from windstore.studies.balance.planning import papers_optimum
+from windstore.studies.balance.planning import papers_plan
 
 FAST_WEIGHTS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
 _EFFICIENCY_PAIRS = [(1, 1), (0.9, 0.9), (0.9, 0.8), (0.8, 0.8), (0.7, 0.8), (0.6, 0.8), (0.6, 0.5), (0.6, 0.4)]
 _BY_ROUND_TRIP = {round(into * out_of, 2): (into, out_of) for into, out_of in _EFFICIENCY_PAIRS}
 
 
-def usual_sweeps(values: dict[str, Any], errors: Errors) -> dict[str, Any]:
+def usual_sweeps(values: dict[str, float], errors: Errors) -> dict[str, list[float]]:
     """The paper's lists, as multiples of its own setting."""
 
     def scaled(name: str, papers: list[float], setting: float) -> list[float]:
@@ -27,8 +25,8 @@ def usual_sweeps(values: dict[str, Any], errors: Errors) -> dict[str, Any]:
     }
 
 
-def trade_off_curve(values: dict[str, Any], errors: Errors, name: str, value: float) -> list[dict[str, Any]]:
-    changes: dict[str, Any] = {name: value}
+def trade_off_curve(values: dict[str, float], errors: Errors, name: str, value: float) -> list[dict[str, float]]:
+    changes = {name: value}
     if name == "limit":
         changes = {"charge_limit": value, "discharge_limit": value}
     elif name == "round_trip":
@@ -37,6 +35,6 @@ def trade_off_curve(values: dict[str, Any], errors: Errors, name: str, value: fl
     errors = Errors(value) if name == "laplace_rate" else errors
     rows = []
     for weight in FAST_WEIGHTS:
-        _, solved, figures = papers_optimum(load_parameters("balancing", values | changes, fast_weight=weight), errors)
-        rows.append({"fast_weight": weight, **figures, "iterations": solved.iterations})
+        plan = papers_plan(load_parameters("balancing", values | changes, fast_weight=weight), errors)
+        rows.append({"fast_weight": weight, **plan.figures, "iterations": plan.iterations})
     return rows

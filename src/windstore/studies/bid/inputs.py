@@ -1,4 +1,4 @@
-"""The market that the bids face, and the capacities to try."""
+"""The prices and calls that the bids face, and the capacities to try."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,7 +15,9 @@ from windstore.runtime.limits import require_few_points
 PAPER_CAPACITIES = (2, 4.5, 10, 15, 20, 25, 30, 35, 40, 45, 50)
 
 
-class Market(NamedTuple):
+class Scenarios(NamedTuple):
+    """Day-ahead prices by period, and the rest by scenario and period."""
+
     probability: Vector
     energy_price: Vector
     reserve_price: Vector
@@ -24,15 +26,15 @@ class Market(NamedTuple):
     reserve_call: Vector
 
     @classmethod
-    def of(cls, parameters: pyo.Block) -> "Market":
+    def of(cls, parameters: pyo.Block) -> "Scenarios":
         return cls(*(as_array(parameters.component(name)) for name in cls._fields))
 
 
-def read_test_market(test: Data, periods: int) -> Market:
-    market = Market.of(load_parameters("reserve_bidding", test))
-    if len(market.energy_price) != periods:
-        raise InputError(f"{source_name(test)} has {len(market.energy_price)} periods, and the bids {periods}.")
-    return market
+def read_test_scenarios(test: Data, periods: int) -> Scenarios:
+    scenarios = Scenarios.of(load_parameters("reserve_bidding", test))
+    if len(scenarios.energy_price) != periods:
+        raise InputError(f"{source_name(test)} has {len(scenarios.energy_price)} periods, and the bids {periods}.")
+    return scenarios
 
 
 def swept_capacities(sweep: bool | Sequence[float] | None, own_capacity: float) -> list[float]:

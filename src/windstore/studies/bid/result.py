@@ -1,12 +1,11 @@
 """The bids, and what they earn."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from windstore.studies.facts import solver_facts
-from windstore.studies.result import Fact, Result, View, number
+from windstore.studies.result import Result, Table, View, number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,27 +34,20 @@ class BidResult(Result):
         gain, low, high = (number(float(self.test[name][1])) for name in ("gain", "gain_low", "gain_high"))
         return f"{said} On the test scenarios they gain {gain} (95% interval {low} to {high})."
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return self._present("bids", "test", "sweep")
-
-    def _summary(self) -> dict[str, Any]:
-        return {
-            key: getattr(self, key) for key in ("objective", "deterministic_profit", "solver", "gap")
-        } | self.tables()
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | self.tables()
 
     def view(self) -> View:
-        return View("How should the store bid?", self._facts(), self._highlights())
-
-    def _facts(self) -> list[Fact]:
-        return solver_facts(self.solver, self.gap)
-
-    def _highlights(self) -> dict[str, pd.DataFrame]:
-        shown = {"Bids [MW] and level [MWh]": self.bids}
+        tables = [Table("Bids [MW] and level [MWh]", self.bids)]
         if self.test is not None:
-            shown["Profit on the test scenarios [$], with 95% intervals"] = self.test[
-                ["strategy", "mean", "low", "high", "cvar"]
-            ]
-        return shown | ({} if self.sweep is None else {"Profit [$] by capacity [MWh]": _gains_in_per_cent(self.sweep)})
+            profits = self.test[["strategy", "mean", "low", "high", "cvar"]]
+            tables.append(
+                Table.of_money("Profit on the test scenarios [$], with 95% intervals", profits, by="strategy")
+            )
+        if self.sweep is not None:
+            sweep = _gains_in_per_cent(self.sweep)
+            tables.append(Table("Profit [$] by capacity [MWh]", sweep, money=["stochastic", "deterministic"]))
+        return View("How should the store bid?", solver_facts(self.solver, self.gap), tables)
 
 
 def _gains_in_per_cent(sweep: pd.DataFrame) -> pd.DataFrame:

@@ -16,9 +16,11 @@ from windstore.runtime.execution import run_all
 from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import Solution
-from windstore.studies.bid.inputs import Market, read_test_market, swept_capacities
+from windstore.studies.bid.inputs import Scenarios, read_test_scenarios, swept_capacities
 from windstore.studies.bid.result import BidResult
 from windstore.studies.facts import input_facts
+
+Values = dict[str, Any]  # the model's data, of any shape, as `read_data` gives them
 
 _UNCERTAIN = ("realtime_price", "deployment_price", "reserve_call")
 
@@ -36,7 +38,7 @@ def bid(
     test: Data | None = None,
     sweep: bool | Sequence[float] = False,
     fixed_power: bool = False,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
 ) -> BidResult:
@@ -49,19 +51,19 @@ def bid(
     settings = Settings(solver, time_limit)
     values = read_data("reserve_bidding", data, **(overrides or {}))
     parameters = load_parameters("reserve_bidding", values)
-    market = Market.of(parameters)
-    fresh = None if test is None else read_test_market(test, values["periods"])
+    scenarios = Scenarios.of(parameters)
+    fresh = None if test is None else read_test_scenarios(test, values["periods"])
     capacities = swept_capacities(sweep, values["energy_capacity"])
     if fixed_power and not capacities:
         raise InputError("--fixed-power says how a sweep scales the store, so give --sweep or --capacity too.")
 
-    stochastic, baseline = _both_bids(values, market, settings)
+    stochastic, baseline = _both_bids(values, scenarios, settings)
     points = {f"{size:g} MWh": _resized(values, size, fixed_power) for size in capacities}
-    rows = run_all(partial(_sweep_row, market=market, fresh=fresh, settings=settings), points, "Sweeping")
+    rows = run_all(partial(_sweep_row, scenarios=scenarios, fresh=fresh, settings=settings), points, "Sweeping")
     scaling = "the starting level grows" if fixed_power else "the power limits and the starting level grow"
     return BidResult(
         objective=stochastic.solution.objective,
-        deterministic_profit=float(market.probability @ _settle(baseline, market)),
+        deterministic_profit=float(scenarios.probability @ _settle(baseline, scenarios)),
         solver=stochastic.solution.solver,
         gap=stochastic.solution.gap,
         bids=_bid_table(stochastic, baseline),
@@ -72,13 +74,13 @@ def bid(
     )
 
 
-def _both_bids(values: dict[str, Any], market: Market, settings: Settings) -> tuple[_Bids, _Bids]:
-    def solved(data: dict[str, Any]) -> _Bids:
+def _both_bids(values: Values, scenarios: Scenarios, settings: Settings) -> tuple[_Bids, _Bids]:
+    def solved(data: Values) -> _Bids:
         m = load_instance("reserve_bidding", data)
         solution = solve_with(m, settings)
         return _Bids(as_array(m.energy_bid), as_array(m.reserve_bid), as_array(m.level), solution)
 
-    means = {name: [market.probability @ getattr(market, name)] for name in _UNCERTAIN}
+    means = {name: [scenarios.probability @ getattr(scenarios, name)] for name in _UNCERTAIN}
     return solved(values), solved(values | means | {"SCENARIOS": ["mean"], "probability": 1})
 
 
@@ -89,35 +91,30 @@ def _bid_table(stochastic: _Bids, baseline: _Bids) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _settle(bids: _Bids, market: Market) -> Vector:
+def _settle(bids: _Bids, scenarios: Scenarios) -> Vector:
     """The profit of given bids in each scenario."""
-    deployed = np.minimum(market.reserve_call, bids.reserve)
-    later = market.deployment_price * deployed + market.realtime_price * (bids.reserve - deployed)
-    return market.energy_price @ bids.energy + market.reserve_price @ bids.reserve + later.sum(axis=1)
+    deployed = np.minimum(scenarios.reserve_call, bids.reserve)
+    later = scenarios.deployment_price * deployed + scenarios.realtime_price * (bids.reserve - deployed)
+    return scenarios.energy_price @ bids.energy + scenarios.reserve_price @ bids.reserve + later.sum(axis=1)
 
 
-def _compared(stochastic: _Bids, baseline: _Bids, market: Market) -> pd.DataFrame:
-    profits = {"stochastic": _settle(stochastic, market), "deterministic": _settle(baseline, market)}
-    return compare(profits, "stochastic", probability=market.probability)
+def _compared(stochastic: _Bids, baseline: _Bids, scenarios: Scenarios) -> pd.DataFrame:
+    profits = {"stochastic": _settle(stochastic, scenarios), "deterministic": _settle(baseline, scenarios)}
+    return compare(profits, "stochastic", probability=scenarios.probability)
 
 
-def _resized(values: dict[str, Any], capacity: float, fixed_power: bool) -> dict[str, Any]:
+def _resized(values: Values, capacity: float, fixed_power: bool) -> Values:
     scaled = ["initial_energy"] + ([] if fixed_power else ["charge_limit", "discharge_limit"])
-    return (
-        values
-        | {name: values[name] / values["energy_capacity"] * capacity for name in scaled}
-        | {"energy_capacity": capacity}
-    )
+    resized = {name: values[name] / values["energy_capacity"] * capacity for name in scaled}
+    return values | resized | {"energy_capacity": capacity}
 
 
-def _sweep_row(values: dict[str, Any], market: Market, fresh: Market | None, settings: Settings) -> dict[str, float]:
-    both = _both_bids(values, market, settings)
-    own = _compared(*both, market)
+def _sweep_row(values: Values, scenarios: Scenarios, fresh: Scenarios | None, settings: Settings) -> dict[str, float]:
+    both = _both_bids(values, scenarios, settings)
+    own = _compared(*both, scenarios)
     row = {"capacity": values["energy_capacity"], "stochastic": own["mean"][0], "deterministic": own["mean"][1]}
     row["relative_gain"] = own.relative_gain[1]
     if fresh is not None:
         tested = _compared(*both, fresh)
-        row |= {
-            f"test_{name}": tested[name][1] for name in ("relative_gain", "relative_gain_low", "relative_gain_high")
-        }
+        row |= {f"test_relative_gain{part}": tested[f"relative_gain{part}"][1] for part in ("", "_low", "_high")}
     return row

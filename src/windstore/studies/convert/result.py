@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
-
 from windstore.studies.result import Fact, Result, View
 
 
@@ -20,14 +18,12 @@ class ConvertResult(Result):
     def answer(self) -> str:
         return f"The case is now data for {self.model}" + (f", in {self.path}." if self.path else ".")
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {}
-
-    def _summary(self) -> dict[str, Any]:
-        return {"model": self.model, "path": self.path} | {fact.name: fact.value for fact in self.view().facts}
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | self._sizes()
 
     def view(self) -> View:
-        sizes = [
-            Fact(name.lower(), len(self.data[name])) for name in ("BUSES", "LINES", "GENERATORS", "FARMS", "SCENARIOS")
-        ]
-        return View("What is in the case?", [*sizes, Fact("periods", self.data["periods"])], {})
+        return View("What is in the case?", [Fact(name, size) for name, size in self._sizes().items()])
+
+    def _sizes(self) -> dict[str, int]:
+        sets = "BUSES", "LINES", "GENERATORS", "FARMS", "SCENARIOS"
+        return {name.lower(): len(self.data[name]) for name in sets} | {"periods": self.data["periods"]}

@@ -1,6 +1,1 @@
 """How a file is read."""
-
-from windstore.studies.inspect.result import InspectResult
-from windstore.studies.inspect.study import inspect
-
-__all__ = ["InspectResult", "inspect"]

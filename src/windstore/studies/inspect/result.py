@@ -1,32 +1,18 @@
 """A series, and how it was read."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from windstore.runtime.internal import INTERNAL
-from windstore.studies.result import Fact, Result, View, number
-
-_KEYS = (
-    "start",
-    "end",
-    "step_minutes",
-    "periods",
-    "missing",
-    "mean",
-    "layout",
-    "column",
-    "unit",
-    "currency",
-    "timezone",
-    "stamps",
-)
+from windstore.studies.result import Fact, Result, Table, View, number
 
 
 @dataclass(frozen=True, kw_only=True)
 class InspectResult(Result):
     """`values` are in the file's `unit`, indexed by the UTC start of each period, with NaN in the `gaps`."""
+
+    also_written = ("series.csv",)
 
     values: pd.Series = field(repr=False)
     start: str
@@ -38,9 +24,8 @@ class InspectResult(Result):
     layout: str
     column: str
     unit: str
-    currency: str = ""
     timezone: str
-    summer_time_as_in: str = field(default="", metadata=INTERNAL)
+    summer_time_as_in: str = field(default="", repr=False, metadata=INTERNAL)
     stamps: str
     gaps: pd.DataFrame = field(repr=False)
 
@@ -55,15 +40,12 @@ class InspectResult(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"series": pd.DataFrame({"time": self.values.index, "value": self.values.to_numpy()}), "gaps": self.gaps}
 
-    def _summary(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in (*_KEYS, "gaps")}
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | self._values("currency", "gaps")
 
     def view(self) -> View:
-        return View("How the file was read", self._facts(), self._highlights())
-
-    def _facts(self) -> list[Fact]:
         seasons = self.summer_time_as_in and f" at first; they change with the seasons as in {self.summer_time_as_in}"
-        return [
+        facts = [
             Fact("layout", self.layout),
             Fact("unit", self.unit or "not stated"),
             Fact("timezone", self.timezone, "", f"Of the file's local times{seasons}"),
@@ -71,6 +53,5 @@ class InspectResult(Result):
             Fact("start", self.start),
             Fact("end", self.end, "", "Closes the last period"),
         ]
-
-    def _highlights(self) -> dict[str, pd.DataFrame]:
-        return {f"Gaps ({len(self.gaps):,} in all)": self.gaps.head(10)} if self.missing else {}
+        gaps = Table(f"Gaps ({len(self.gaps):,} in all)", self.gaps.head(10))
+        return View("How the file was read", facts, [gaps] if self.missing else [])

@@ -12,7 +12,7 @@ from numpy.polynomial import Polynomial
 from windstore.errors import InputError
 from windstore.runtime.arrays import Vector
 from windstore.studies.owner.options import FIVE_YEAR_MACRS
-from windstore.studies.result import Fact, Result, View
+from windstore.studies.result import Fact, Result, Table, View
 
 MOST_YEARS = 100
 _SEVERAL_RATES = (
@@ -48,7 +48,9 @@ class CashFlow(Result):
         return {key: getattr(self, key) for key in ("npv", "irr", "payback_years", "cost_per_mwh", "table")}
 
     def view(self) -> View:
-        return View("What is the project worth?", self.facts(), {"Cash flow [$]": self.table})
+        return View(
+            "What is the project worth?", self.facts(), [Table.of_money("Cash flow [$]", self.table, by="year")]
+        )
 
     def facts(self) -> list[Fact]:
         """Internal: the figures beside the NPV and the IRR."""

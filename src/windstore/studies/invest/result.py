@@ -1,8 +1,8 @@
 """The decision, and what stands behind it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
@@ -11,7 +11,14 @@ from windstore.studies.invest.finance import CashFlow
 from windstore.studies.invest.project import project_toml
 from windstore.studies.invest.terms import unit_warnings
 from windstore.studies.owner.options import Project
-from windstore.studies.result import Fact, Result, View
+from windstore.studies.result import Fact, Result, Table, View
+
+_HEADINGS = {
+    "revenue": "revenue [$]",
+    "npv": "NPV [$]",
+    "npv_at_low": "NPV at the low end [$]",
+    "npv_at_high": "NPV at the high end [$]",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +30,9 @@ class InvestResult(Result):
     `break_even_energy_cost` is for a MWh, and is None if no size pays even when capacity is free.
     """
 
-    rows: pd.DataFrame = field(repr=False)
+    also_written = "cash_flow.csv", "project.toml"
+
+    rows: pd.DataFrame = field(repr=False, metadata={"table": "sizes"})
     npv_bound: float
     foresight_size: dict[str, float]
     break_even_energy_cost: float | None
@@ -69,15 +78,12 @@ class InvestResult(Result):
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        details = self._present("years", "sensitivities", "cycle_depths", "assumptions")
-        return {"sizes": self.rows, "cash_flow": self.cash_flow.table} | details
+        return {"sizes": self.rows, "cash_flow": self.cash_flow.table} | super().tables()
 
-    def _summary(self) -> dict[str, Any]:
-        keys = "best", "npv_bound", "foresight_size", "break_even_energy_cost", "policy", "currency", "rows", "shown"
-        summary = {key: getattr(self, key) for key in keys} | {
-            name: table for name, table in self.tables().items() if name != "sizes"
-        }
-        return summary | {"payback_years": self.cash_flow.payback_years, "cost_per_mwh": self.cash_flow.cost_per_mwh}
+    def _summary(self) -> dict[str, object]:
+        tables = {name: table for name, table in self.tables().items() if name != "sizes"}
+        returns = {"payback_years": self.cash_flow.payback_years, "cost_per_mwh": self.cash_flow.cost_per_mwh}
+        return {"best": self.best} | super()._summary() | self._values("currency", "rows") | tables | returns
 
     @property
     def npv_grid(self) -> pd.DataFrame:
@@ -97,44 +103,35 @@ class InvestResult(Result):
         ]
         return table.drop(columns=["low", "high"]).assign(input=names)
 
-    def _break_even(self) -> list[Fact]:
-        cost = self.break_even_energy_cost
-        return [] if cost is None else [Fact("break-even", cost, "$/MWh", "Some size pays below this --energy-cost")]
-
     def view(self) -> View:
-        shown, grid = self.shown, self.npv_grid.rename(columns=lambda power: f"{power:,g} MW").reset_index()
-        facts = [
-            Fact("NPV ceiling", self.npv_bound, "$", "No size could be worth more, even with perfect foresight"),
-            *self._break_even(),
-            Fact("policy", self.policy, "", "How the store was run, on what was known at the time"),
-            Fact(
-                "size",
-                self.size_shown,
-                "",
-                "The rest is about this size"
-                + ("" if shown["npv"] > 0 else ", which gets about the largest share of its capital back"),
-            ),
-            Fact("capital", shown["capital"], "$"),
-            Fact("revenue", shown["revenue"], "$", "Added in a year"),
-            Fact("revenue per kW", shown["revenue"] / shown["power_rating"] / 1000, "$/kW-year"),
-            Fact("NPV", shown["npv"], "$"),
-            *self.cash_flow.facts(),
-            Fact("cycles_per_year", shown["cycles_per_year"]),
+        grid = self.npv_grid.rename(columns=lambda power: f"{power:,g} MW").reset_index()
+        years = self.years[["year", "days", "revenue", "npv"]].rename(columns=_HEADINGS)
+        tables = [
+            Table.of_money("NPV by duration and power [$]", grid, by="hours"),
+            Table("If every year were like one of these", years),
+            Table("What moves the NPV most", self.swings.rename(columns=_HEADINGS)),
         ]
-        years = self.years[["year", "days", "revenue", "npv"]]
-        tables = {
-            "NPV by duration and power [$]": grid,
-            "If every year were like one of these": years.set_axis(["year", "days", "revenue [$]", "NPV [$]"], axis=1),
-            "What moves the NPV most": self.swings.set_axis(
-                ["input", "NPV at the low end [$]", "NPV at the high end [$]"], axis=1
-            ),
-        }
-        details = {
-            "Cash flow [$]": self.cash_flow.table,
-            "Cycles by depth": self.cycle_depths,
-            "Assumptions": self.assumptions,
-        }
-        return View("Should this store be built?", facts, tables, details)
+        details = [
+            *self.cash_flow.view().tables,
+            Table("Cycles by depth", self.cycle_depths),
+            Table("Assumptions", self.assumptions),
+        ]
+        return View("Should this store be built?", list(self._facts()), tables, details)
+
+    def _facts(self) -> Iterator[Fact]:
+        shown = self.shown
+        yield Fact("NPV ceiling", self.npv_bound, "$", "No size could be worth more, even with perfect foresight")
+        if self.break_even_energy_cost is not None:
+            yield Fact("break-even", self.break_even_energy_cost, "$/MWh", "Some size pays below this --energy-cost")
+        yield Fact("policy", self.policy, "", "How the store was run, on what was known at the time")
+        why = "" if shown["npv"] > 0 else ", which gets about the largest share of its capital back"
+        yield Fact("size", self.size_shown, "", f"The rest is about this size{why}")
+        yield Fact("capital", shown["capital"], "$")
+        yield Fact("revenue", shown["revenue"], "$", "Added in a year")
+        yield Fact("revenue per kW", shown["revenue"] / shown["power_rating"] / 1000, "$/kW-year")
+        yield Fact("NPV", shown["npv"], "$")
+        yield from self.cash_flow.facts()
+        yield Fact("cycles_per_year", shown["cycles_per_year"])
 
     def attachments(self) -> dict[str, str]:
         return {"project.toml": project_toml(self.project)}

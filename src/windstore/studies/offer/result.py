@@ -12,7 +12,7 @@ from windstore.policies.saving import policy_json
 from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
 from windstore.studies.offer.strategies import BASELINES
-from windstore.studies.result import Fact, Result, View, money
+from windstore.studies.result import Fact, Result, Table, View, money
 
 _LEVEL = 5e-4  # a difference that the answer would show as 0.0%
 
@@ -25,6 +25,8 @@ class OfferResult(Result):
     the saturation block acted. `realised` is the profit on the real day, when a history holds it. `gain_from` splits
     the rules' mean gain over `forecast` into offer, curtailment and store.
     """
+
+    also_written = ("controller.json",)
 
     objective: float
     expected_profit: float
@@ -50,47 +52,27 @@ class OfferResult(Result):
     def answer(self) -> str:
         return f"On {len(self.profits):,} test scenarios, {against_best_baseline(self.comparison, self.currency)}"
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return self._present("offers", "comparison", "profits", "validation", "sweep")
-
-    def _summary(self) -> dict[str, Any]:
-        keys = (
-            "objective",
-            "simulated",
-            "expected_profit",
-            "cvar",
-            "bandwidth",
-            "saturation",
-            "solver",
-            "realised",
-            "gain_from",
-        )
-        return {key: getattr(self, key) for key in keys} | {n: t for n, t in self.tables().items() if n != "profits"}
+    def _summary(self) -> dict[str, object]:
+        tables = {name: table for name, table in self.tables().items() if name != "profits"}
+        return super()._summary() | {"simulated": self.simulated} | tables
 
     def view(self) -> View:
-        return View("What should wind and storage offer a day ahead?", self._facts(), self._highlights())
-
-    def _facts(self) -> list[Fact]:
-        return [
+        realised = self.realised or {}
+        facts = [
             Fact("objective", self.objective, "", "What the model maximises; not a forecast of profit"),
             *gain_facts(self.gain_from),
             Fact("bandwidth", self.bandwidth),
             Fact("saturation", 100 * self.saturation, "%", "Of periods, in which a limit cut back what a rule asked"),
-            *(
-                Fact(f"realised {name}", profit, "$", "On the real day")
-                for name, profit in (self.realised or {}).items()
-            ),
+            *(Fact(f"realised {name}", profit, "$", "On the real day") for name, profit in realised.items()),
             *solver_facts(self.solver, 0.0),
         ]
-
-    def _highlights(self) -> dict[str, pd.DataFrame]:
-        shown = {"Offers [MW]": self.offers, "Profit [$], with 95% intervals": for_screen(self.comparison)}
+        tables = [Table("Offers [MW]", self.offers), profit_table("Profit [$], with 95% intervals", self.comparison)]
         if self.validation is not None:
-            shown["Bandwidths on the validation set [$]"] = self.validation
+            tables.append(Table.of_money("Bandwidths on the validation set [$]", self.validation, by="bandwidth"))
         if self.sweep is not None:
-            sweep = self.sweep[["parameter", "value", "objective", "rules", "rules_cvar", *BASELINES]]
-            shown["Sweeps [$]"] = sweep.astype({"value": object})  # which is no amount of money
-        return shown
+            amounts = ["objective", "rules", "rules_cvar", *BASELINES]
+            tables.append(Table("Sweeps [$]", self.sweep[["parameter", "value", *amounts]], amounts, ["value"]))
+        return View("What should wind and storage offer a day ahead?", facts, tables)
 
     def attachments(self) -> dict[str, str]:
         built = {} if self.built_data is None else {"offering.dat": format_dat("offering", self.built_data)}
@@ -125,7 +107,8 @@ def price_note(delay: int) -> str:
     )
 
 
-def for_screen(comparison: pd.DataFrame) -> pd.DataFrame:
-    shown = comparison[["strategy", "mean", "low", "high", "value_at_risk", "cvar"]]
-    shown = shown.rename(columns={"value_at_risk": "edge of the tail", "cvar": "mean of the tail"})
-    return shown.assign(**{"rules' gain [%]": 100 * comparison.relative_gain})
+def profit_table(title: str, comparison: pd.DataFrame) -> Table:
+    tails = {"value_at_risk": "edge of the tail", "cvar": "mean of the tail"}
+    shown = comparison[["strategy", "mean", "low", "high", *tails]].rename(columns=tails)
+    shown["rules' gain [%]"] = 100 * comparison.relative_gain
+    return Table(title, shown, money=["mean", "low", "high", *tails.values()])

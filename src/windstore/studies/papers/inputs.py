@@ -4,17 +4,30 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from windstore.studies.backtest import backtest
-from windstore.studies.balance import balance
-from windstore.studies.bid import bid
-from windstore.studies.offer import History, offer
-from windstore.studies.prices import prices
+from windstore.studies.backtest.study import backtest
+from windstore.studies.balance.study import balance
+from windstore.studies.bid.study import bid
+from windstore.studies.offer.history import History
+from windstore.studies.offer.study import offer
+from windstore.studies.prices.study import prices
 from windstore.studies.result import Result
-from windstore.studies.size import size
-from windstore.studies.value import value
+from windstore.studies.size.study import size
+from windstore.studies.value.study import value
+
+Run = Callable[[], Result]
 
 _BIDDING, _OFFERING = "Akhavan-Hejazi and Mohsenian-Rad", "Ding, Pinson, Hu and Song"
-_SIZING = "Baker, Hug and Li"
+# The study in each folder, and its paper.
+FOLDERS = {
+    "value": ("value", "Dar, Kar and Chow"),
+    "prices": ("prices", _BIDDING),
+    "bid": ("bid", _BIDDING),
+    "offer": ("offer", _OFFERING),
+    "backtest": ("backtest", _OFFERING),
+    "size": ("size", "Baker, Hug and Li"),
+    "clusters": ("size", "Baker, Hug and Li"),
+    "balance": ("balance", "Huo, Jiang, Zhu, Feng and Wu"),
+}
 
 
 class Entry(NamedTuple):
@@ -23,20 +36,14 @@ class Entry(NamedTuple):
     data: str
 
 
-def _entries(*data: str) -> list[Entry]:
-    sources = {
-        "value": "Dar, Kar and Chow",
-        "prices": _BIDDING,
-        "bid": _BIDDING,
-        "offer": _OFFERING,
-        "backtest": _OFFERING,
-    }
-    sources |= {"size": _SIZING, "clusters": _SIZING, "balance": "Huo, Jiang, Zhu, Feng and Wu"}
-    return [Entry(folder, paper, about) for (folder, paper), about in zip(sources.items(), data, strict=True)]
+def _in_folders(runs: dict[str, Run]) -> dict[Entry, Run]:
+    """The runs come in the order of FOLDERS, each under a line about its data."""
+    pairs = zip(FOLDERS.items(), runs.items(), strict=True)
+    return {Entry(folder, paper, data): run for (folder, (_, paper)), (data, run) in pairs}
 
 
-def full_studies() -> dict[Entry, Callable[[], Result]]:
-    runs: dict[str, Callable[[], Result]] = {
+def full_studies() -> dict[Entry, Run]:
+    runs: dict[str, Run] = {
         "Danish prices and wind of 2021": partial(value, example=True, efficiency=0.9, capacity=range(0, 1501, 150)),
         "The IEEE 24-bus system, with synthetic wind scenarios": partial(prices, "rts24", bus=21),
         "Prices computed for bus 21 of that system": partial(bid, "rts24_bus21", test="rts24_bus21_test", sweep=True),
@@ -50,11 +57,11 @@ def full_studies() -> dict[Entry, Callable[[], Result]]:
         ),
         "The paper's own setting": partial(balance, "balancing_paper", sweep="all"),
     }
-    return dict(zip(_entries(*runs), runs.values(), strict=True))
+    return _in_folders(runs)
 
 
-def quick_studies() -> dict[Entry, Callable[[], Result]]:
-    runs: dict[str, Callable[[], Result]] = {
+def quick_studies() -> dict[Entry, Run]:
+    runs: dict[str, Run] = {
         "Danish prices and wind of December 2021": partial(value, example=True, capacity=[0, 200], train_days=334),
         "The made-up 3-bus system": partial(prices, "three_bus", bus=3),
         "One made-up hour": partial(bid, "reserve_bidding_classroom", test="reserve_bidding_classroom", sweep=[2, 4]),
@@ -66,4 +73,4 @@ def quick_studies() -> dict[Entry, Callable[[], Result]]:
         "The same, on one of them": partial(size, "sizing_classroom", clusters=1, sweep="clusters"),
         "Three made-up levels": partial(balance, "balancing_classroom", sweep={"laplace_rate": [2, 4]}),
     }
-    return dict(zip(_entries(*runs), runs.values(), strict=True))
+    return _in_folders(runs)

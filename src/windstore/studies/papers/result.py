@@ -1,7 +1,6 @@
 """The results of all the papers' studies."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
@@ -14,6 +13,8 @@ from windstore.studies.result import Fact, Result, View
 class PapersResult(Result):
     """`results` holds each study's own result, by the name of its folder."""
 
+    also_written = ("studies.csv",)
+
     results: dict[str, Result] = field(repr=False)
     entries: tuple[Entry, ...] = field(repr=False, metadata=INTERNAL)
 
@@ -22,15 +23,12 @@ class PapersResult(Result):
         return f"{len(self.results)} studies were run on bundled data."
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {
-            "studies": pd.DataFrame([e._asdict() | {"answer": self.results[e.folder].answer} for e in self.entries])
-        }
+        rows = [entry._asdict() | {"answer": self.results[entry.folder].answer} for entry in self.entries]
+        return {"studies": pd.DataFrame(rows)}
 
-    def _summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, object]:
         return {name: result.to_dict() for name, result in self.results.items()}
 
     def view(self) -> View:
-        return View("Five papers on storage beside wind", self._facts(), {})
-
-    def _facts(self) -> list[Fact]:
-        return [Fact(name, "", "", result.answer) for name, result in self.results.items()]
+        answers = [Fact(name, "", "", result.answer) for name, result in self.results.items()]
+        return View("Five papers on storage beside wind", answers)

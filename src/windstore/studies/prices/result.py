@@ -11,7 +11,7 @@ from windstore.data.components import Label
 from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
 from windstore.studies.network import NetworkPicture
-from windstore.studies.result import Fact, Result, View, number
+from windstore.studies.result import Result, Table, View, number
 
 _MOST_BUSES_SHOWN = 30
 
@@ -19,6 +19,8 @@ _MOST_BUSES_SHOWN = 30
 @dataclass(frozen=True, kw_only=True)
 class PricesResult(Result):
     """Prices at every bus, in `day_ahead` and `realtime`. `bidding_data` is `reserve_bidding`'s data at `bus`."""
+
+    also_written = ("reserve_bidding.dat",)
 
     objective: float
     gap: float | None
@@ -59,24 +61,23 @@ class PricesResult(Result):
         """Internal: as for a MATPOWER case."""
         return len(self.realtime) == len(self.day_ahead) and len(self.day_ahead_price) == 1
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: getattr(self, name) for name in ("day_ahead", "realtime", "commitment", "congestion")}
-
-    def _summary(self) -> dict[str, Any]:
-        keys = "objective", "gap", "solver", "bus", "day_ahead_price"
-        return {key: getattr(self, key) for key in keys} | {
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | {
+            "day_ahead_price": self.day_ahead_price,
             "reserve_price": list(self.bidding_data["reserve_price"].values()),
             "bus_prices": dict(self.network.prices) if self.network else {},
             **({"test_realtime_price": _expected_realtime_price(self.test_data)} if self.test_data else {}),
         }
 
     def view(self) -> View:
-        return View("What are energy and reserve worth?", self._facts(), self._highlights())
+        tables = [self._price_table()]
+        if len(self.congestion):
+            tables.append(Table("Congested lines", self.congestion))
+        return View("What are energy and reserve worth?", solver_facts(self.solver, self.gap), tables)
 
-    def _facts(self) -> list[Fact]:
-        return solver_facts(self.solver, self.gap)
-
-    def _highlights(self) -> dict[str, pd.DataFrame]:
+    def _price_table(self) -> Table:
+        if self.is_one_hour and len(self.day_ahead) <= _MOST_BUSES_SHOWN and not self.test_data:
+            return Table.of_money("Prices [$/MWh]", self.day_ahead[["bus", "day_ahead_price"]], by="bus")
         ahead = self.day_ahead[self.day_ahead.bus == self.bus].set_index("period")
         later = self.realtime[self.realtime.bus == self.bus]
         by_hour = {
@@ -88,10 +89,7 @@ class PricesResult(Result):
         }
         if self.test_data:
             by_hour["mean real-time in the test [$/MWh]"] = _expected_realtime_price(self.test_data)
-        shown = {f"Bus {self.bus}": pd.DataFrame(by_hour).reset_index()}
-        if self.is_one_hour and len(self.day_ahead) <= _MOST_BUSES_SHOWN and not self.test_data:
-            shown = {"Prices [$/MWh]": self.day_ahead[["bus", "day_ahead_price"]]}
-        return shown | ({"Congested lines": self.congestion} if len(self.congestion) else {})
+        return Table(f"Bus {self.bus}", pd.DataFrame(by_hour).reset_index())
 
     def attachments(self) -> dict[str, str]:
         header = f"Prices at bus {self.bus}, computed by windstore prices. The store is the paper's: edit it to suit."

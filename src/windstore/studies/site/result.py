@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from windstore.errors import listing
 from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
 from windstore.studies.network import NetworkPicture
-from windstore.studies.result import Fact, Result, View, rounded
+from windstore.studies.result import Fact, Result, Table, View, rounded
 
 _MOST_ROWS = 10
 _FIGURES = ["operating cost", "hours of full lines", "wind spilt [MWh]", "load shed [MWh]"]
@@ -59,12 +58,8 @@ class SiteResult(Result):
             return f"Build {size} at {where}. Some day cannot be met without a store."
         return f"Build {size} at {where}. That saves {self.money(self.saving)} a day, after the capital."
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return self._present("sites", "buses", "congestion", "relief")
-
-    def _summary(self) -> dict[str, Any]:
-        keys = "objective", "saving", "cost_without", "capital_cost", "gap", "solver"
-        return {key: getattr(self, key) for key in keys} | self.tables()
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | self.tables()
 
     def view(self) -> View:
         facts = [
@@ -74,14 +69,11 @@ class SiteResult(Result):
             *solver_facts(self.solver, self.gap),
         ]
         others = self.runners_up.head(_MOST_ROWS)
-        tables = {
-            "What to build": self.sites.set_axis(["bus", "capacity [MWh]", "power [MW]"], axis=1),
-            "A mean day": self.relief.assign(figure=_FIGURES),
-            "The fullest lines, in hours a day": self.congestion.head(_MOST_ROWS),
-            "The buses that come nearest": pd.DataFrame(
-                {"bus": others.bus, "cost must fall by [%]": 100 * others.cost_fall_needed}
-            ),
-        }
-        return View(
-            "Where should storage be built?", facts, {title: table for title, table in tables.items() if len(table)}
-        )
+        nearest = pd.DataFrame({"bus": others.bus, "cost must fall by [%]": 100 * others.cost_fall_needed})
+        tables = [
+            Table("What to build", self.sites.set_axis(["bus", "capacity [MWh]", "power [MW]"], axis=1)),
+            Table("A mean day", self.relief.assign(figure=_FIGURES)),
+            Table("The fullest lines, in hours a day", self.congestion.head(_MOST_ROWS)),
+            Table("The buses that come nearest", nearest),
+        ]
+        return View("Where should storage be built?", facts, [table for table in tables if len(table.frame)])

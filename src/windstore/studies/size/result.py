@@ -1,30 +1,17 @@
 """The best size, what it saves, and how close to optimal it is proven to be."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from windstore.methods.sizing.compiling import SIZE
 from windstore.methods.sizing.days import Days
 from windstore.runtime.internal import INTERNAL
-from windstore.studies.result import Fact, Result, View, rounded
+from windstore.studies.result import Fact, Result, Table, View, rounded
 from windstore.studies.size.analysis import saving_curve
-
-_KEYS = (
-    "objective",
-    *SIZE,
-    "gap",
-    "lower_bound",
-    "cost_without_storage",
-    "saving",
-    "method",
-    "information",
-    "interval",
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +20,8 @@ class SizeResult(Result):
 
     `saving` is against building nothing; it is NaN if some day cannot be met without a store.
     """
+
+    also_written = ("size.csv",)
 
     objective: float
     energy_capacity: float
@@ -80,33 +69,29 @@ class SizeResult(Result):
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        size = pd.DataFrame([{key: getattr(self, key) for key in _KEYS[:8]} | (self.information or {})])
-        return {"size": size} | self._present("days", "peak_day", "bootstrap", "sweep")
+        figures = {name: value for name, value in super()._summary().items() if name not in ("method", "information")}
+        return {"size": pd.DataFrame([figures | (self.information or {})])} | super().tables()
 
-    def _summary(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in (*_KEYS, "sweep")}
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | self._values("interval", "sweep")
 
     def view(self) -> View:
-        return View("How large should the store be?", self._facts(), self._highlights())
-
-    def _facts(self) -> list[Fact]:
-        facts = [
-            Fact("objective", self.objective, "$/day", "Expected cost over all the days, capital included"),
-            *(Fact(name, getattr(self, name), unit) for name, unit in zip(SIZE, ("MWh", "MW", "MWh"), strict=True)),
-            Fact("saving", self.saving, "$/day", "Against building nothing"),
-            Fact("most saving", self.cost_without_storage - self.lower_bound, "$/day", "No size can save more"),
-            Fact("gap", self.gap, "", "Relative distance to a proven lower bound"),
-            Fact("method", self.method),
-        ]
-        for name, value in (self.information or {}).items():
-            facts.append(
-                Fact(name, value, "$/day" if name.startswith("value") else "MWh" if "capacity" in name else "")
-            )
-        return facts
-
-    def _highlights(self) -> dict[str, pd.DataFrame]:
-        shown = {} if self.sweep is None else {"Sweeps [MWh, MW, $/day]": self.sweep.drop(columns="objective")}
+        tables = []
+        if self.sweep is not None:
+            tables.append(Table("Sweeps [MWh, MW, $/day]", self.sweep.drop(columns="objective"), settings=["value"]))
         if self.interval is not None:
             rows = [(name, *ends) for name, ends in self.interval.items()]
-            shown["Bootstrap over the days, middle 95%"] = pd.DataFrame(rows, columns=["", "low", "high"])
-        return shown
+            tables.append(Table("Bootstrap over the days, middle 95%", pd.DataFrame(rows, columns=["", "low", "high"])))
+        return View("How large should the store be?", list(self._facts()), tables)
+
+    def _facts(self) -> Iterator[Fact]:
+        yield Fact("objective", self.objective, "$/day", "Expected cost over all the days, capital included")
+        yield Fact("energy_capacity", self.energy_capacity, "MWh")
+        yield Fact("power_rating", self.power_rating, "MW")
+        yield Fact("initial_energy", self.initial_energy, "MWh")
+        yield Fact("saving", self.saving, "$/day", "Against building nothing")
+        yield Fact("most saving", self.cost_without_storage - self.lower_bound, "$/day", "No size can save more")
+        yield Fact("gap", self.gap, "", "Relative distance to a proven lower bound")
+        yield Fact("method", self.method)
+        for name, value in (self.information or {}).items():
+            yield Fact(name, value, "$/day" if name.startswith("value") else "MWh" if "capacity" in name else "")

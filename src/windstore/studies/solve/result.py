@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
 from windstore.data.components import meaning, unit, with_unit
 from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
-from windstore.studies.result import Fact, Result, View, number
+from windstore.studies.result import Fact, Result, Table, View, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,30 +47,21 @@ class SolveResult(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         return self.tabulate(float("inf"))
 
-    def _summary(self) -> dict[str, Any]:
-        keys = "model", "status", "objective", "solver", "gap", "variables", "expressions"
-        return {key: getattr(self, key) for key in keys}
-
     def view(self) -> View:
-        return View("The optimum of one model", self._facts(), self._highlights())
+        facts = [self._fact(name, value) for name, value in (self.variables | self.expressions).items()]
+        tables = [self._shown(name, table) for name, table in self.tabulate(_SCREEN_ROWS).items()]
+        return View("The optimum of one model", facts + solver_facts(self.solver, self.gap), tables)
 
-    def _facts(self) -> list[Fact]:
-        facts = []
-        for name, value in (self.variables | self.expressions).items():
-            component = self.declarations.component(name)
-            facts.append(Fact(name, _tidy(value), unit(component), meaning(component)))
-        return facts + solver_facts(self.solver, self.gap)
+    def _fact(self, name: str, value: float) -> Fact:
+        component = self.declarations.component(name)
+        return Fact(name, _tidy(value), unit(component), meaning(component))
 
-    def _highlights(self) -> dict[str, pd.DataFrame]:
-        shown = {}
-        for name, table in self.tabulate(_SCREEN_ROWS).items():
-            variables = [column for column in table.columns if self.declarations.component(column) is not None]
-            titles = {column: with_unit(column, self.declarations.component(column)) for column in variables}
-            tidied = table.assign(**{column: table[column].map(_tidy) for column in variables})
-            shown[_title(name, [column for column in table.columns if column not in variables])] = tidied.rename(
-                columns=titles
-            )
-        return shown
+    def _shown(self, name: str, table: pd.DataFrame) -> Table:
+        indices = [column for column in table.columns if self.declarations.component(column) is None]
+        shown = table[indices].copy()
+        for variable in table.columns.drop(indices):
+            shown[with_unit(variable, self.declarations.component(variable))] = table[variable].map(_tidy)
+        return Table(_title(name, indices), shown)
 
 
 def _title(name: str, indices: list[str]) -> str:

@@ -26,7 +26,7 @@ from windstore.solvers.program import Settings
 from windstore.studies.owner.bidding import LEAST_DAYS, Files
 from windstore.studies.owner.cases import Case
 from windstore.studies.owner.options import TradeOptions
-from windstore.studies.result import Fact, Result, View
+from windstore.studies.result import Fact, Result, Table, View
 
 _HEADER = """trading: the bids for {day}, on forecast prices
 
@@ -37,6 +37,8 @@ their deployed shares are added to the position."""
 @dataclass(frozen=True, kw_only=True)
 class BidsResult(Result):
     """`bids` has the position and each product's award, in MW, for each bidding period of the `day`."""
+
+    also_written = ("day.dat",)
 
     day: str
     level: float
@@ -58,7 +60,7 @@ class BidsResult(Result):
     def view(self) -> View:
         facts = [Fact("final_level", self.final_level, "MWh", "Planned for the day's end; the next day's --level")]
         table = self.bids.assign(time=self.bids.time.dt.strftime("%H:%M %Z"))
-        return View("What should the store bid?", facts, {"Bids [MW]; a negative position buys": table})
+        return View("What should the store bid?", facts, [Table("Bids [MW]; a negative position buys", table)])
 
     def attachments(self) -> dict[str, str]:
         return {"day.dat": self.instance}

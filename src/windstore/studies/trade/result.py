@@ -1,11 +1,10 @@
 """Profits by strategy, market, product, month and day."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
-from windstore.studies.result import Fact, Result, View
+from windstore.studies.result import Fact, Result, Table, View
 
 _WORST_DAYS = 5
 _MEANINGS = {
@@ -24,6 +23,8 @@ class TradeResult(Result):
     The other figures, and the `schedule`, are the policy's. On `fallback_days` no bids were found, and none made.
     `energy_burnt` is 0, since the store never charges and discharges in one period.
     """
+
+    also_written = ("profit.csv",)
 
     profit: dict[str, float]
     per_kw_year: dict[str, float]
@@ -59,12 +60,10 @@ class TradeResult(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         profit = pd.DataFrame({"profit": self.profit, "per_kw_year": self.per_kw_year}).rename_axis("strategy")
-        return {"profit": profit.reset_index(), "months": self.months, "days": self.days, "schedule": self.schedule}
+        return {"profit": profit.reset_index()} | super().tables()
 
-    def _summary(self) -> dict[str, Any]:
-        totals = "profit", "per_kw_year", "farm_alone", "by_market", "by_product", "cycles", "cycles_per_year"
-        keys = *totals, "energy_burnt", "train_days", "months", "worst_days", "fallback_days", "currency"
-        return {key: getattr(self, key) for key in keys} | {"scored_days": len(self.days)}
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | self._values("months", "worst_days", "currency") | {"scored_days": len(self.days)}
 
     def view(self) -> View:
         span = f"{self.days.day.iloc[0]} to {self.days.day.iloc[-1]}, from half full"
@@ -77,11 +76,13 @@ class TradeResult(Result):
         strategies = [(name, self.profit[name], self.per_kw_year[name], about) for name, about in _MEANINGS.items()]
         sources = {name: total for name, total in self.by_market.items() if name != "reserve"}
         sources |= {f"reserve {name}": total for name, total in self.by_product.items()}
-        shown = ["policy", *self.by_market]
-        tables = {
-            "Profit": pd.DataFrame(strategies, columns=["strategy", "profit [$]", "store [$/kW-year]", "meaning"]),
-            "The policy's profit by source": pd.DataFrame(sources.items(), columns=["source", "profit [$]"]),
-            "By month [$]": self.months[["month", *shown]],
-            "The worst days [$]": self.worst_days[["day", *shown]],
-        }
+        amounts = ["policy", *self.by_market]
+        tables = [
+            Table(
+                "Profit", pd.DataFrame(strategies, columns=["strategy", "profit [$]", "store [$/kW-year]", "meaning"])
+            ),
+            Table("The policy's profit by source", pd.DataFrame(sources.items(), columns=["source", "profit [$]"])),
+            Table("By month [$]", self.months[["month", *amounts]], money=amounts),
+            Table("The worst days [$]", self.worst_days[["day", *amounts]], money=amounts),
+        ]
         return View("What could the store have earned in these markets?", facts, tables)

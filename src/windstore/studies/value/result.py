@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from windstore.errors import InputError
 from windstore.runtime.internal import INTERNAL
 from windstore.studies.owner.cases import Case
-from windstore.studies.result import Fact, Result, View
+from windstore.studies.result import Fact, Result, Table, View
 from windstore.studies.value.runs import Comparison, Fitting, policy_files
 
 
@@ -20,7 +19,9 @@ class ValueResult(Result):
     `months` has what storage adds in each month.
     """
 
-    rows: pd.DataFrame
+    also_written = ("schedule.csv",)
+
+    rows: pd.DataFrame = field(metadata={"table": "revenue"})
     months: pd.DataFrame = field(default_factory=pd.DataFrame)
     method: str
     train_days: float
@@ -71,25 +72,19 @@ class ValueResult(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         each = ((one.plant.energy_capacity, name) for one in self.comparisons for name in one.runs)
         parts = [self.schedule(capacity, name).iloc[:, :7] for capacity, name in each]
-        return {"revenue": self.rows, "schedule": pd.concat(parts, ignore_index=True), "months": self.months}
-
-    def _summary(self) -> dict[str, Any]:
-        keys = "rows", "months", "method", "train_days", "threshold_price", "filled"
-        return {key: getattr(self, key) for key in keys}
+        return super().tables() | {"schedule": pd.concat(parts, ignore_index=True)}
 
     def view(self) -> View:
-        return View("What could storage have earned?", self._facts(), self._highlights())
-
-    def _facts(self) -> list[Fact]:
         first, last = self.case.times[[0, -1]].strftime("%Y-%m-%d %H:%M %Z")
-        return [
+        facts = [
             Fact("scored", len(self.case.times), "periods", f"Starting {first} to {last}, with nothing stored"),
             Fact("train_days", self.train_days, "days", "Before those, and only learnt from"),
             Fact("threshold_price", self.threshold_price, "$/MWh", "Of the threshold policy"),
             Fact("method", self.method, "", "How the bound, prescient, was computed"),
         ]
+        return View("What could storage have earned?", facts, self._highlights())
 
-    def _highlights(self) -> dict[str, pd.DataFrame]:
+    def _highlights(self) -> list[Table]:
         rows, capacity, best = self.rows, {"capacity [MWh]": self.rows.capacity}, self.policies[-1]
         of_gain = {name: 100 * rows[f"{name}_share_of_gain"] for name in self.policies}
         owner = {
@@ -99,13 +94,14 @@ class ValueResult(Result):
         }
         if self.has_wind:
             owner |= {f"wind {fate} [MWh]": rows[f"{best}_wind_{fate}"].round(6) for fate in ("spilt", "recovered")}
-        largest = self.months[self.months.capacity == rows.capacity.max()]
-        return {
-            "Revenue [$]": pd.DataFrame(capacity).join(rows[list(self.comparisons[0].runs)]),
-            "Share of what storage adds with perfect foresight [%]": pd.DataFrame(capacity | of_gain),
-            f"Under the {best} policy": pd.DataFrame(capacity | owner),
-            "Gain by month at the largest capacity [$]": largest.drop(columns="capacity"),
-        }
+        revenues = pd.DataFrame(capacity).join(rows[list(self.comparisons[0].runs)])
+        largest = self.months[self.months.capacity == rows.capacity.max()].drop(columns="capacity")
+        return [
+            Table.of_money("Revenue [$]", revenues, by="capacity [MWh]"),
+            Table("Share of what storage adds with perfect foresight [%]", pd.DataFrame(capacity | of_gain)),
+            Table(f"Under the {best} policy", pd.DataFrame(capacity | owner)),
+            Table.of_money("Gain by month at the largest capacity [$]", largest, by="month"),
+        ]
 
     def attachments(self) -> dict[str, str]:
         return policy_files([one.plant for one in self.comparisons], self.case, self.fitting)

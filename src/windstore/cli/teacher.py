@@ -1,4 +1,4 @@
-"""`windstore list`, `windstore copy` and `windstore solve`."""
+"""The commands for a teacher."""
 
 import json
 from pathlib import Path
@@ -10,7 +10,9 @@ import windstore
 from windstore.cli.common import (
     gap_option,
     json_option,
+    option,
     override_option,
+    parallel_options,
     reporting_errors,
     solver_options,
     study_command,
@@ -43,14 +45,14 @@ def list_command(as_json: bool) -> None:
 
 @click.command(cls=GroupedCommand)
 @click.argument("names", nargs=-1)
-@click.option(
+@option(
     "--lesson",
     "lessons",
     multiple=True,
     metavar="MODEL",
     help="That model's lesson as a notebook, and one with answers.",
 )
-@click.option("--tutorial", is_flag=True, help="The tutorial's two data files.")
+@option("--tutorial", is_flag=True, help="The tutorial's two data files.")
 def copy(names: tuple[str, ...], lessons: tuple[str, ...], tutorial: bool) -> None:
     """Copy bundled models, instances or lessons into this folder.
 
@@ -65,8 +67,8 @@ def copy(names: tuple[str, ...], lessons: tuple[str, ...], tutorial: bool) -> No
             raise InputError(
                 "Name a model or an instance, or give --lesson or --tutorial. `windstore list` shows them."
             )
-        for target in (target for target in files if Path(target).exists()):
-            raise InputError(f"{target} is here already. Move it away first.")
+        if existing := [target for target in files if Path(target).exists()]:
+            raise InputError(f"{existing[0]} is here already. Move it away first.")
         write_all({Path(target): text for target, text in files.items()})
     echo("\n".join(files))
 
@@ -80,10 +82,9 @@ def _teaching_files(lessons: tuple[str, ...], tutorial: bool) -> dict[str, str]:
     return notebooks | (tutorial_files() if tutorial else {})
 
 
-@click.command(cls=GroupedCommand)
+@study_command
 @click.argument("model")
 @click.argument("data")
-@study_command
 @override_option
 @solver_options
 @gap_option
@@ -100,3 +101,17 @@ def solve(**arguments: Any) -> "windstore.Result":
     settings = Settings(arguments["solver"], arguments["time_limit"], arguments["gap"])
     with head_start(arguments["model"], [arguments["data"]], arguments["overrides"], settings):
         return windstore.solve(**arguments)
+
+
+@study_command
+@option("--quick", is_flag=True, help="Use the smallest data: seconds, not minutes.")
+@parallel_options
+def papers(quick: bool) -> "windstore.Result":
+    """Run all five papers' studies on bundled data.
+
+    --out writes each study's report, and index.html to lead to them.
+
+    \b
+    windstore papers --out reports --jobs 2
+    """
+    return windstore.papers(quick=quick)
