@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from support.balancing import CLASSROOM, COARSE
 import windstore
 from windstore.data import load_parameters
 from windstore.models.balancing import build_chain
+from windstore.policies.balancing.offsets import nearest
 from windstore.scenario_tools import estimate
 from windstore.studies.balance.noise import Errors
 from windstore.studies.balance.simulation import simulate
@@ -26,10 +29,22 @@ def test_the_figures_of_the_specification(paper):
     assert cost.exact == cost.min()
 
 
+def on_its_grid(policy):
+    """The same policy, with a store whose level is rounded as in the Markov chains."""
+    store = policy.store
+
+    def saturate(surplus, level):
+        flow, after = store.saturate(surplus, level)
+        return flow, policy.levels[nearest(policy.levels, after, coming_from=level)]
+
+    rounding = SimpleNamespace(saturate=saturate, step_hours=store.step_hours, level_change=store.level_change)
+    return SimpleNamespace(store=rounding, decide_all=policy.decide_all)
+
+
 @pytest.mark.parametrize("name", ["none", "target", "paper", "exact"])
 def test_simulation_brackets_the_computed_figures(paper, name):
     errors = np.random.default_rng(1).laplace(0, 1 / 38.22, (3000, 200))
-    runs = simulate(paper.policies[name], errors, fast_weight=2, level=0.1, on_grid=True)[:, 1000:].mean(axis=1)
+    runs = simulate(on_its_grid(paper.policies[name]), errors, fast_weight=2, level=0.1)[:, 1000:].mean(axis=1)
     for computed, simulated in zip(paper.computed.set_index("policy").loc[name], runs, strict=True):
         found = estimate(simulated, confidence=0.999)
         assert found.low < computed < found.high

@@ -29,7 +29,7 @@ def _flag(name: str, setting: Option) -> Command:
         flags = f"{flag_of(name)}/{flag_of(f'no_{name}')}" if setting.default else flag_of(name)
         return option(flags, is_flag=True, default=None, section=setting.section, help=setting.help)
     kind = click.Choice(setting.choices) if setting.choices else _TYPES[setting.kind]
-    bare = {"is_flag": False, "flag_value": setting.if_bare} if setting.if_bare else {}
+    bare: dict[str, Any] = {"is_flag": False, "flag_value": setting.if_bare} if setting.if_bare else {}
     about = _with_default(setting)
     return option(flag_of(name), type=kind, metavar=setting.unit or None, section=setting.section, help=about, **bare)
 

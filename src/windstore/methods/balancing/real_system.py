@@ -1,4 +1,4 @@
-"""The real system as an MDP. It decides a slot ahead, so its state is (level, offset committed, class of last error).
+"""The real system as an MDP. It decides a slot ahead, so its state is (offset committed, level, class of last error).
 
 Independent errors have one class. `outcomes` has a row for each state, with the chance of each next level and class.
 """
@@ -48,28 +48,29 @@ def slot_cost(store: Store, surplus: Vector, flow: Vector, fast_weight: float) -
 
 def best_policy(chain: Chain) -> np.ndarray:
     """The number of the next offset, by level and committed offset. `chain` is that of one independent error."""
-    return _policy_iteration(_independent_outcomes(chain), chain.cost[..., None], _EXACT)[:, :, 0].argmin(axis=-1)
+    return _policy_iteration(_independent_outcomes(chain), chain.cost.T, _EXACT).argmin(axis=-1).T
 
 
 def best_offsets(store: Store, levels: Vector, offsets: Vector, errors: ErrorChain, fast_weight: float) -> Vector:
-    """The next offset in each state, for correlated errors."""
-    surplus = offsets[:, None, None] + errors.values + np.zeros((len(levels), 1, 1, 1))
-    flow, after = store.saturate(surplus, levels[:, None, None, None])
+    """The next offset for correlated errors, by level, committed offset and class."""
+    surplus = offsets[:, None, None, None] + np.zeros((len(levels), 1, 1)) + errors.values
+    flow, after = store.saturate(surplus, levels[:, None, None])
     cost = slot_cost(store, surplus, flow, fast_weight).mean(axis=-1) @ errors.moves.T
     outcomes = _correlated_outcomes(levels, after, errors.moves)
-    return _lowest_points(_policy_iteration(outcomes, cost, _ESTIMATED), offsets)
+    return _lowest_points(_policy_iteration(outcomes, cost, _ESTIMATED), offsets).swapaxes(0, 1)
 
 
 def long_run(chain: Chain, policy: np.ndarray) -> dict[str, float]:
     """The MEASURES under the stationary law that is reached from an empty store with no offset."""
-    moves = _moves(_independent_outcomes(chain), policy[..., None])
-    reached = csgraph.breadth_first_order(moves, len(chain.offsets) // 2, return_predecessors=False)
+    moves = _moves(_independent_outcomes(chain), policy.T)
+    start = len(chain.offsets) // 2 * len(chain.levels)
+    reached = csgraph.breadth_first_order(moves, start, return_predecessors=False)
     even = np.full(len(reached), 1 / len(reached))
     backward = moves[reached][:, reached].T.tocsr()
     law = _solve(backward, even, even, _EXACT.residual)
     if not np.linalg.norm(law - backward @ law + law.mean() - even) <= 1e-9 * np.linalg.norm(even):
         raise NoOptimumError(_STUCK)
-    return {name: float(law.clip(0) @ getattr(chain, name).ravel()[reached]) for name in MEASURES}
+    return {name: float(law.clip(0) @ getattr(chain, name).T.ravel()[reached]) for name in MEASURES}
 
 
 def _policy_iteration(outcomes: sparse.csr_matrix, cost: Vector, stop: _Stopping) -> Vector:
@@ -78,14 +79,13 @@ def _policy_iteration(outcomes: sparse.csr_matrix, cost: Vector, stop: _Stopping
     The bounds hold for any values, so a policy on the way, which may all but strand some levels, need not be
     evaluated exactly.
     """
-    offsets = cost.shape[1]
+    offsets = len(cost)
     policy, value = np.full(cost.shape, offsets // 2), np.zeros(cost.size)
     for _ in range(stop.most_iterations):
         value = _solve(_moves(outcomes, policy), cost.ravel(), value, stop.residual)
-        table = value.reshape(cost.shape)
-        ahead = (outcomes @ table.swapaxes(1, 2).reshape(-1, offsets)).reshape(*cost.shape, offsets)
+        ahead = (outcomes @ value.reshape(offsets, -1).T).reshape(*cost.shape, offsets)
         policy = ahead.argmin(axis=-1)
-        gains = cost + ahead.min(axis=-1) - table  # the least cost lies between their extremes
+        gains = cost + ahead.min(axis=-1) - value.reshape(cost.shape)  # the least cost lies between their extremes
         if np.ptp(gains) <= stop.gap * gains.max() + stop.floor * cost.max():
             return ahead
     raise NoOptimumError(stop.failure)
@@ -93,8 +93,9 @@ def _policy_iteration(outcomes: sparse.csr_matrix, cost: Vector, stop: _Stopping
 
 def _independent_outcomes(chain: Chain) -> sparse.csr_matrix:
     levels, offsets, width = chain.probability.shape
-    following, starts = chain.successors.repeat(offsets, axis=0), np.arange(levels * offsets + 1) * width
-    outcomes = sparse.csr_matrix((chain.probability.flatten(), following.ravel(), starts), (levels * offsets, levels))
+    chances, following = chain.probability.swapaxes(0, 1).flatten(), np.tile(chain.successors.ravel(), offsets)
+    starts = np.arange(offsets * levels + 1) * width
+    outcomes = sparse.csr_matrix((chances, following, starts), shape=(offsets * levels, levels))
     outcomes.eliminate_zeros()
     return outcomes
 
@@ -112,10 +113,9 @@ def _correlated_outcomes(levels: Vector, after: Vector, moves: Vector) -> sparse
 
 
 def _moves(outcomes: sparse.csr_matrix, policy: np.ndarray) -> sparse.csr_matrix:
-    _, offsets, classes = policy.shape
-    level, error = np.divmod(outcomes.indices, classes)
-    chosen = policy.ravel().repeat(np.diff(outcomes.indptr))
-    following = (level * offsets + chosen) * classes + error
+    """From state to state. The policy picks the block of columns that its next offset has."""
+    block_starts = (policy.ravel() * outcomes.shape[1]).astype(outcomes.indices.dtype)
+    following = block_starts.repeat(np.diff(outcomes.indptr)) + outcomes.indices
     return sparse.csr_matrix((outcomes.data, following, outcomes.indptr), shape=(policy.size, policy.size))
 
 

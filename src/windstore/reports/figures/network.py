@@ -40,6 +40,7 @@ def network_figures(network: NetworkPicture | None) -> Figures:
         )
     for bus in graph if is_small else network.stores:
         text = f"{bus}: {network.stores[bus]:,.0f} MW" if bus in network.stores else str(bus)
-        axes.annotate(text, tuple(places[bus]), (10, 8), textcoords="offset points", fontsize="small", parse_math=False)
+        across, up = places[bus]
+        axes.annotate(text, (across, up), (10, 8), textcoords="offset points", fontsize="small", parse_math=False)
     legend_above(axes, ncols=3, markerscale=0.6)
     return {"The network, laid out by its connections and not by geography": figure}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from windstore.methods.balancing.real_system import MEASURES, slot_cost
 from windstore.policies.balancing.correlated import CorrelatedPolicy
-from windstore.policies.balancing.offsets import OffsetPolicy, nearest
+from windstore.policies.balancing.offsets import OffsetPolicy
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
 from windstore.scenario_tools import compare, estimate
@@ -18,19 +18,15 @@ Policy = OffsetPolicy | CorrelatedPolicy
 _PATHS, _WARM_UP_SLOTS, _SLOTS, _EARLY_PATHS = 200, 1000, 2000, 4000
 
 
-def simulate(policy: Policy, errors: Vector, fast_weight: float, level: float = 0, on_grid: bool = False) -> Vector:
-    """The three MEASURES in each slot of each path. `errors` is slots × paths, and the first slot has no offset.
-
-    The level is continuous, unless `on_grid` rounds it as the Markov chains do.
-    """
+def simulate(policy: Policy, errors: Vector, fast_weight: float, level: float = 0) -> Vector:
+    """The three MEASURES in each slot of each path. `errors` is slots × paths, and the first slot has no offset."""
     store = policy.store
     levels, (offset, last) = np.full(errors.shape[1], float(level)), np.zeros((2, errors.shape[1]))
     surplus, flow = np.empty_like(errors), np.empty_like(errors)
     for slot, error in enumerate(errors):
         surplus[slot], offset = offset + error, policy.decide_all(levels, offset, last)
         last = error
-        flow[slot], after = store.saturate(surplus[slot], levels)
-        levels = policy.levels[nearest(policy.levels, after, coming_from=levels)] if on_grid else after
+        flow[slot], levels = store.saturate(surplus[slot], levels)
     return np.array([slot_cost(store, surplus, flow, fast_weight), surplus > flow, surplus < flow])
 
 
