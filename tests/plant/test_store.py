@@ -26,6 +26,7 @@ def test_a_plant_heading_for_targets_moves_as_a_saturated_store_does(targets, se
     plant = windstore.Plant(2, 0.5, 4, None, 0.9, 0.8, 2, self_discharge=self_discharge)
     store, wanted, calm = plant.store, np.array(targets), np.zeros(len(targets))
     levels, _ = follow(plant, Orders(wanted, wanted, calm), calm, calm > 0, State(1))
+    assert store.head_for(wanted, wanted, calm - 2, calm + 2, 1) == pytest.approx(levels)
     for target, before, after, flow in zip(wanted, [1, *levels], levels, store.flows_along(levels, 1), strict=False):
         asked = store.flow_for(target - store.retention * before)
         assert store.saturate(asked, before) == pytest.approx((flow, after), abs=1e-9)

@@ -10,6 +10,7 @@ from windstore.plant.envelope import Envelope
 from windstore.plant.meter import Meter
 from windstore.plant.plant import Plant, accrual
 from windstore.plant.reserve import Reserve
+from windstore.plant.store import Steering
 from windstore.runtime.arrays import Vector
 
 
@@ -42,31 +43,13 @@ def follow(
     reserve = Reserve.none(periods) if ahead is None else ahead.at(slice(periods))
     envelope = Envelope.without_awards(plant, periods) if ahead is None else Envelope.of(plant, ahead)
     low, high, owed, free = (values[1 : periods + 1] for values in envelope)
-    least, most, utmost = _changes_of_level(plant, orders, wind, in_doubt, reserve)
+    falls, rises, utmost = _changes_of_level(plant, orders, wind, in_doubt, reserve)
     income = accrual(plant) + store.level_change(-reserve.given)
-    columns = orders.fill_to, orders.drain_to, reserve.drift(store), least, most, low, high, income, owed, free
-
-    (level, allowance), kept, has_budget = state, store.retention, math.isfinite(accrual(plant))
-    levels: list[float] = []
-    for fill_to, drain_to, drift, fall, rise, lowest, highest, gained, owing, free_level in zip(
-        *(column.tolist() for column in columns), strict=True
-    ):
-        idle = kept * level + drift
-        level = fill_to if idle < fill_to else drain_to if idle > drain_to else idle
-        if level < idle + fall:
-            level = idle + fall
-        if level > idle + rise:
-            level = idle + rise
-        if has_budget:
-            spare = max(0.0, allowance + gained - owing)
-            level = min(max(level, idle - spare), free_level + spare)
-        if not lowest <= level <= highest:
-            deepest, steepest = utmost[len(levels)]
-            level = min(max(min(max(level, lowest), highest), idle + deepest), idle + steepest)
-        if has_budget:
-            allowance += gained - max(0.0, idle - level)
-        levels.append(level)
-    return np.array(levels, dtype=float), State(level, allowance)
+    steering = Steering(
+        orders.fill_to, orders.drain_to, reserve.drift(store), falls, rises, low, high, income, owed, free
+    )
+    levels, allowance = store.steer(steering, utmost, *state)
+    return levels, State(float(levels[-1]), allowance)
 
 
 def _changes_of_level(

@@ -3,8 +3,9 @@
 A *flow* is charge less discharge, in MW at the meter. A store never does both at once.
 """
 
+import math
 from dataclasses import MISSING, dataclass, field, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,25 @@ from windstore.runtime.arrays import Vector
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
+
+
+class Steering(NamedTuple):
+    """For each period, in MWh: the levels to head for, and what limits the way there.
+
+    The level moves by `drift` of itself, and by choice from `fall` to `rise` more. It must end between `low` and
+    `high`. The cycle budget gains `income`, of which `owed` is set aside, and as much again as lies above `free`.
+    """
+
+    fill_to: Vector
+    drain_to: Vector
+    drift: Vector | float
+    fall: Vector
+    rise: Vector
+    low: Vector | float
+    high: Vector | float
+    income: Vector | float
+    owed: Vector | float = 0.0
+    free: Vector | float = math.inf
 
 
 @dataclass(frozen=True)
@@ -65,3 +85,45 @@ class Store:
         after = kept + self.level_change(possible)
         inside = np.clip(after, self.energy_min, self.energy_max)
         return possible, np.where(np.abs(after - inside) < 1e-9, inside, after)
+
+    def head_for(
+        self,
+        fill_to: Vector,
+        drain_to: Vector,
+        least: Vector,
+        most: Vector,
+        level: float,
+        allowance: float = math.inf,
+        accrual: float = 0.0,
+    ) -> Vector:
+        """The level after each period of filling up to one target, or draining down to another.
+
+        `least` and `most` limit each period's flow, and a `least` above 0 holds while there is room. Withdrawals
+        draw on an `allowance` of MWh, which grows by `accrual` in each period.
+        """
+        fall, rise = self.level_change(least), self.level_change(most)
+        steering = Steering(fill_to, drain_to, 0.0, fall, rise, self.energy_min, self.energy_max, accrual)
+        return self.steer(steering, np.column_stack([np.minimum(fall, 0), rise]), level, allowance)[0]
+
+    def steer(self, steering: Steering, utmost: Vector, level: float, allowance: float) -> tuple[Vector, float]:
+        """Internal: the levels, and the allowance left. To stay in range, it may fall and rise by the `utmost`."""
+        columns = [column.tolist() for column in np.broadcast_arrays(*steering)]
+        kept, has_budget = self.retention, math.isfinite(allowance + np.sum(steering.income))
+        levels: list[float] = []
+        for fill_to, drain_to, drift, fall, rise, low, high, income, owed, free in zip(*columns, strict=True):
+            idle = kept * level + drift
+            level = fill_to if idle < fill_to else drain_to if idle > drain_to else idle
+            if level < idle + fall:
+                level = idle + fall
+            if level > idle + rise:
+                level = idle + rise
+            if has_budget:
+                spare = max(0.0, allowance + income - owed)
+                level = min(max(level, idle - spare), free + spare)
+            if not low <= level <= high:
+                deepest, steepest = utmost[len(levels)]
+                level = min(max(min(max(level, low), high), idle + deepest), idle + steepest)
+            if has_budget:
+                allowance += income - max(0.0, idle - level)
+            levels.append(level)
+        return np.array(levels, dtype=float), allowance
