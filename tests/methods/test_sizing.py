@@ -5,20 +5,21 @@ from support import small_system
 from support.sizing import few, seeds
 
 import windstore
+from windstore.data import load_parameters
 from windstore.methods.head_start import head_start
 from windstore.methods.sizing.days import NO_STORE, Position, dispatch
+from windstore.methods.sizing.problem import SizingProblem
 from windstore.methods.sizing.screening import solve_screened
 from windstore.methods.sizing.tiling import tiled
 from windstore.solvers import piqp
 from windstore.solvers.program import Settings
-from windstore.studies.size.system import System
 
 
 @few
 @given(seeds)
 def test_each_days_cut_lies_below_its_cost_everywhere(seed):
     days, random = (
-        System.of(windstore.read_data("sizing", small_system(seed)), Settings()).days,
+        SizingProblem.of(load_parameters("sizing", small_system(seed)), Settings()).days,
         np.random.default_rng(seed),
     )
     sizes = [np.zeros(3), np.array([0, 9.0, 0]), *(random.uniform([50, 0, 0], [400, 60, 50]) for _ in range(3))]
@@ -29,7 +30,7 @@ def test_each_days_cut_lies_below_its_cost_everywhere(seed):
 
 
 def test_size_on_tiled_days_and_its_curve(monkeypatch):
-    monkeypatch.setattr("windstore.studies.size.system._FEW_VARIABLES", 0)
+    monkeypatch.setattr("windstore.methods.sizing.problem._FEW_VARIABLES", 0)
     result = windstore.size(small_system(3))
     assert result.objective == pytest.approx(windstore.solve("sizing", small_system(3)).objective, rel=1e-8)
     assert result.saving_curve.saving.idxmax() == 4 and result.saving_curve.saving.max() == pytest.approx(
@@ -66,7 +67,7 @@ def test_the_head_start_is_ignored_if_it_solved_another_problem_or_none(large, e
 
 
 def screened(data, misguide=lambda guide: guide):
-    days = System.of(windstore.read_data("sizing", data), Settings()).days
+    days = SizingProblem.of(load_parameters("sizing", data), Settings()).days
     whole = tiled(days)
     return whole.program, solve_screened(whole, days.model, misguide(dispatch(days, NO_STORE, "")), Settings())
 
@@ -103,6 +104,6 @@ def test_screening_solves_one_smaller_problem_when_it_guesses_well(monkeypatch):
 def test_days_solved_in_turn_cost_what_each_costs_alone(size):
     data = small_system(5)
     data["wind"][2, :3] = 0  # which changes the variables that the solver is given
-    days = System.of(windstore.read_data("sizing", data), Settings()).days
+    days = SizingProblem.of(load_parameters("sizing", data), Settings()).days
     alone = [dispatch(days.subset(slice(day, day + 1)), size, "").cost[0] for day in range(10)]
     assert dispatch(days, size, "").cost == pytest.approx(alone, rel=1e-8)

@@ -48,7 +48,7 @@ def test_the_decomposition_equals_the_model_and_its_gap_is_true(seed):
     assert result.objective * (1 - result.gap) - 1e-5 <= optimum <= result.objective + 1e-5
 
 
-def test_the_decomposition_names_no_bus_for_a_crumb():
+def test_the_decomposition_names_no_bus_for_a_tiny_store():
     sites = windstore.site("rts24_siting").sites
     assert sites.power_rating.min() > 0.01 * sites.power_rating.sum()
 

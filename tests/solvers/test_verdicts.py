@@ -48,7 +48,9 @@ def test_a_verdict_that_no_safer_run_repeats_is_only_a_failure(monkeypatch):
 
 def test_a_re_solved_lp_is_confirmed_with_all_its_changes(monkeypatch):
     # Most of x + 3y, with x + y <= 4, y <= 3 and 2x <= 1: x = 0.5 and y = 3.
-    solver = highs.Resolver(Program(np.zeros(2), np.ones((1, 2)), np.zeros(1), np.ones(1), np.zeros(2), INFINITE))
+    solver = highs.Resolver(
+        Program(np.zeros(2), sparse.csr_matrix([[1.0, 1.0]]), np.zeros(1), np.ones(1), np.zeros(2), INFINITE)
+    )
     solver.set_costs(np.array([-1.0, -3.0]))
     solver.set_rows(np.array([0]), np.zeros(1), np.array([4.0]))
     solver.set_columns(np.array([1]), np.zeros(1), np.array([3.0]))

@@ -8,9 +8,10 @@ from support.sizing import few, seeds
 
 import windstore
 from windstore import solve_instance
-from windstore.methods.sizing.cutting_planes import CuttingPlanes
+from windstore.data import load_parameters
+from windstore.methods.sizing.decomposition import Decomposition
+from windstore.methods.sizing.problem import SizingProblem
 from windstore.solvers.program import Settings
-from windstore.studies.size.system import System
 
 CLASSROOM = "sizing_classroom"
 
@@ -159,11 +160,11 @@ def test_refusals(options, message):
 
 
 def test_a_decomposition_out_of_time_is_no_optimum():
-    days = System.of(windstore.read_data("sizing", CLASSROOM), Settings()).days
-    planes = CuttingPlanes(days, time_limit=1e-9)
-    planes.try_size(np.zeros(3), "")
+    days = SizingProblem.of(load_parameters("sizing", CLASSROOM), Settings()).days
+    benders = Decomposition(days, time_limit=1e-9)
+    benders.try_size(np.zeros(3), "")
     with pytest.raises(windstore.NoOptimumError, match=r"time limit.*49,740"):
-        planes.close_gap(days.probability, 1e-5)
+        benders.close_gap(days.probability, 1e-5)
 
 
 @pytest.mark.parametrize("method", ["single", "decomposition"])

@@ -1,21 +1,18 @@
-"""The highest net present value that any size could have, by cutting planes.
+"""The highest net present value that any size could have.
 
-Revenue under foresight is concave in the size. So its value and slopes at one size give a plane that lies above it
-at every size, and the highest point under all such planes is a proven ceiling.
+Revenue under foresight is concave in the size, so Benders decomposition gives a proven bound on it.
 """
 
-import math
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from windstore.errors import NoOptimumError
+from windstore.methods.benders import Bounds, Cuts, TrustRegion
 from windstore.methods.subhorizons import Subhorizon
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
-from windstore.solvers import highs
-from windstore.solvers.program import Program, Settings
 
 _GAP = 1e-4  # of the money at stake
 _MOST_ROUNDS = 80
@@ -36,44 +33,29 @@ def ceiling(
 
     A store that is built has the `least` size or more.
     """
-    planes, size, best, best_size, reach = [], start, 0.0, np.zeros(2), 0.5 * start
-    for number in range(_MOST_ROUNDS):
-        announce(f"Proving the ceiling: round {number + 1}")
+    unit = max(1.0, float(costs.max()))  # of money, so that the master's entries are near 1
+    cuts, rounds = Cuts(costs / unit), count(1)
+
+    def try_size(size: Vector, _: str = "") -> float:
+        announce(f"Proving the ceiling: round {next(rounds)}")
         revenues, slopes = zip(*(subhorizon.revenue(size) for subhorizon in subhorizons), strict=True)
-        npv, slope = worth * (sum(revenues) - alone) - costs @ size, worth * sum(slopes) - costs
-        planes.append(np.r_[slope, npv - slope @ size])
-        if npv > best:
-            best, best_size = float(npv), size
-        centre = best_size if best else size
-        allowed = _GAP * (best + costs @ np.maximum(best_size, 0.01 * start)) + 1e-9 * worth * abs(alone) + 1e-9
-        top = _highest(planes, least, np.full(2, np.inf))[0]
-        if top - best <= allowed:
-            return Ceiling(max(best, top) if top > allowed / 10 else 0.0, *best_size.tolist())
-        # Short steps keep each solve near the last. Widen them until the planes promise a gain.
-        for _ in range(_MOST_ROUNDS):
-            promised, size = _highest(planes, (centre - reach).clip(least), centre + reach)
-            if promised - best > allowed / 2:
-                break
-            reach = 2 * reach
-    return Ceiling(top, *best_size.tolist())
+        cost = -worth * (sum(revenues) - alone) / unit
+        cuts.add_trial(size, np.array([cost]), -worth * np.array([sum(slopes)]) / unit)
+        return float(cuts.capital @ size + cost)
 
+    def built(bounds: Bounds) -> Vector:
+        return bounds.size if bounds.upper < 0 else np.zeros(2)
 
-def _highest(planes: list[Vector], low: Vector, high: Vector) -> tuple[float, Vector]:
-    """The highest point in a box that lies under all the planes."""
-    table = np.array(planes)
-    unit = max(1.0, float(np.abs(table[:, :2]).max()))
-    rows = np.c_[-table[:, :2] / unit, np.ones(len(table))]
-    master = Program(
-        np.array([0, 0, -1.0]),
-        rows,
-        np.full(len(table), -np.inf),
-        table[:, 2] / unit,
-        np.r_[low, -np.inf],
-        np.r_[high, np.inf],
+    def tolerance(bounds: Bounds) -> float:
+        at_stake = max(0.0, -bounds.upper) + cuts.capital @ np.maximum(built(bounds), 0.01 * start)
+        return float(_GAP * at_stake + 1e-9 * (worth * abs(alone) + 1) / unit)
+
+    try_size(start)
+    # Short steps keep each solve near the last, so the region grows only when the cuts promise nothing in it.
+    search = TrustRegion(
+        cuts, np.ones(1), least, np.full(2, np.inf), try_size, lambda _: 0.5 * start, growth=1, shrinkage=1
     )
-    outcome = highs.solve(master, Settings(options={"presolve": "off"}))
-    if outcome.status in ("unbounded", "infeasible"):  # it is never infeasible, but HiGHS may not tell which
-        return math.inf, high
-    if outcome.x is None:
-        raise NoOptimumError(f"The ceiling could not be found: {outcome.detail}.", outcome.status)
-    return unit * float(outcome.x[2]), outcome.x[:2].clip(low)
+    # Building nothing costs 0, so the bound need not come near a size that loses money.
+    found, _ = search.close_gap(lambda bounds: tolerance(bounds) + max(0.0, bounds.upper), _MOST_ROUNDS, np.inf)
+    npv = -unit * found.lower if -found.lower > tolerance(found) / 10 else 0.0
+    return Ceiling(npv, *built(found).tolist())

@@ -9,7 +9,6 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from windstore.runtime.catalog import instance_path
 from windstore.solvers.program import Settings
@@ -18,7 +17,7 @@ _LARGE_BYTES = 100_000
 
 
 def head_start(
-    folder: object, files: list[str], overrides: Mapping[str, Any], settings: Settings
+    folder: object, files: list[str], overrides: Mapping[str, object], settings: Settings
 ) -> AbstractContextManager[None]:
     """`folder` is the model's name, or its `review_solution`. Build and solve the instance inside this block."""
     has_one = folder in [path.parent.name for path in Path(__file__).parent.glob("*/head_start.py")]

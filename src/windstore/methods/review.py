@@ -82,8 +82,8 @@ class _Guard:
         if obstacle := self._obstacle_in_variables(values, moved):
             return obstacle
         (broken_before, cost_before), (broken, cost) = self.figures or self._figures(self.good), self._figures(values)
-        for row in np.flatnonzero(~(broken <= broken_before + _TOLERANCE))[:1]:
-            return f"would break {self.rows[row].name}"
+        if not (is_kept := broken <= broken_before + _TOLERANCE).all():
+            return f"would break {self.rows[is_kept.argmin()].name}"
         slack = 0.1 * _TOLERANCE * (1 + abs(cost_before))
         if not cost <= cost_before + slack:
             return f"would worsen {self.objective.name} by {cost - cost_before:.4g}"

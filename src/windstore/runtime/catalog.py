@@ -93,15 +93,12 @@ def _model_in_file(path: Path) -> "pyo.AbstractModel":
         module = import_file(str(path), clear_cache=True)
         model = module.model if hasattr(module, "model") else module.create_model()
     except Exception as error:  # it is the user's own code
-        lines = [
-            frame.lineno
-            for frame in traceback.extract_tb(error.__traceback__)
-            if Path(frame.filename).name == path.name
-        ]
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if Path(frame.filename).name == path.name]
         place = f"{path}, line {lines[-1]}" if lines else path
         raise InputError(f"{place}: {error} ({type(error).__name__}).") from error
-    for hook in (name for name in _BUILDING_HOOKS if hasattr(module, name)):
-        raise InputError(f"{path} defines {hook}, which only pyomo solve runs. Solve it with that.")
+    if hooks := [name for name in _BUILDING_HOOKS if hasattr(module, name)]:
+        raise InputError(f"{path} defines {hooks[0]}, which only pyomo solve runs. Solve it with that.")
     return create_model(model)
 
 

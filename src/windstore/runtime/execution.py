@@ -5,9 +5,10 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from windstore.errors import InputError, NoOptimumError, WindstoreError
 from windstore.runtime.limits import MOST_JOBS, require_at_most
@@ -21,8 +22,8 @@ _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 class _Pool(NamedTuple):
-    submit: Callable[..., Any]
-    as_completed: Callable[..., Any]
+    submit: Callable[..., Future]
+    as_completed: Callable[[list[Future]], Iterator[Future]]
     lost: tuple[type[BaseException], ...]
 
 

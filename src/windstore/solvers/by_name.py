@@ -101,7 +101,7 @@ def _attempt(
         suffixes.forget_last_solve(instance)
         instance.solutions.load_from(results)
         for variable in active_variables(instance):
-            if variable.value is None:  # it appears in no row, so the solver never saw it
+            if variable.value is None or variable.stale:  # it appears in no row, so the solver never saw it
                 variable.set_value(idle_value(variable), skip_validation=True)
         value = pyo.value(objective)
         duals = np.array([suffix.get(row, 0.0) for row in constraints]) if suffix else None

@@ -3,6 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import NumericValue, polynomial_degree
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from windstore.errors import InputError
@@ -35,7 +36,7 @@ _ADVICE = {
 
 
 def classify(program: Program) -> str:
-    return "non-convex QP" if program.kind == "QP" and not _is_convex(program) else program.kind
+    return "non-convex QP" if program.kind == "QP" and not _is_convex(program.hessian) else program.kind
 
 
 def classify_beyond_matrices(instance: pyo.Block) -> str:
@@ -69,8 +70,9 @@ def choose(kind: str, requested: str | None, remedy: str = "", cause: str = "") 
     return "highs" if family(name) == "highs" else name
 
 
-def _is_convex(program: Program) -> bool:
-    hessian = program.hessian
+def _is_convex(hessian: sparse.csc_matrix | None) -> bool:
+    if hessian is None:
+        return True
     diagonal = hessian.diagonal()
     if (diagonal < 0).any():
         return False

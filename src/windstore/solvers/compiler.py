@@ -115,11 +115,9 @@ def _refuse_non_numbers(program: Program, constraints: list[ConstraintData], obj
         np.searchsorted(program.matrix.indptr, entries, "right") - 1,
         np.flatnonzero(np.isnan(program.row_lower) | np.isnan(program.row_upper)),
     ]
-    faulty = [constraints[row] for row in rows[:1]]
-    if not np.isfinite(np.r_[program.cost, program.offset]).all():
-        faulty.append(objective)
-    if faulty:
-        raise InputError(f"{faulty[0].name} holds a number that is infinite or NaN.")
+    if len(rows) or not np.isfinite(np.r_[program.cost, program.offset]).all():
+        faulty = constraints[rows[0]] if len(rows) else objective
+        raise InputError(f"{faulty.name} holds a number that is infinite or NaN.")
 
 
 def _domains(variables: list[VarData]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -49,19 +49,20 @@ def remark_on_dropped_entries(compiled: Compiled, scaled: Program, x: Vector) ->
     dropped = np.flatnonzero(np.abs(entries.data) <= SMALLEST_ENTRY)
     if scaled.hessian is not None:
         squares = scaled.hessian.tocoo()
-        for at in np.flatnonzero(np.abs(squares.data) <= SMALLEST_ENTRY)[:1]:
-            name = compiled.variables[squares.col[at]].name
+        if (is_unseen := np.abs(squares.data) <= SMALLEST_ENTRY).any():
+            name = compiled.variables[squares.col[is_unseen.argmax()]].name
             raise InputError(f"The objective's curvature in {name} is too small for HiGHS. Rescale it, or use piqp.")
     rows, columns, sizes = entries.row[dropped], entries.col[dropped], np.abs(entries.data[dropped])
 
-    def described(at: int) -> str:
+    def first_of(chosen: np.ndarray) -> str:
+        at = chosen.argmax()
         place = f"{compiled.variables[columns[at]].name} in {compiled.constraints[rows[at]].name}"
         return f"The coefficient of {place} is too small for HiGHS, which took it for 0"
 
-    for at in np.flatnonzero(sizes * np.abs(x[columns]) > 1e-6)[:1]:
-        raise InputError(f"{described(at)}, and that changes the answer. Measure the variable in a larger unit.")
-    meant = np.flatnonzero(sizes > _ROUND_OFF * _largest_in_rows(scaled.matrix)[rows])
-    return tuple(f"{described(at)} ({len(meant):,} such in all)." for at in meant[:1])
+    if (matters := sizes * np.abs(x[columns]) > 1e-6).any():
+        raise InputError(f"{first_of(matters)}, and that changes the answer. Measure the variable in a larger unit.")
+    meant = sizes > _ROUND_OFF * _largest_in_rows(scaled.matrix)[rows]
+    return (f"{first_of(meant)} ({meant.sum():,} such in all).",) if meant.any() else ()
 
 
 def _largest_in_rows(matrix: sparse.csr_matrix) -> Vector:

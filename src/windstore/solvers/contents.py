@@ -60,11 +60,11 @@ def refuse_untransformed(instance: pyo.Block) -> None:
         for kind in block.collect_ctypes(active=True, descend_into=False):
             if kind in _UNDERSTOOD or not issubclass(kind, ActiveComponent):
                 continue
-            for component in block.component_data_objects(kind, active=True, descend_into=False):
+            if found := list(block.component_data_objects(kind, active=True, descend_into=False)):
                 how = _TRANSFORMATIONS.get(kind.__name__)
                 advice = f"Apply a transformation such as {how}" if how else "Transform it into constraints"
                 raise InputError(
-                    f"No solver takes the {kind.__name__} {component.name} as it is. {advice}, or deactivate it."
+                    f"No solver takes the {kind.__name__} {found[0].name} as it is. {advice}, or deactivate it."
                 )
 
 

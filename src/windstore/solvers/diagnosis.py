@@ -15,8 +15,8 @@ _ROUND_OFF = 1e-9
 def diagnose(compiled: Compiled, reported: str) -> tuple[str, str]:
     """The status, corrected where a solver misjudged the problem, and a sentence on the place."""
     program = compiled.program
-    for column in np.flatnonzero(program.lower > program.upper)[:1]:
-        return "infeasible", f"{compiled.variables[column].name} has a lower bound above its upper bound."
+    if (crossed := program.lower > program.upper).any():
+        return "infeasible", f"{compiled.variables[crossed.argmax()].name} has a lower bound above its upper bound."
     misses = least_misses(program)
     if misses is not None and (misses > _TOLERANCE).any():
         return "infeasible", _conflict(compiled, misses)

@@ -5,7 +5,6 @@ import os
 import time
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import highspy
 import numpy as np
@@ -34,7 +33,7 @@ _VERDICTS = ("infeasible", "unbounded")
 _LIMITS = ("iteration_limit", "mip_max_", "objective_bound", "objective_target")  # in the names of options
 _ROW_TOLERANCE = 1e-6
 
-Options = dict[str, str | float]
+Options = dict[str, object]
 
 
 @cache
@@ -113,8 +112,7 @@ def _suits_active_set(program: Program) -> bool:
 
 
 def _has_tiny_entries(program: Program) -> bool:
-    parts = (part for part in (program.matrix, program.hessian) if part is not None)
-    return any(_is_tiny(part if isinstance(part, np.ndarray) else part.data) for part in parts)
+    return _is_tiny(program.matrix.data) or (program.hessian is not None and _is_tiny(program.hessian.data))
 
 
 def _is_tiny(entries: Vector) -> bool:
@@ -125,8 +123,21 @@ def _is_tiny(entries: Vector) -> bool:
 
 def _load(program: Program, settings: Settings) -> highspy.Highs:
     _swallow_banner()
-    highs, matrix = highspy.Highs(), sparse.csc_matrix(program.matrix)
-    options: dict[str, Any] = {
+    highs = highspy.Highs()
+    if "threads" in settings.options:  # the count is fixed by the process's first solve, until this is called
+        highspy.Highs.resetGlobalScheduler(True)
+    for name, value in _options(program, settings).items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise InputError(f"HiGHS does not take the option {name}={value}.")
+    if highs.passModel(_model(program)) == highspy.HighsStatus.kError:
+        raise InputError("HiGHS refused the model. Look for numbers beyond 1e15 in the data.")
+    if program.start is not None and program.has_integers:
+        highs.setSolution(len(program.start), np.arange(len(program.start), dtype=np.int32), program.start)
+    return highs
+
+
+def _options(program: Program, settings: Settings) -> Options:
+    options: Options = {
         "log_to_console": settings.stream or bool(settings.options.get("output_flag")),
         "output_flag": settings.stream or "log_file" in settings.options,
         "small_matrix_value": SMALLEST_ENTRY if _has_tiny_entries(program) else _USUAL_SMALLEST_ENTRY,
@@ -140,15 +151,13 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
     elif program.hessian is not None:
         options["solver"] = "hipo"
     if not program.has_integers:
-        most = min(_SIMPLEX_ITERATIONS + _SIMPLEX_ITERATIONS_EACH * sum(matrix.shape), highspy.kHighsIInf)
+        most = min(_SIMPLEX_ITERATIONS + _SIMPLEX_ITERATIONS_EACH * sum(program.matrix.shape), highspy.kHighsIInf)
         options |= {"simplex_iteration_limit": most, "ipm_iteration_limit": _INTERIOR_ITERATIONS}
-    if "threads" in settings.options:  # the count is fixed by the process's first solve, until this is called
-        highspy.Highs.resetGlobalScheduler(True)
-    for name, value in (options | dict(settings.options)).items():
-        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-            raise InputError(f"HiGHS does not take the option {name}={value}.")
+    return options | dict(settings.options)
 
-    model = highspy.HighsModel()
+
+def _model(program: Program) -> highspy.HighsModel:
+    model, matrix = highspy.HighsModel(), sparse.csc_matrix(program.matrix)
     lp = model.lp_
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.offset_ = program.cost, program.offset
@@ -162,11 +171,7 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
         triangle, hessian = sparse.tril(program.hessian, format="csc"), model.hessian_
         hessian.dim_ = len(program.cost)
         hessian.start_, hessian.index_, hessian.value_ = triangle.indptr, triangle.indices, triangle.data
-    if highs.passModel(model) == highspy.HighsStatus.kError:
-        raise InputError("HiGHS refused the model. Look for numbers beyond 1e15 in the data.")
-    if program.start is not None and program.has_integers:
-        highs.setSolution(len(program.start), np.arange(len(program.start), dtype=np.int32), program.start)
-    return highs
+    return model
 
 
 def _run(highs: highspy.Highs, program: Program) -> Outcome:
@@ -192,8 +197,10 @@ class Resolver:
     def set_rows(self, rows: np.ndarray, lower: Vector, upper: Vector) -> None:
         self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
 
-    def set_columns(self, columns: np.ndarray, lower: Vector, upper: Vector) -> None:
-        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+    def set_columns(self, columns: np.ndarray, lower: Vector | float, upper: Vector | float) -> None:
+        """The columns may have any shape, to which the bounds are broadcast."""
+        bounds = (np.full(columns.shape, bound, dtype=float).ravel() for bound in (lower, upper))
+        self.highs.changeColsBounds(columns.size, columns.ravel().astype(np.int32), *bounds)
 
     def add_rows(self, rows: sparse.csr_matrix, lower: Vector, upper: Vector) -> None:
         """`program` does not grow with them."""
@@ -221,7 +228,7 @@ class Resolver:
         return replace(
             self.program,
             cost=np.array(lp.col_cost_),
-            matrix=sparse.csc_matrix(entries, shape=(lp.num_row_, lp.num_col_)),
+            matrix=sparse.csc_matrix(entries, shape=(lp.num_row_, lp.num_col_)).tocsr(),
             row_lower=np.array(lp.row_lower_),
             row_upper=np.array(lp.row_upper_),
             lower=np.array(lp.col_lower_),

@@ -3,16 +3,23 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
-from windstore.solvers.program import DEFAULT_GAP, Outcome, Program, Settings
+from windstore.solvers.program import DEFAULT_GAP, Outcome, Program, Run, Settings
 
-Run = Callable[[Program, Settings], Outcome]
+Answer = TypeVar("Answer")
 
 _NEARLY_BINDING = 0.05  # rows this close to a bound, as a share of their range, are added with the broken ones
+
+
+def until_none_broken(solve: Callable[[], Answer], add_broken: Callable[[Answer], bool]) -> Answer:
+    """Row generation. `add_broken` adds the rows that an answer breaks, and says whether there were any."""
+    while add_broken(answer := solve()):
+        pass
+    return answer
 
 
 def solve(run: Run, program: Program, lazy: np.ndarray, settings: Settings) -> Outcome:
@@ -29,7 +36,7 @@ def solve(run: Run, program: Program, lazy: np.ndarray, settings: Settings) -> O
     while True:
         announce(f"Solving the MILP with {settings.solver}, on {rows.active[lazy].sum():,} of {len(lazy):,} lazy rows")
         found = rows.solve_part(program)
-        breaks_rows = rows.add_broken(found.x)
+        breaks_rows = rows.add_broken(found)
         if found.status != "time_limit" and not breaks_rows:
             return found
         best = _better(best, _repaired(rows, program, found) if breaks_rows else found)
@@ -52,28 +59,23 @@ class _Rows:
         left = self.deadline - time.monotonic() if timed else np.inf
         if left <= 0:
             return Outcome("time_limit")
-        rows = np.flatnonzero(self.active)
-        part = replace(
-            variant, matrix=variant.matrix[rows], row_lower=variant.row_lower[rows], row_upper=variant.row_upper[rows]
-        )
-        outcome = self.run(part, replace(self.settings, time_limit=left if left < np.inf else None))
+        limit = left if left < np.inf else None
+        outcome = self.run(variant.with_rows(self.active), replace(self.settings, time_limit=limit))
         if outcome.duals is None:
             return outcome
         duals = np.zeros(len(self.active))
-        duals[rows] = outcome.duals
+        duals[self.active] = outcome.duals
         return replace(outcome, duals=duals)
 
     def solve_whole(self, variant: Program, timed: bool = True) -> Outcome:
-        while self.add_broken((outcome := self.solve_part(variant, timed)).x):
-            pass
-        return outcome
+        return until_none_broken(lambda: self.solve_part(variant, timed), self.add_broken)
 
-    def add_broken(self, x: Vector | None) -> bool:
+    def add_broken(self, outcome: Outcome) -> bool:
         """Whether the point breaks a row that was left out."""
-        if x is None:
+        if outcome.x is None:
             return False
         program = self.program
-        activity = program.matrix @ x
+        activity = program.matrix @ outcome.x
         room = np.minimum(activity - program.row_lower, program.row_upper - activity)
         if not (room[~self.active] < -1e-6).any():
             return False
@@ -96,6 +98,5 @@ def _repaired(rows: _Rows, program: Program, found: Outcome) -> Outcome:
 def _better(one: Outcome, other: Outcome) -> Outcome:
     """The better point of the two, with the higher of their bounds."""
     best = min(one, other, key=lambda outcome: np.inf if outcome.objective is None else outcome.objective)
-    return replace(
-        best, bound=max((outcome.bound for outcome in (one, other) if outcome.bound is not None), default=None)
-    )
+    bounds = [outcome.bound for outcome in (one, other) if outcome.bound is not None]
+    return replace(best, bound=max(bounds, default=None))

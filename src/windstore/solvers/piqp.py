@@ -3,13 +3,10 @@
 It can stall on a problem with no interior, or call it infeasible or unbounded. So only its optima are taken on trust.
 """
 
-import pickle
-import subprocess
-import sys
-import tempfile
 import time
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,43 +15,34 @@ from scipy import sparse
 
 from windstore.errors import InputError, suggest
 from windstore.runtime.arrays import Vector
+from windstore.runtime.child import child_process
 from windstore.solvers.program import Outcome, Program, Settings
 
 _SAFER = {"preconditioner_scale_cost": True, "iterative_refinement_always_enabled": True, "tau": 0.9}
 _KKT_SOLVERS = {name: kind for name, kind in piqp.KKTSolver.__members__.items() if name.startswith("sparse")}
-_CHILD = "from windstore.solvers.piqp import serve; serve()"
 _START_SECONDS = 2  # allowed for starting Python, on top of the limit
 
 
 def solve(program: Program, settings: Settings) -> Outcome:
     if settings.time_limit is None:
-        return _solve_here(program, settings)
+        return Session(settings).solve(program)
     # PIQP has no clock, so a limited solve runs in a process that can be stopped.
     _configured(settings)
-    with tempfile.TemporaryDirectory() as folder:
-        answer = Path(folder, "answer")  # not standard output, where the solver may write its log
+    logs = settings.stream or bool(settings.options.get("verbose"))
+    with child_process(partial(_timed_solve, program, settings), shows_output=logs) as child:
         try:
-            child = subprocess.run(
-                [sys.executable, "-P", "-c", _CHILD, answer],
-                input=pickle.dumps((program, settings)),
-                stdout=None if settings.stream or settings.options.get("verbose") else subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                timeout=settings.time_limit + _START_SECONDS,
-            )
-        except subprocess.TimeoutExpired:
+            outcome, seconds = child.receive(settings.time_limit + _START_SECONDS)
+        except TimeoutError:
             return Outcome("time_limit")
-        if child.returncode:
-            return Outcome("failed", detail=f"its process ended with status {child.returncode}")
-        outcome, seconds = pickle.loads(answer.read_bytes())
+        except ChildProcessError as error:
+            return Outcome("failed", detail=str(error))
+        child.process.wait()  # for the end of its log
     return outcome if seconds <= settings.time_limit else Outcome("time_limit")
 
 
-def serve() -> None:
-    """The other end of a time-limited solve."""
-    request = pickle.load(sys.stdin.buffer)
+def _timed_solve(program: Program, settings: Settings) -> Iterator[tuple[Outcome, float]]:
     start = time.perf_counter()
-    outcome = _solve_here(*request)
-    Path(sys.argv[1]).write_bytes(pickle.dumps((outcome, time.perf_counter() - start)))
+    yield Session(settings).solve(program), time.perf_counter() - start
 
 
 def _configured(settings: Settings) -> piqp.SparseSolver:
@@ -76,10 +64,6 @@ def _kkt_solver(given: object) -> piqp.KKTSolver:
     raise InputError(f"PIQP does not take the option kkt_solver={given}. {suggest(given, _KKT_SOLVERS)}")
 
 
-def _solve_here(program: Program, settings: Settings) -> Outcome:
-    return Session(settings).solve(program)
-
-
 class Session:
     """Solves programs in turn. One that differs from the last only in its vectors is spared PIQP's setup."""
 
@@ -94,9 +78,8 @@ class Session:
 
     def attempt(self, program: Program) -> Outcome:
         """One run, which is optimal or else counts as failed."""
-        rows = sparse.csr_matrix(program.matrix)
-        pattern = _pattern(rows)
-        bounds = _RowBounds(program, rows, pattern)
+        rows, pattern = program.matrix, _pattern(program.matrix)
+        bounds = _RowBounds(program, pattern)
         # PIQP has no presolve, and a variable with equal bounds leaves it no interior.
         free = bounds.lower < bounds.upper
         x = np.where(free, 0.0, bounds.lower)
@@ -137,7 +120,7 @@ class Session:
                 return solver
         free, size = shape.free, len(program.cost)
         hessian = sparse.csc_matrix((size, size)) if program.hessian is None else program.hessian
-        rows = sparse.csr_matrix(program.matrix)[:, free]
+        rows = program.matrix[:, free]
         solver = _configured(self.settings)
         solver.setup(
             P=hessian[free][:, free].tocsc(), A=rows[shape.equal].tocsc(), G=rows[shape.ranged].tocsc(), **vectors
@@ -178,8 +161,8 @@ def _confirmed(first: Outcome, program: Program, settings: Settings) -> Outcome:
 class _RowBounds:
     """Rows with one free variable, turned into bounds on it. A fixed size makes most of `sizing`'s rows so."""
 
-    def __init__(self, program: Program, rows: sparse.csr_matrix, pattern: sparse.csr_matrix) -> None:
-        free = program.lower != program.upper
+    def __init__(self, program: Program, pattern: sparse.csr_matrix) -> None:
+        rows, free = program.matrix, program.lower != program.upper
         fixed_part = rows @ np.where(free, 0.0, program.lower)
         self.absorbed = pattern @ free == 1
         self.rows = np.flatnonzero(self.absorbed)

@@ -1,14 +1,17 @@
 """What goes into a solver and what comes out, as arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from windstore.errors import InputError
+from windstore.errors import InputError, NoOptimumError
 from windstore.runtime.arrays import Vector
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 DEFAULT_GAP = 1e-7
 
@@ -21,13 +24,13 @@ class Program:
     """
 
     cost: Vector
-    matrix: Any  # sparse or dense
+    matrix: "sparse.csr_matrix"
     row_lower: Vector
     row_upper: Vector
     lower: Vector
     upper: Vector
     integer: NDArray[np.bool_] | None = None
-    hessian: Any = None  # sparse
+    hessian: "sparse.csc_matrix | None" = None
     offset: float = 0.0
     sign: int = 1
     start: Vector | None = None  # a known solution of a MILP
@@ -40,6 +43,14 @@ class Program:
     def kind(self) -> str:
         """LP, MILP, QP or MIQP."""
         return ("MI" if self.has_integers else "") + ("LP" if self.hessian is None else "QP")
+
+    def with_rows(self, rows: np.ndarray) -> "Program":
+        return replace(self, matrix=self.matrix[rows], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows])
+
+    def with_columns(self, columns: np.ndarray) -> "Program":
+        """The LP in only these variables, as if the others were 0."""
+        lower, upper = self.lower[columns], self.upper[columns]
+        return Program(self.cost[columns], self.matrix[:, columns], self.row_lower, self.row_upper, lower, upper)
 
     def reduced_costs(self, x: Vector, duals: Vector) -> Vector:
         gradient = self.cost if self.hessian is None else self.cost + self.hessian @ x
@@ -62,7 +73,7 @@ class Settings:
     solver: str | None = None
     time_limit: float | None = None
     gap: float | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, object] = field(default_factory=dict)
     stream: bool = False
     executable: str | None = None
 
@@ -75,6 +86,12 @@ class Settings:
     def after(self, seconds: float) -> "Settings":
         """With what is left of the time limit."""
         return self if self.time_limit is None else replace(self, time_limit=max(self.time_limit - seconds, 1e-6))
+
+
+class Optimum(NamedTuple):
+    objective: float
+    x: Vector
+    duals: Vector
 
 
 @dataclass(frozen=True)
@@ -99,6 +116,15 @@ class Outcome:
         if self.objective is None or self.bound is None or not np.isfinite(self.bound):
             return None
         return relative_gap(self.objective, self.bound)
+
+    def optimum(self, failure: str) -> Optimum:
+        """Of an LP or a QP. Any other ending raises, with a message that starts with `failure`."""
+        if self.status != "optimal" or self.objective is None or self.x is None or self.duals is None:
+            raise NoOptimumError(f"{failure}: {self.detail}.", self.status)
+        return Optimum(self.objective, self.x, self.duals)
+
+
+Run = Callable[[Program, Settings], Outcome]
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -7,7 +7,6 @@ LP's duals are valid duals of the first, and they price that step exactly.
 
 import numpy as np
 
-from windstore.errors import NoOptimumError
 from windstore.runtime.arrays import Vector
 from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Program
@@ -28,10 +27,8 @@ class Sensitivity:
         self._shift(equations, columns, steps)
         outcome = self._steps.solve()
         self._shift(equations, columns, 0.0)
-        if outcome.duals is None:
-            raise NoOptimumError(f"The prices could not be found: HiGHS ended with {outcome.detail}.")
         duals = np.zeros(len(self.binds))
-        duals[self.binds] = outcome.duals
+        duals[self.binds] = outcome.optimum("The prices could not be found").duals
         return duals
 
     def _shift(self, equations: np.ndarray, columns: np.ndarray, step: Vector | float) -> None:
@@ -42,8 +39,6 @@ class Sensitivity:
 
 def _limits_at(values: Vector, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     """The limits on a small change of each value: 0 on a side where it is at its limit, and otherwise none."""
-    at_lower, at_upper = (
-        (values <= lower + _BINDING) | (lower == upper),
-        (values >= upper - _BINDING) | (lower == upper),
-    )
+    at_lower = (values <= lower + _BINDING) | (lower == upper)
+    at_upper = (values >= upper - _BINDING) | (lower == upper)
     return np.where(at_lower, 0.0, -np.inf), np.where(at_upper, 0.0, np.inf)

@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from windstore.solvers.lazy import Run
-from windstore.solvers.program import Outcome, Program, Settings
+from windstore.solvers.program import Outcome, Program, Run, Settings
 
 
 def solve(run: Run, program: Program, settings: Settings) -> Outcome:

@@ -87,8 +87,6 @@ def optimise(instance: pyo.Block, settings: Settings) -> tuple[Solution, Compile
             name = outcome.stand_in
     else:
         outcome = by_name.solve(instance, settings, rows, kind)
-        if compiled and outcome.status == "optimal":
-            _bound_unseen(compiled)
     if outcome.status != "optimal" or outcome.objective is None:
         suffixes.forget_last_solve(instance)
         raise no_optimum(outcome, settings, kind, sign, compiled, getattr(instance, "infeasible_hint", ""))
@@ -108,9 +106,8 @@ def _solve_matrices(instance: pyo.Block, compiled: Compiled, settings: Settings)
     scales = conditioning.row_scales(compiled.program)
     program = conditioning.with_scaled_rows(compiled.program, scales)
     if getattr(instance, "starts_from_values", False):
-        program = replace(
-            program, start=np.array([variable.value or 0 for variable in compiled.variables], dtype=float)
-        )
+        start = np.array([variable.value or 0 for variable in compiled.variables], dtype=float)
+        program = replace(program, start=start)
     outcome = lazy.solve(run, program, seldom, settings) if len(seldom) else slack_rows.solve(run, program, settings)
     if outcome.status != "optimal" or outcome.x is None:
         return outcome, ()
@@ -121,20 +118,9 @@ def _solve_matrices(instance: pyo.Block, compiled: Compiled, settings: Settings)
     if outcome.duals is None:
         return outcome, notes
     if instance.component("rc") is not None:
-        suffixes.fill(
-            instance, "rc", compiled.variables, program.sign * program.reduced_costs(outcome.x, outcome.duals)
-        )
+        reduced_costs = program.sign * program.reduced_costs(outcome.x, outcome.duals)
+        suffixes.fill(instance, "rc", compiled.variables, reduced_costs)
     return replace(outcome, duals=scales * outcome.duals), notes
-
-
-def _bound_unseen(compiled: Compiled) -> None:
-    """A variable that is in no row never reaches a named solver, and keeps a value that its bounds may exclude."""
-    program = compiled.program
-    for column in np.flatnonzero(np.diff(program.matrix.tocsc().indptr) == 0):
-        if (variable := compiled.variables[column]).value is not None:
-            variable.set_value(
-                float(np.clip(variable.value, program.lower[column], program.upper[column])), skip_validation=True
-            )
 
 
 def _lazy_rows(instance: pyo.Block, compiled: Compiled) -> np.ndarray:

@@ -21,20 +21,25 @@ def verdict(program: Program) -> str | None:
     return "unbounded" if status == "optimal" and improving_ray(program) is not None else None
 
 
+def elastic(program: Program, slacks: sparse.csr_matrix) -> Program:
+    """The program with more columns, each from 0 up, whose sum is the only cost."""
+    count = slacks.shape[1]
+    return Program(
+        cost=np.r_[0 * program.cost, np.ones(count)],
+        matrix=sparse.hstack([program.matrix, slacks], format="csr"),
+        row_lower=program.row_lower,
+        row_upper=program.row_upper,
+        lower=np.r_[program.lower, np.zeros(count)],
+        upper=np.r_[program.upper, np.full(count, np.inf)],
+        integer=None if program.integer is None else np.r_[program.integer, np.zeros(count, dtype=bool)],
+    )
+
+
 def least_misses(program: Program) -> Vector | None:
     """How far the cheapest repair breaks each row, when any may be broken at a price. None if it was not found."""
     rows, columns = program.matrix.shape
-    identity = sparse.identity(rows)
-    elastic = Program(
-        cost=np.r_[np.zeros(columns), np.ones(2 * rows)],
-        matrix=sparse.hstack([program.matrix, identity, -identity]),
-        row_lower=program.row_lower,
-        row_upper=program.row_upper,
-        lower=np.r_[program.lower, np.zeros(2 * rows)],
-        upper=np.r_[program.upper, np.full(2 * rows, np.inf)],
-        integer=None if program.integer is None else np.r_[program.integer, np.zeros(2 * rows, dtype=bool)],
-    )
-    outcome = highs.solve(elastic, _SETTINGS)
+    identity = sparse.identity(rows, format="csr")
+    outcome = highs.solve(elastic(program, sparse.hstack([identity, -identity], format="csr")), _SETTINGS)
     if outcome.status != "optimal" or outcome.x is None:
         return None
     return np.asarray(outcome.x[columns:].reshape(2, rows).sum(axis=0))
@@ -46,7 +51,7 @@ def improving_ray(program: Program) -> Vector | None:
     flat = np.zeros(curvature.shape[0])
     directions = Program(
         cost=program.cost,
-        matrix=sparse.vstack([sparse.csr_matrix(program.matrix), curvature]),
+        matrix=sparse.vstack([program.matrix, curvature], format="csr"),
         row_lower=np.r_[_cone(program.row_lower, -np.inf), flat],
         row_upper=np.r_[_cone(program.row_upper, np.inf), flat],
         lower=_cone(program.lower, -1),

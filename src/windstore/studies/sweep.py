@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from windstore.runtime.execution import run_all
 from windstore.runtime.limits import require_few_points
 
 Sweeps = str | Iterable[str] | Mapping[str, Sequence[float] | None]
-Point = Callable[[str, float], list[dict[str, Any]]]
+Point = Callable[[str, float], Sequence[Mapping[str, object]]]
 
 
 def sweep_axes(
@@ -42,5 +41,5 @@ def run_sweeps(point: Point, axes: Mapping[str, Sequence[float]]) -> pd.DataFram
     return pd.DataFrame([row for rows in found for row in rows]) if tasks else None
 
 
-def _labelled_rows(point: Point, task: tuple[str, float]) -> list[dict[str, Any]]:
-    return [{"parameter": task[0], "value": task[1]} | row for row in point(*task)]
+def _labelled_rows(point: Point, task: tuple[str, float]) -> list[dict[str, object]]:
+    return [{"parameter": task[0], "value": task[1], **row} for row in point(*task)]

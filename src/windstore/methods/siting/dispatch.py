@@ -1,8 +1,9 @@
-"""Each day's least cost with given stores. This is `siting`'s second stage, with shift factors for its angles.
+"""Each day's least cost with given stores. This is `siting`'s second stage, with the PTDF in place of its angles.
 
 Only the buses with a store get its variables, and a line gets its limit in an hour only once that has been broken.
 """
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,23 +11,27 @@ import numpy as np
 from scipy import sparse
 
 from windstore.errors import NoOptimumError
-from windstore.methods.siting.system import System, storage_rows
+from windstore.methods.line_limits import NetworkLP
+from windstore.methods.siting.compiling import SUPPLIES, Part
+from windstore.methods.siting.problem import SitingProblem
 from windstore.runtime.arrays import Vector
 from windstore.runtime.execution import run_all
-from windstore.solvers.highs import Resolver
-from windstore.solvers.program import Program
+from windstore.solvers.program import Optimum
 
 _DAYS_IN_A_TASK = 15  # each starts from the basis of the one before
-_LINES_AT_ONCE = 4  # in each hour; the worst few often relieve the rest
+_LINES_AT_ONCE = 4
 
 
-class Dispatched(NamedTuple):
-    """By day: the cost and its slopes by site and size, the prices by period and bus, and hours or MWh of the rest."""
+class NetworkDispatch(NamedTuple):
+    """By day: the cost and its slope in each size of each site, and the prices by period and bus.
+
+    `is_full` says by period and line whether the limit binds. The rest are MWh.
+    """
 
     cost: Vector
     slopes: Vector
     prices: Vector
-    hours_full: Vector
+    is_full: np.ndarray
     spilt: Vector
     unserved: Vector
     burnt: Vector
@@ -35,129 +40,75 @@ class Dispatched(NamedTuple):
 class Dispatcher:
     """Dispatches all the days, and remembers which limits have mattered."""
 
-    def __init__(self, system: System) -> None:
-        self.system = system
-        firsts = range(0, len(system.probability), _DAYS_IN_A_TASK)
-        self._parts = {
-            f"the days from number {first + 1}": system.on(slice(first, first + _DAYS_IN_A_TASK)) for first in firsts
-        }
-        self._limited = [np.zeros((system.demand.shape[1], len(system.line_limit)), dtype=bool) for _ in firsts]
+    def __init__(self, problem: SitingProblem) -> None:
+        self.problem = problem
+        self._was_full = np.zeros((*problem.demand.shape[:2], len(problem.line_limit)), dtype=bool)
 
-    def run(self, sites: np.ndarray, sizes: Vector, stage: str) -> Dispatched:
+    def run(self, sites: np.ndarray, sizes: Vector, stage: str) -> NetworkDispatch:
         """`sizes` has a power and a capacity for each of the sites."""
-        tasks = {
-            name: (part, limited) for (name, part), limited in zip(self._parts.items(), self._limited, strict=True)
-        }
-        answers = run_all(partial(_run_days, sites, sizes), tasks, stage)
-        self._limited = [limited for _, limited in answers]
-        return Dispatched(*map(np.array, zip(*(day for days, _ in answers for day in days), strict=True)))
+        problem, tasks = self.problem, {}
+        for first in range(0, len(problem.probability), _DAYS_IN_A_TASK):
+            days = slice(first, first + _DAYS_IN_A_TASK)
+            some = replace(problem, demand=problem.demand[days], wind=problem.wind[days])
+            tasks[f"the days from number {first + 1}"] = some, self._was_full[days].any(axis=0)
+        answers = run_all(partial(_run_days, problem.day.part(sites, SUPPLIES), sizes), tasks, stage)
+        found = NetworkDispatch(*map(np.array, zip(*(day for days in answers for day in days), strict=True)))
+        self._was_full = found.is_full
+        return found
 
-    def without_stores(self) -> Dispatched:
+    def without_stores(self) -> NetworkDispatch:
         """All NaN if some day cannot be met without a store."""
         try:
             return self.run(np.zeros(0, dtype=int), np.zeros((0, 2)), "Dispatching without storage")
         except NoOptimumError as error:
             if error.status != "infeasible":
                 raise
-        days, lines = len(self.system.probability), len(self.system.line_limit)
-        shapes = days, (days, 0, 2), self.system.demand.shape, (days, lines), days, days, days
-        return Dispatched(*(np.full(shape, np.nan) for shape in shapes))
+        days = len(self.problem.probability)
+        shapes = days, (days, 0), self.problem.demand.shape, self._was_full.shape, days, days, days
+        return NetworkDispatch(*(np.full(shape, np.nan) for shape in shapes))
 
 
-def _run_days(sites: np.ndarray, sizes: Vector, task: tuple[System, np.ndarray]) -> tuple[list[Dispatched], np.ndarray]:
-    system, limited = task
-    day = _Day(system, sites, sizes)
-    day.limit(*np.nonzero(limited))
-    return [day.solve(demand, wind) for demand, wind in zip(system.demand, system.wind, strict=True)], day.has_bound
+def _run_days(part: Part, sizes: Vector, task: tuple[SitingProblem, np.ndarray]) -> list[NetworkDispatch]:
+    problem, was_full = task
+    day = _Day(problem, part)
+    part.resize(day.solver, sizes)
+    day.solver.add_limits(*np.nonzero(was_full))
+    return [day.solve(demand, wind) for demand, wind in zip(problem.demand, problem.wind, strict=True)]
 
 
 class _Day:
-    """An LP whose columns are by kind and then period: units, farms, load shed, and each site's three."""
+    """The stores' rows, and then a row for each period, in which all the injections add up to the load."""
 
-    def __init__(self, system: System, sites: np.ndarray, sizes: Vector) -> None:
-        self.system, self.periods = system, system.demand.shape[1]
-        periods, self.loads = self.periods, np.flatnonzero((system.demand > 0).any(axis=(0, 1)))
-        sources = np.r_[system.generator_bus, system.farm_bus, self.loads]
-        self.bus, self.sign = (
-            np.r_[sources, sites.repeat(3)].astype(int),
-            np.r_[np.ones(len(sources)), np.tile([-1, 1, 0], len(sites))],
+    def __init__(self, problem: SitingProblem, part: Part) -> None:
+        self.problem, self.part = problem, part
+        stores, (_, periods, buses) = part.program, problem.demand.shape
+        totals = sparse.kron(sparse.eye(periods), np.ones((1, buses))) @ part.injections
+        program = replace(
+            stores,
+            matrix=sparse.vstack([stores.matrix, totals], format="csr"),
+            row_lower=np.r_[stores.row_lower, np.zeros(periods)],
+            row_upper=np.r_[stores.row_upper, np.zeros(periods)],
         )
-        self.farms, self.first_site = len(system.generator_bus) + np.arange(len(system.farm_bus)), len(sources)
-        prices = np.r_[
-            system.cost_linear, 0 * self.farms, np.full(len(self.loads), system.unserved_cost), np.zeros(3 * len(sites))
-        ]
-        upper = np.r_[
-            system.power_max,
-            0 * self.farms,
-            0 * self.loads,
-            np.c_[np.full((len(sites), 2), np.inf), sizes[:, 1]].ravel(),
-        ]
-        stores = sparse.kron(sparse.eye(len(sites)), storage_rows(system.store, periods), format="csr")
-        stores = sparse.hstack([sparse.csr_matrix((stores.shape[0], len(sources) * periods)), stores])
-        matrix = sparse.vstack([sparse.kron(self.sign[None], sparse.eye(periods)), stores], format="csr")
-        matrix.eliminate_zeros()
-        row_lower, row_upper = (
-            np.r_[0, np.c_[np.zeros(len(sites)), end].ravel()].repeat(periods)
-            for end in (np.full(len(sites), -np.inf), sizes[:, 0])
-        )
-        cost = system.store.step_hours * prices.repeat(periods)
-        self.solver = Resolver(Program(cost, matrix, row_lower, row_upper, 0 * cost, upper.repeat(periods)))
-        self.first_line_row, (self.hours, self.lines) = len(row_lower), np.zeros((2, 0), dtype=int)
-        self.has_bound = np.zeros((periods, len(system.line_limit)), dtype=bool)
+        self.balance_rows = len(stores.row_lower) + np.arange(periods)
+        self.solver = NetworkLP(program, part.injections, problem.ptdf, problem.line_limit, _LINES_AT_ONCE)
 
-    def limit(self, hours: np.ndarray, lines: np.ndarray) -> None:
-        """Add the rows of some lines in some periods. `solve` gives them their bounds."""
-        weights = self.system.shares[lines][:, self.bus] * self.sign
-        row, kind = np.nonzero(weights)
-        shape = len(lines), len(self.bus) * self.periods
-        rows = sparse.csr_matrix((weights[row, kind], (row, kind * self.periods + hours[row])), shape=shape)
-        self.solver.add_rows(rows, *np.full((2, len(lines)), [[-np.inf], [np.inf]]))
-        self.hours, self.lines = np.r_[self.hours, hours], np.r_[self.lines, lines]
+    def solve(self, demand: Vector, wind: Vector) -> NetworkDispatch:
+        self.solver.set_columns(self.part.columns["wind_used"], 0.0, wind)
+        self.solver.set_columns(self.part.columns["unserved"], 0.0, demand.clip(0))
+        self.solver.set_rows(self.balance_rows, demand.sum(axis=1), demand.sum(axis=1))
+        self.solver.set_fixed_flow(self.problem.loop_flow - demand @ self.problem.ptdf.T)
+        return self._summary(self.solver.solve().optimum("A day cannot be dispatched"), wind)
 
-    def solve(self, demand: Vector, wind: Vector) -> Dispatched:
-        system, total = self.system, demand.sum(axis=1)
-        available = np.r_[wind.T.ravel(), demand[:, self.loads].clip(0).T.ravel()]
-        self.solver.set_columns(
-            len(system.generator_bus) * self.periods + np.arange(len(available)), 0 * available, available
-        )
-        self.solver.set_rows(np.arange(self.periods), total, total)
-        unsupplied = system.loop_flow - demand @ system.shares.T
-        while True:
-            limit, given = system.line_limit[self.lines], unsupplied[self.hours, self.lines]
-            self.solver.set_rows(self.first_line_row + np.arange(len(limit)), -limit - given, limit - given)
-            outcome = self.solver.solve()
-            if outcome.status != "optimal" or outcome.x is None or outcome.duals is None:
-                raise NoOptimumError(f"A day cannot be dispatched: {outcome.detail}.", outcome.status)
-            values = outcome.x.reshape(-1, self.periods)
-            excess = np.abs(unsupplied + values.T @ (system.shares[:, self.bus] * self.sign).T) - system.line_limit
-            excess[self.hours, self.lines] = 0
-            if not (excess > 1e-6).any():
-                return self._summary(values, outcome.duals, wind)
-            worst = excess >= np.sort(excess, axis=1)[:, [-min(_LINES_AT_ONCE, excess.shape[1])]]
-            self.limit(*np.nonzero(worst & (excess > 1e-6)))
-
-    def _summary(self, values: Vector, duals: Vector, wind: Vector) -> Dispatched:
-        system, program, step = self.system, self.solver.program, self.system.store.step_hours
-        by_line = np.zeros(self.has_bound.shape)
-        by_line[self.hours, self.lines] = duals[self.first_line_row :]
-        binds = np.abs(by_line) > 1e-7
-        self.has_bound |= binds
-        prices = (duals[: self.periods, None] + by_line @ system.shares) / step
-        laws, converters = duals[self.periods : self.first_line_row].reshape(-1, 2, self.periods).swapaxes(0, 1)
-        slopes = np.c_[converters.sum(axis=1), (np.roll(laws, -1, axis=1) - laws).clip(None, 0).sum(axis=1)]
-        charge, discharge, _ = values[self.first_site :].reshape(-1, 3, self.periods).swapaxes(0, 1)
-        round_trip = system.store.charge_efficiency * system.store.discharge_efficiency
-        burnt = np.minimum(charge * round_trip, discharge).sum() * (1 / round_trip - 1)
-        spilt, shed = (
-            wind.sum() - values[self.farms].sum(),
-            values[self.first_site - len(self.loads) : self.first_site].sum(),
-        )
-        return Dispatched(
-            program.cost @ values.ravel(),
-            slopes,
-            prices,
-            step * binds.sum(axis=0),
-            step * spilt,
-            step * shed,
-            step * burnt,
+    def _summary(self, optimum: Optimum, wind: Vector) -> NetworkDispatch:
+        step, round_trip = self.problem.step_hours, self.problem.round_trip
+        values = {name: optimum.x[columns] for name, columns in self.part.columns.items()}
+        line_duals = self.solver.line_duals(optimum.duals)
+        return NetworkDispatch(
+            cost=np.array(optimum.objective),
+            slopes=self.part.slopes(optimum).ravel(),
+            prices=(optimum.duals[self.balance_rows, None] + line_duals @ self.problem.ptdf) / step,
+            is_full=np.abs(line_duals) > 1e-7,
+            spilt=step * (wind - values["wind_used"]).sum(),
+            unserved=step * values["unserved"].sum(),
+            burnt=step * np.minimum(values["charge"] * round_trip, values["discharge"]).sum() * (1 / round_trip - 1),
         )

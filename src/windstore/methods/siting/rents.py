@@ -4,16 +4,16 @@ For 1 MW, the earnings are concave in the store's hours. So a solve at some hour
 tangents meet lies a bound on the best share.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from windstore.errors import NoOptimumError
-from windstore.methods.siting.system import System, storage_rows
+from windstore.methods.siting.compiling import Part
+from windstore.methods.siting.problem import SitingProblem
 from windstore.runtime.arrays import Vector
 from windstore.solvers.highs import Resolver
-from windstore.solvers.program import Program
 
 _MOST_STEPS = 40
 _DAYS_AT_ONCE = 30
@@ -27,18 +27,21 @@ class Rent(NamedTuple):
     hours: float
 
 
-class Appraiser:
-    def __init__(self, system: System) -> None:
-        self.system, self.costs, self.hours = system, system.costs.clip(1e-9), 2.0
-        days, periods = system.demand.shape[:2]
-        self.parts = [slice(first, min(days, first + _DAYS_AT_ONCE)) for first in range(0, days, _DAYS_AT_ONCE)]
-        self.solvers = [self._store_for(part.stop - part.start, periods) for part in self.parts]
+class _Appraiser:
+    def __init__(self, problem: SitingProblem) -> None:
+        self.problem, self.costs, self.hours = problem, problem.costs.clip(1e-9), 2.0
+        store, days = problem.day.part(np.zeros(1, dtype=int)), np.arange(len(problem.probability))
+        self.batches = []
+        for batch in np.split(days, days[_DAYS_AT_ONCE::_DAYS_AT_ONCE]):
+            stores = _side_by_side(store, len(batch))
+            self.batches.append((batch, stores, Resolver(stores.program)))
 
     def rent(self, prices: Vector, enough: float) -> Rent:
         """At one bus's prices, by day and period. The search stops early if the share is sure to be below `enough`."""
-        for part, solver in zip(self.parts, self.solvers, strict=True):
-            paid = self.system.store.step_hours * prices[part]
-            solver.set_costs(np.hstack([paid, -paid, 0 * paid]).ravel())
+        for days, stores, solver in self.batches:
+            costs, paid = np.zeros(len(stores.program.cost)), self.problem.step_hours * prices[days].T
+            costs[stores.columns["charge"]], costs[stores.columns["discharge"]] = paid, -paid
+            solver.set_costs(costs)
         hours, best, sides = self.hours, Rent(0.0, np.inf, self.hours), {}
         for _ in range(_MOST_STEPS):
             tangent = self._tangent(hours)
@@ -57,28 +60,27 @@ class Appraiser:
 
     def _tangent(self, hours: float) -> Vector:
         """What the MW and each MWh earn in a day."""
-        periods, earned = self.system.demand.shape[1], np.zeros(2)
-        for part, solver in zip(self.parts, self.solvers, strict=True):
-            levels = np.arange(len(solver.program.cost)).reshape(-1, 3, periods)[:, 2].ravel()
-            solver.set_columns(levels, np.zeros(len(levels)), np.full(len(levels), hours))
-            outcome = solver.solve()
-            if outcome.duals is None:
-                raise NoOptimumError(f"A bus could not be appraised: {outcome.detail}.", outcome.status)
-            laws, converters = outcome.duals.reshape(-1, 2, periods).swapaxes(0, 1)
-            by_day = np.c_[-converters.sum(axis=1), (laws - np.roll(laws, -1, axis=1)).clip(0).sum(axis=1)]
-            earned += self.system.probability[part] @ by_day
+        earned = np.zeros(2)
+        for days, stores, solver in self.batches:
+            stores.resize(solver, np.array([1, hours]))
+            optimum = solver.solve().optimum("A bus could not be appraised")
+            earned -= self.problem.probability[days] @ stores.slopes(optimum)
         return earned
 
-    def _store_for(self, days: int, periods: int) -> Resolver:
-        matrix = sparse.kron(sparse.eye(days), storage_rows(self.system.store, periods), format="csr")
-        row_lower, row_upper = (np.tile(np.repeat([0, end], periods), days) for end in (-np.inf, 1.0))
-        cost = np.zeros(matrix.shape[1])
-        return Resolver(Program(cost, matrix, row_lower, row_upper, cost, cost + np.inf))
+
+def _side_by_side(store: Part, count: int) -> Part:
+    """A copy of a store for each of some days."""
+    one = store.program
+    names = "cost", "lower", "upper", "row_lower", "row_upper"
+    vectors = {name: np.tile(getattr(one, name), count) for name in names}
+    program = replace(one, matrix=sparse.kron(sparse.eye(count), one.matrix, format="csr"), **vectors)
+    columns = {name: places + len(one.cost) * np.arange(count) for name, places in store.columns.items()}
+    return store._replace(program=program, columns=columns)
 
 
-def rents(system: System, prices: Vector, buses: np.ndarray, enough: float = 0.0) -> dict[int, Rent]:
+def rents(problem: SitingProblem, prices: Vector, buses: np.ndarray, enough: float = 0.0) -> dict[int, Rent]:
     """Buses with the same prices share an answer. Like prices follow each other, which keeps the solves short."""
-    appraiser, found, answers = Appraiser(system), {}, {}
+    appraiser, found, answers = _Appraiser(problem), {}, {}
     for bus in buses[np.argsort(prices[..., buses].std(axis=(0, 1)), kind="stable")].tolist():
         pattern = hash(prices[..., bus].round(6).tobytes())
         if pattern not in answers:

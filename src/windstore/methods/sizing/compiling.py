@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -22,45 +21,42 @@ SIZE = ("energy_capacity", "power_rating", "initial_energy")
 BY_DAY = ("SCENARIOS", "probability", "demand", "wind")
 
 
-def shared_by_days(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if name not in BY_DAY}
+def shared_by_days(parameters: pyo.Block) -> dict[str, object]:
+    shared = (parameter for parameter in parameters.component_objects(pyo.Param) if parameter.name not in BY_DAY)
+    return {"GENERATORS": list(parameters.GENERATORS)} | {item.name: item.extract_values() for item in shared}
 
 
-def compile_days(parameters: pyo.Block, shared: dict[str, Any], settings: Settings) -> Days:
+def compile_days(parameters: pyo.Block, settings: Settings) -> Days:
     arrays = (as_array(parameters.component(name)) for name in BY_DAY[1:])
-    return Days(_compile_day(shared, settings), list(parameters.SCENARIOS), *arrays)
+    return Days(compile_day(shared_by_days(parameters), settings), list(parameters.SCENARIOS), *arrays)
+
+
+def compile_day(shared: Mapping[str, object], settings: Settings) -> DayModel:
+    m = load_instance("sizing", shared, SCENARIOS=["day"], demand=0, wind=0)
+    compiled = compile_instance(m)
+    program, columns = compiled.program, np.concatenate([compiled.columns(m.component(name)) for name in SIZE])
+    capital = program.cost[columns]
+    program.cost[columns] = 0
+    solver = choose(program.kind, settings.solver, m.linear_hint)
+    if solver not in MATRIX_SOLVERS:  # it still does the one large solve, and ours do the days
+        solver = choose(program.kind, None)
+    supplies = (compiled.columns(supply).reshape(len(m.PERIODS), -1) for supply in (m.output, m.spill, m.unserved))
+    return DayModel(
+        program=program,
+        settings=replace(settings, gap=None, time_limit=None, solver=solver),
+        capital=capital,
+        size_columns=columns,
+        balance_rows=compiled.rows(m.balance),
+        ramp_rows=compiled.rows(m.ramp).reshape(len(m.PERIODS) - 1, len({g for _, _, g in m.ramp})),
+        supply_columns=np.hstack(list(supplies)),
+        columns={name: compiled.columns(m.component(name)) for name in ("spill", "charge", "discharge", "level")},
+        step_hours=m.step_hours.value,
+        round_trip=m.charge_efficiency.value * m.discharge_efficiency.value,
+        column_kinds=_kinds(compiled.variables),
+        row_kinds=_kinds(compiled.constraints),
+    )
 
 
 def _kinds(items: Sequence[VarData] | Sequence[ConstraintData]) -> np.ndarray:
-    return np.r_[
-        0, np.cumsum([one.parent_component() is not other.parent_component() for one, other in pairwise(items)])
-    ]
-
-
-def _compile_day(shared: dict[str, Any], settings: Settings) -> DayModel:
-    m = load_instance("sizing", shared, SCENARIOS=["day"], demand=0, wind=0)
-    compiled = compile_instance(m)
-    columns = np.concatenate([compiled.columns(m.component(name)) for name in SIZE])
-    capital = compiled.program.cost[columns]
-    compiled.program.cost[columns] = 0
-    # A solver that takes no matrices still does the one large solve, and ours do the days.
-    solver = choose(compiled.program.kind, settings.solver, m.linear_hint)
-    return DayModel(
-        compiled.program,
-        replace(
-            settings,
-            gap=None,
-            time_limit=None,
-            solver=solver if solver in MATRIX_SOLVERS else choose(compiled.program.kind, None),
-        ),
-        capital,
-        columns,
-        compiled.rows(m.balance),
-        compiled.rows(m.ramp),
-        np.hstack([compiled.columns(supply).reshape(len(m.PERIODS), -1) for supply in (m.output, m.spill, m.unserved)]),
-        {name: compiled.columns(m.component(name)) for name in ("spill", "charge", "discharge", "level")},
-        m.step_hours.value,
-        m.charge_efficiency.value * m.discharge_efficiency.value,
-        _kinds(compiled.variables),
-        _kinds(compiled.constraints),
-    )
+    changes = [one.parent_component() is not other.parent_component() for one, other in pairwise(items)]
+    return np.r_[0, np.cumsum(changes)]

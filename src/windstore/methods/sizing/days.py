@@ -45,7 +45,7 @@ class DayModel:
     capital: Vector
     size_columns: np.ndarray
     balance_rows: np.ndarray
-    ramp_rows: np.ndarray
+    ramp_rows: np.ndarray  # by period after the first, and generator with a limit
     supply_columns: np.ndarray  # by period: each generator's output, spill and unserved load
     columns: dict[str, np.ndarray]
     step_hours: float
@@ -144,22 +144,11 @@ def _day_program(model: DayModel, size: Vector | None, demand: Vector, wind: Vec
 
 def _least_surplus(model: DayModel, day: Program) -> tuple[Vector, Vector]:
     """The least MW to throw away in each period for a day to be feasible, and the slope of their sum in the size."""
-    from windstore.solvers import highs  # late, since it brings in Pyomo
+    from windstore.solvers import highs, verdicts  # late, since they bring in Pyomo
 
-    periods = len(model.balance_rows)
-    thrown = sparse.identity(len(day.row_lower), format="csc")[:, model.balance_rows]
-    elastic = Program(
-        cost=np.r_[0 * day.cost, np.ones(periods)],
-        matrix=sparse.hstack([day.matrix, -thrown]),
-        row_lower=day.row_lower,
-        row_upper=day.row_upper,
-        lower=np.r_[day.lower, np.zeros(periods)],
-        upper=np.r_[day.upper, np.full(periods, np.inf)],
-    )
-    outcome = highs.solve(elastic, Settings())
-    if outcome.x is None or outcome.duals is None:
-        raise NoOptimumError(f"a day's surplus could not be found: {outcome.detail}.")
-    return outcome.x[-periods:].clip(0), -(outcome.duals @ day.matrix)[model.size_columns]
+    thrown = sparse.identity(len(day.row_lower), format="csr")[:, model.balance_rows]
+    _, x, duals = highs.solve(verdicts.elastic(day, -thrown), Settings()).optimum("a day's surplus could not be found")
+    return x[len(day.cost) :].clip(0), -(duals @ day.matrix)[model.size_columns]
 
 
 def _solve_with_surplus(solve: Solve, model: DayModel, day: Program) -> tuple[Outcome, float, Vector]:
@@ -189,7 +178,7 @@ def _solve_day(
     x = outcome.x
     level, (burnt, flow) = x[model.columns["level"]], burnt_and_flow(model, x, demand, wind)
     return Dispatched(
-        cost=base.evaluate(x),  # type: ignore[arg-type]
+        cost=np.array(base.evaluate(x)),
         slope=-(outcome.duals @ base.matrix)[columns],
         size=model.trim(x[columns], level, flow) if size is None else x[columns],
         price=outcome.duals[model.balance_rows] / model.step_hours,
@@ -198,7 +187,7 @@ def _solve_day(
         flow=flow,
         strained=np.abs(base.matrix @ x)[model.ramp_rows] > _STRAINED * base.row_upper[model.ramp_rows],
         positions=_positions(day, x, model.supply_columns),
-        surplus=surplus,  # type: ignore[arg-type]
+        surplus=np.array(surplus),
         surplus_slope=surplus_slope,
     )
 

@@ -22,7 +22,7 @@ _TOLERANCE = 1e-8  # PIQP's own
 
 def solve_screened(whole: Tiled, model: DayModel, without_store: Dispatched, settings: Settings) -> Outcome:
     """The optimum of the whole program, with its duals."""
-    slack_rows = whole.rows[:, model.ramp_rows][~_near(without_store.strained, model)]
+    slack_rows = whole.rows[:, model.ramp_rows][_all_around(~without_store.strained)]
     run = partial(_solve_scaled, len(whole.rows) / model.step_hours)
     if settings.time_limit is None:  # or a second attempt would overrun it
         guessed = _with_guessed_bounds(whole, model, without_store.positions)
@@ -42,16 +42,6 @@ def _solve_scaled(scale: float, program: Program, settings: Settings) -> Outcome
     return replace(outcome, objective=objective, bound=objective, duals=outcome.duals / scale)
 
 
-def _near(strained: np.ndarray, model: DayModel) -> np.ndarray:
-    """By day and ramp row: whether the same generator is strained within a few periods."""
-    ramps = abs(model.program.matrix[model.ramp_rows])
-    share_an_output = ramps @ ramps.T
-    near = strained
-    for _ in range(_PERIODS_AROUND):
-        near = near @ share_an_output > 0
-    return near
-
-
 def _with_guessed_bounds(whole: Tiled, model: DayModel, positions: np.ndarray) -> Program:
     program, supplies = whole.program, whole.columns[:, model.supply_columns]
     lower, upper = program.lower.copy(), program.upper.copy()
@@ -68,6 +58,8 @@ def _with_guessed_bounds(whole: Tiled, model: DayModel, positions: np.ndarray) -
 
 def _all_around(holds: np.ndarray) -> np.ndarray:
     """By day, period and supply: whether something holds in all the periods around."""
+    if not holds.size:  # as for the ramps of a day of one period
+        return holds
     padded = np.pad(holds, [(0, 0), (_PERIODS_AROUND, _PERIODS_AROUND), (0, 0)], constant_values=True)
     return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, 2 * _PERIODS_AROUND + 1, axis=1).all(axis=-1))
 

@@ -51,7 +51,9 @@ def _spread(values: Vector, places: np.ndarray) -> Vector:
     return whole
 
 
-def _blocks(block: sparse.csr_matrix, rows: np.ndarray, columns: np.ndarray, weights: Vector) -> sparse.csr_matrix:
+def _blocks(
+    block: sparse.csr_matrix | sparse.csc_matrix, rows: np.ndarray, columns: np.ndarray, weights: Vector
+) -> sparse.csr_matrix:
     one = block.tocoo()
     entries = np.outer(weights, one.data).ravel(), (rows[:, one.row].ravel(), columns[:, one.col].ravel())
     return sparse.csr_matrix(entries, shape=(rows.max() + 1, columns.max() + 1))

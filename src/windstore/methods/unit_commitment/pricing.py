@@ -50,10 +50,8 @@ def _duals(m: pyo.ConcreteModel, compiled: Compiled) -> tuple[Vector, Vector]:
     line_duals = sensitivity.duals(balance.ravel(), shed.ravel())[lines]
     duals, buses = np.zeros(balance.shape), np.arange(len(m.BUSES))
     for hour in range(shape[1]):
-        if (
-            len(buses) > _MANY_BUSES
-            and (unique := _unique_duals(sensitivity, balance[:, hour], shed[:, hour])) is not None
-        ):
+        unique = _unique_duals(sensitivity, balance[:, hour], shed[:, hour]) if len(buses) > _MANY_BUSES else None
+        if unique is not None:
             duals[:, hour] = unique
             continue
         # While no line is full, it does not matter where the load is.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -19,7 +19,7 @@ _CASE_SEGMENTS = 100
 _FEW_BUSES = 30  # up to so many, building every line limit is quickest
 
 
-class System(NamedTuple):
+class PricingInputs(NamedTuple):
     """`fresh` is the same system under the test scenarios, if there are any."""
 
     instance: pyo.ConcreteModel
@@ -28,21 +28,21 @@ class System(NamedTuple):
     notes: list[str]
 
 
-def read_system(data: Data, bus: Label | None, test: Data | None, overrides: Mapping[str, Any]) -> System:
+def read_inputs(data: Data, bus: Label | None, test: Data | None, overrides: Mapping[str, object]) -> PricingInputs:
     m, notes = _load_case(str(data), overrides) if is_case(data) else (_load(data, overrides), [])
     buses = {str(name): name for name in m.BUSES}
     if bus is not None and str(bus) not in buses:
         raise InputError(f"{source_name(data)} has no bus {bus}. Choose from {listing(buses, 30)}.")
     chosen = m.BUSES.first() if bus is None else buses[str(bus)]
     if test is None:
-        return System(m, chosen, None, notes)
+        return PricingInputs(m, chosen, None, notes)
     fresh = _load(test, overrides)
     if list(fresh.units_on) != list(m.units_on) or chosen not in fresh.BUSES:
         raise InputError(f"{source_name(test)} must have the hours, units and buses of {source_name(data)}.")
-    return System(m, chosen, fresh, notes)
+    return PricingInputs(m, chosen, fresh, notes)
 
 
-def _load(data: Data, overrides: Mapping[str, Any]) -> pyo.ConcreteModel:
+def _load(data: Data, overrides: Mapping[str, object]) -> pyo.ConcreteModel:
     if len(load_parameters("unit_commitment", data, **overrides).BUSES) <= _FEW_BUSES:
         return load_instance("unit_commitment", data, **overrides)
     m = load_instance("unit_commitment", data, **{**overrides, "build_limits": 0})
@@ -50,7 +50,7 @@ def _load(data: Data, overrides: Mapping[str, Any]) -> pyo.ConcreteModel:
     return m
 
 
-def _load_case(path: str, overrides: Mapping[str, Any]) -> tuple[pyo.ConcreteModel, list[str]]:
+def _load_case(path: str, overrides: Mapping[str, object]) -> tuple[pyo.ConcreteModel, list[str]]:
     """One hour, with every unit in service on."""
     case = CaseData(read_case(path), _CASE_SEGMENTS)
     hour = {"periods": 1, "SCENARIOS": ["case"], "demand": case.demand(np.ones(1)).T}

@@ -1,18 +1,16 @@
 """Commit the units, then price energy and reserve at every bus."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from windstore.data import Data, source_name
 from windstore.data.components import Label
 from windstore.methods.solving import solve_with
 from windstore.methods.unit_commitment.limits import within_all_limits
-from windstore.methods.unit_commitment.pricing import Priced, price_commitment
+from windstore.methods.unit_commitment.pricing import price_commitment
 from windstore.solvers.program import Settings, relative_gap
-from windstore.solvers.solve import Solution
 from windstore.studies.facts import input_facts
 from windstore.studies.network import NetworkPicture, line_ends
-from windstore.studies.prices.inputs import read_system
+from windstore.studies.prices.inputs import read_inputs
 from windstore.studies.prices.result import PricesResult
 from windstore.studies.prices.tables import (
     bidding_data,
@@ -28,7 +26,7 @@ def prices(
     *,
     bus: Label | None = None,
     test: Data | None = None,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
@@ -40,7 +38,7 @@ def prices(
     scenarios, which are priced under the same commitment to give `bid` a test set.
     """
     settings = Settings(solver, time_limit, gap)
-    m, bus, fresh, reading_notes = read_system(data, bus, test, overrides or {})
+    m, bus, fresh, reading_notes = read_inputs(data, bus, test, overrides or {})
     committed = within_all_limits(m, lambda: solve_with(m, settings))
     dispatch = price_commitment(m, m, settings)
     day_ahead, realtime = price_tables(m, dispatch)
@@ -54,7 +52,8 @@ def prices(
     mean_prices = dict(zip(m.BUSES, day_ahead.groupby("bus", sort=False).day_ahead_price.mean(), strict=True))
     return PricesResult(
         objective=dispatch.objective,
-        gap=_proven_gap(committed, dispatch),
+        # Solving again can only improve the dispatch, so the commitment's bound still holds.
+        gap=None if committed.bound is None else relative_gap(dispatch.objective, committed.bound),
         solver=committed.solver,
         bus=bus,
         day_ahead=day_ahead,
@@ -67,10 +66,3 @@ def prices(
         notes=notes,
         inputs=input_facts(m, source_name(data)),
     )
-
-
-def _proven_gap(committed: Solution, dispatch: Priced) -> float | None:
-    """Solving again can only improve the dispatch, so the commitment's bound still holds."""
-    if committed.gap is None:
-        return None
-    return relative_gap(dispatch.objective, committed.objective - committed.gap * abs(committed.objective))

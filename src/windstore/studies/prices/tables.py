@@ -1,7 +1,5 @@
 """Read prices, the commitment and the congestion from a solved dispatch."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
@@ -35,7 +33,7 @@ def price_tables(m: pyo.ConcreteModel, dispatch: Priced) -> tuple[pd.DataFrame, 
             units = sum(m.units_on[t, g].value for g in m.SLOW_UNITS if m.unit_data[g] in holding)
             call[:, hour] = [sum(m.deployed[s, t, g].value for g in holders) / units for s in m.SCENARIOS]
 
-    def table(columns: dict[str, np.ndarray], **axes: Any) -> pd.DataFrame:
+    def table(columns: dict[str, np.ndarray], **axes: pyo.Set) -> pd.DataFrame:
         index = pd.MultiIndex.from_product(
             [pd.Index(list(axis), dtype=object) for axis in axes.values()], names=list(axes)
         )
@@ -60,7 +58,7 @@ def _marginal_cost(m: pyo.ConcreteModel, t: int, g: Label) -> float:
     return float(m.cost_linear[g] + sum(m.segment_rise[g, k] for k in m.SEGMENTS if m.segment_start[g, k] <= each))
 
 
-def bidding_data(day_ahead: pd.DataFrame, realtime: pd.DataFrame, bus: Label) -> dict[str, Any]:
+def bidding_data(day_ahead: pd.DataFrame, realtime: pd.DataFrame, bus: Label) -> dict[str, object]:
     ahead, later = day_ahead[day_ahead.bus == bus], realtime[realtime.bus == bus]
     first_hour = later[later.period == 1]
     series = {name: later[name].to_numpy().reshape(len(first_hour), -1) for name in later.columns[-3:]}

@@ -1,7 +1,6 @@
 """Find the best stores, and compare the network's days with and without them."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,9 @@ from windstore.data.matpower import is_case
 from windstore.errors import InputError, NoOptimumError
 from windstore.methods.siting import decomposition
 from windstore.methods.siting.decomposition import Plan, best_plan
-from windstore.methods.siting.dispatch import Dispatched, Dispatcher
+from windstore.methods.siting.dispatch import Dispatcher, NetworkDispatch
+from windstore.methods.siting.problem import SitingProblem
 from windstore.methods.siting.rents import rents
-from windstore.methods.siting.system import System
 from windstore.methods.solving import solve_with
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
@@ -34,7 +33,7 @@ _MARGINS = (0, 1e-7, 1e-5)
 def site(
     data: Data,
     *,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
@@ -49,57 +48,57 @@ def site(
         )
     settings, changes = Settings(solver, time_limit, gap), overrides or {}
     parameters = load_parameters("siting", data, **changes)
-    system = System.of(parameters)
-    dispatcher = Dispatcher(system)
+    problem = SitingProblem.of(parameters)
+    dispatcher = Dispatcher(problem)
     without = dispatcher.without_stores()
-    base, notes = float(system.probability @ without.cost), []
-    is_large = parameters.most_sites.value == np.inf and system.demand.size > _SMALL
+    base, notes = float(problem.probability @ without.cost), []
+    is_large = parameters.most_sites.value == np.inf and problem.demand.size > _SMALL
     if solver is None and is_large and not np.isnan(base):
         plan = best_plan(dispatcher, without, _USUAL_GAP if gap is None else gap, time_limit)
         method = decomposition.NAME
     else:
         plan, solution = _by_model(load_instance("siting", data, **changes), dispatcher, settings)
         method, notes = solution.solver, remark_on_gap(solution.problem_class, settings)
-    cost = plan.cost(system)
-    buses, lines = _bus_table(parameters, system, plan, without), _line_table(parameters, system, plan.days, without)
+    cost = plan.cost(problem)
+    buses, lines = _bus_table(parameters, problem, plan, without), _line_table(parameters, problem, plan.days, without)
     sites = buses.loc[buses.power_rating > 0, ["bus", "energy_capacity", "power_rating"]]
     return SiteResult(
         objective=cost,
         saving=base - cost,
         cost_without=base,
-        capital_cost=float((plan.sizes @ system.costs).sum()),
+        capital_cost=float((plan.sizes @ problem.costs).sum()),
         gap=relative_gap(cost, plan.lower_bound),
         solver=method,
         sites=sites.sort_values("power_rating", ascending=False, ignore_index=True),
         buses=buses,
         congestion=lines,
-        relief=_relief(system, plan.days, without),
+        relief=_relief(problem, plan.days, without),
         network=NetworkPicture(
             line_ends(parameters),
             dict(zip(buses.bus, buses.price, strict=True)),
             lines.line[lines.hours_full > 0].tolist(),
             dict(zip(sites.bus, sites.power_rating, strict=True)),
         ),
-        notes=(*_notes(parameters, system, plan.days), *notes),
+        notes=(*_notes(parameters, problem, plan.days), *notes),
         inputs=input_facts(parameters, source_name(data)),
     )
 
 
 def _by_model(m: pyo.ConcreteModel, dispatcher: Dispatcher, settings: Settings) -> tuple[Plan, Solution]:
-    system, solution = dispatcher.system, solve_with(m, settings)
+    problem, solution = dispatcher.problem, solve_with(m, settings)
     sizes = np.c_[as_array(m.power_rating), as_array(m.energy_capacity)]
     built = sizes[:, 0] > _BUILT_MW
-    days = _dispatch_with(dispatcher, system.candidates[built], sizes[built])
+    days = _dispatch_with(dispatcher, problem.candidates[built], sizes[built])
     prices = days.prices
     if solution.has_duals:  # unlike those of the days alone, these are prices at which the stores just pay
         duals = np.array(list(solution.dual(m.balance).values())).reshape(prices.shape)
-        weights = system.store.step_hours * system.probability[:, None, None]
+        weights = problem.step_hours * problem.probability[:, None, None]
         prices = np.divide(duals, weights, out=prices.copy(), where=weights > 0)
-    lower = solution.objective - (solution.gap or 0) * abs(solution.objective)
-    return Plan(system.candidates[built], sizes[built], days, lower, prices), solution
+    lower = solution.objective if solution.bound is None else solution.bound
+    return Plan(problem.candidates[built], sizes[built], days, lower, prices), solution
 
 
-def _dispatch_with(dispatcher: Dispatcher, sites: np.ndarray, sizes: Vector) -> Dispatched:
+def _dispatch_with(dispatcher: Dispatcher, sites: np.ndarray, sizes: Vector) -> NetworkDispatch:
     """A store that a day needs is only just large enough, and a solver's tolerance may leave it a trace short."""
     for margin in _MARGINS:
         try:
@@ -110,27 +109,29 @@ def _dispatch_with(dispatcher: Dispatcher, sites: np.ndarray, sizes: Vector) -> 
     raise NoOptimumError("The sizes found are too inexact to meet every day. Try another --solver.")
 
 
-def _bus_table(parameters: pyo.Block, system: System, plan: Plan, without: Dispatched) -> pd.DataFrame:
+def _bus_table(parameters: pyo.Block, problem: SitingProblem, plan: Plan, without: NetworkDispatch) -> pd.DataFrame:
     """`cost_fall_needed` is the share by which both costs must fall, at that bus alone, for a store to pay there."""
     announce("Appraising the other buses")
     sizes, fall = np.zeros((len(parameters.BUSES), 2)), np.zeros(len(parameters.BUSES))
     sizes[plan.sites] = plan.sizes * (plan.sizes[:, :1] > _BUILT_MW)
-    for bus, rent in rents(system, plan.prices, np.flatnonzero(sizes[:, 0] == 0)).items():
+    for bus, rent in rents(problem, plan.prices, np.flatnonzero(sizes[:, 0] == 0)).items():
         fall[bus] = max(0.0, 1 - rent.share)
     return pd.DataFrame(
         {
             "bus": pd.Series(list(parameters.BUSES), dtype=object),
             "energy_capacity": sizes[:, 1],
             "power_rating": sizes[:, 0],
-            "is_candidate": np.isin(np.arange(len(fall)), system.candidates),
+            "is_candidate": np.isin(np.arange(len(fall)), problem.candidates),
             "cost_fall_needed": fall,
-            "price": system.probability @ plan.prices.mean(axis=1),
-            "price_without": system.probability @ without.prices.mean(axis=1),
+            "price": problem.probability @ plan.prices.mean(axis=1),
+            "price_without": problem.probability @ without.prices.mean(axis=1),
         }
     )
 
 
-def _line_table(parameters: pyo.Block, system: System, days: Dispatched, without: Dispatched) -> pd.DataFrame:
+def _line_table(
+    parameters: pyo.Block, problem: SitingProblem, days: NetworkDispatch, without: NetworkDispatch
+) -> pd.DataFrame:
     """The lines whose limit ever holds back cheaper power, with the mean hours a day in which it does."""
     table = pd.DataFrame(
         [(line, *ends) for line, ends in line_ends(parameters).items()],
@@ -138,26 +139,30 @@ def _line_table(parameters: pyo.Block, system: System, days: Dispatched, without
         dtype=object,
     )
     table = table.assign(
-        limit=system.line_limit,
-        hours_full_without=system.probability @ without.hours_full,
-        hours_full=system.probability @ days.hours_full,
+        limit=problem.line_limit,
+        hours_full_without=_hours_full(problem, without),
+        hours_full=_hours_full(problem, days),
     )
     is_ever_full = (table.hours_full > 0) | (table.hours_full_without > 0)
     return table[is_ever_full].sort_values(["hours_full_without", "hours_full"], ascending=False, ignore_index=True)
 
 
-def _relief(system: System, days: Dispatched, without: Dispatched) -> pd.DataFrame:
-    def figures(run: Dispatched) -> list[float]:
-        by_day = run.cost, run.hours_full.sum(axis=1), run.spilt, run.unserved
-        return [round(float(system.probability @ values), 6) + 0.0 for values in by_day]
+def _hours_full(problem: SitingProblem, days: NetworkDispatch) -> Vector:
+    return problem.step_hours * problem.probability @ days.is_full.sum(axis=1)
+
+
+def _relief(problem: SitingProblem, days: NetworkDispatch, without: NetworkDispatch) -> pd.DataFrame:
+    def figures(run: NetworkDispatch) -> list[float]:
+        by_day = run.cost, problem.step_hours * run.is_full.sum(axis=(1, 2)), run.spilt, run.unserved
+        return [round(float(problem.probability @ values), 6) + 0.0 for values in by_day]
 
     names = ["operating_cost", "line_hours_full", "wind_spilt", "unserved"]
     return pd.DataFrame({"figure": names, "without_storage": figures(without), "with_storage": figures(days)})
 
 
-def _notes(parameters: pyo.Block, system: System, days: Dispatched) -> list[str]:
+def _notes(parameters: pyo.Block, problem: SitingProblem, days: NetworkDispatch) -> list[str]:
     notes = ["Each day is run with foresight, so the saving is a bound on what real operation would reach."]
-    if (burnt := float(system.probability @ days.burnt)) > 1e-3:
+    if (burnt := float(problem.probability @ days.burnt)) > 1e-3:
         notes.append(f"The stores burn {burnt:,.3g} MWh a day, by charging and discharging in turn within a period.")
     if parameters.most_sites.value < np.inf:
         notes.append("Under most_sites, a bus at which a store would pay may still get none.")

@@ -1,7 +1,6 @@
 """The paper's tables, the worth of information, and how sure the size is."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,10 +8,10 @@ import pandas as pd
 from windstore.errors import InputError
 from windstore.methods.sizing.compiling import SIZE
 from windstore.methods.sizing.days import Days, dispatch
+from windstore.methods.sizing.problem import SizingProblem
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce, muted
 from windstore.studies.size.sizer import Sized, Sizer
-from windstore.studies.size.system import System
 
 _BOOTSTRAP_SLACK = 0.02  # each resample is solved to within this share of its saving
 
@@ -56,7 +55,7 @@ def information(sizer: Sizer) -> dict[str, float]:
     """What planning for all days gains over planning for the mean day, and what knowing each day would gain."""
     days, optimum = sizer.days, sizer.optimum.bounds.upper
     mean_day = Days(days.model, ["mean"], np.ones(1), *((days.probability @ x)[None] for x in (days.demand, days.wind)))
-    naive = sizer.system.with_days(mean_day).solve_at_once()[0].size
+    naive = sizer.problem.with_days(mean_day).solve_at_once().bounds.size
     clairvoyant = float(days.probability @ (sizer.own.cost + sizer.own.size @ days.model.capital))
     pairs = pd.DataFrame({"variance": sizer.baseline.price.var(axis=1), "size": sizer.own.size[:, 0].round(3)})
     return {
@@ -73,7 +72,7 @@ def bootstrap(sizer: Sizer, count: int, seed: int) -> pd.DataFrame:
 
     Every size meets all the days, drawn or not.
     """
-    days, planes = sizer.days, sizer.planes
+    days, benders = sizer.days, sizer.benders
     rows: list[list[float]] = []
     sizer.cost_of(sizer.optimum.bounds.size)
     _ = sizer.own  # its cuts keep every resample's lower bound finite
@@ -82,15 +81,15 @@ def bootstrap(sizer: Sizer, count: int, seed: int) -> pd.DataFrame:
         announce(f"Bootstrap: {len(rows) / count:.0%}")
         without = float(weights @ sizer.baseline.cost) if sizer.baseline.meets_all_days else np.nan
         with muted():
-            slack = _BOOTSTRAP_SLACK * float(np.nan_to_num(without - planes.bounds(weights).upper))
-            found = planes.close_gap(weights, sizer.gap, slack=slack)
+            slack = _BOOTSTRAP_SLACK * float(np.nan_to_num(without - benders.cuts.best(weights)[1]))
+            found = benders.close_gap(weights, sizer.gap, slack=slack)
         rows.append([*found.size, without - found.upper])
     return pd.DataFrame(rows, columns=[*SIZE, "saving"])
 
 
 def sweep_point(
     sizer: Sizer, clusters: int | None, by: str, keep_peaks: int, name: str, value: float
-) -> list[dict[str, Any]]:
+) -> list[dict[str, float]]:
     """One row of the paper's Tables II and III (clusters) or IV (wind share), or of a change to a parameter."""
     if name == "clusters":
         if value < 1 or value % 1:
@@ -103,17 +102,15 @@ def sweep_point(
         kept = row["saving"] / best["saving"] if best["saving"] > 1e-7 * abs(best["objective"]) else np.nan
         gap = sized.bounds._replace(lower=sizer.optimum.bounds.lower).gap
         return [row | {"gap": gap, "saving_kept": kept, "mean_own_energy_capacity": own}]
-    changed = Sizer(_changed(sizer.system, name, value), sizer.method, sizer.gap)
+    changed = Sizer(_changed(sizer.problem, name, value), sizer.method, sizer.gap)
     return [figures(changed, changed.optimum if clusters is None else changed.on_clusters(clusters, by, keep_peaks))]
 
 
-def _changed(system: System, name: str, value: float) -> System:
-    days = system.days
+def _changed(problem: SizingProblem, name: str, value: float) -> SizingProblem:
+    days = problem.days
     if name == "wind_share":
-        return system.with_days(replace(days, wind=scaled_wind(days.demand, days.wind, value, days.probability)))
-    first = {"SCENARIOS": ["day"], "demand": 0, "wind": 0}
-    other = System.of(system.fixed | first | {name: value}, system.settings)
-    return other.with_days(replace(days, model=other.days.model))
+        return problem.with_days(replace(days, wind=scaled_wind(days.demand, days.wind, value, days.probability)))
+    return problem.with_parameter(name, value)
 
 
 def scaled_wind(

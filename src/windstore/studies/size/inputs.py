@@ -1,7 +1,6 @@
 """Sizing data from the user's own load and wind."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -23,7 +22,7 @@ def from_series(
     mean_load: float | None,
     pair_days: bool,
     alignment: Alignment,
-) -> tuple[dict[str, Any], list[str], list[Fact]]:
+) -> tuple[dict[str, object], list[str], list[Fact]]:
     """The data, the notes on what was assumed, and how the files were read."""
     given = read_aligned({"load": load} if pair_days else {"load": load, "wind": wind}, alignment)
     dates, series, notes = whole_days(given)
@@ -59,7 +58,7 @@ def from_series(
         blown = scaled_wind(demand, blown, wind_share)
         notes.append(f"The wind is scaled to {100 * wind_share:g}% of the load's energy (--wind-share).")
     notes.append("Unless --set says otherwise, the store costs $250/kWh and $300/kW, returns 95%, and lasts 20 years.")
-    units: dict[str, Any] = (
+    units: dict[str, object] = (
         {name: PAPER_FLEET[name] for name in PAPER_FLEET.columns} if fleet is None else read_fleet(fleet)
     )
     days = {"step_hours": given.step_hours, "SCENARIOS": dates, "demand": demand, "wind": blown}

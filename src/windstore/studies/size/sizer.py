@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from windstore.errors import InputError, NoOptimumError
-from windstore.methods.sizing.cutting_planes import Bounds, CuttingPlanes, tidy_size
+from windstore.methods.benders import Bounds
 from windstore.methods.sizing.days import NO_STORE, Dispatched, dispatch
+from windstore.methods.sizing.decomposition import Decomposition, tidy_size
+from windstore.methods.sizing.problem import SizingProblem
 from windstore.methods.sizing.review import remark_on_burning
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce, muted
 from windstore.scenario_tools import Reduction, reduce_scenarios
-from windstore.studies.size.system import System
 
 REDUCTIONS = ("value", "paper", "paper-raw", "net-load")
 METHODS = ("auto", "single", "decomposition")
@@ -30,27 +31,27 @@ class Sized(NamedTuple):
     is_exact: bool = False
 
 
-def _decomposes(system: System, method: str) -> bool:
-    is_large = system.variables > _MOST_VARIABLES_AT_ONCE
-    return method == "decomposition" or (method == "auto" and is_large and system.has_our_solver)
+def _decomposes(problem: SizingProblem, method: str) -> bool:
+    is_large = problem.variables > _MOST_VARIABLES_AT_ONCE
+    return method == "decomposition" or (method == "auto" and is_large and problem.has_our_solver)
 
 
 class Sizer:
     """Keeps what has been solved, so that a study pays for each pass over the days once."""
 
-    def __init__(self, system: System, method: str, gap: float) -> None:
-        self.system, self.days, self.method, self.gap = system, system.days, method, gap
-        self.planes = CuttingPlanes(system.days, system.settings.time_limit)
+    def __init__(self, problem: SizingProblem, method: str, gap: float) -> None:
+        self.problem, self.days, self.method, self.gap = problem, problem.days, method, gap
+        self.benders = Decomposition(problem.days, problem.settings.time_limit)
 
     @cached_property
     def baseline(self) -> Dispatched:
         """The days without a store. One that needs a store throws its surplus away."""
-        return self.planes.try_size(NO_STORE, "Days without a store")
+        return self.benders.try_size(NO_STORE, "Days without a store")
 
     @cached_property
     def own(self) -> Dispatched:
         found = dispatch(self.days, None, "Each day's own best store")
-        self.planes.add_own_optima(found)
+        self.benders.add_own_optima(found)
         return found
 
     @property
@@ -60,20 +61,20 @@ class Sizer:
 
     def cost_of(self, size: Vector) -> float:
         """The true expected cost of a size, over all the days; infinite if it cannot meet one of them."""
-        return self.planes.total(size, self.planes.try_size(size, "Dispatching all days"), self.days.probability)
+        return self.benders.cost_of(size, self.days.probability)
 
     @cached_property
     def optimum(self) -> Sized:
-        if not _decomposes(self.system, self.method):
-            bounds, method, notes = self.system.solve_at_once(self.baseline)
+        if not _decomposes(self.problem, self.method):
+            bounds, method, notes = self.problem.solve_at_once(self.baseline)
             return Sized(self._without_trace(bounds), method, notes, is_exact=True)
         self.cost_of(self._pilot_size)
-        bounds = self.planes.close_gap(self.days.probability, self.gap)
+        bounds = self.benders.close_gap(self.days.probability, self.gap)
         if not self.days.model.capital[:2].all():
-            used = self.planes.try_size(bounds.size, "Dispatching all days")
+            used = self.benders.try_size(bounds.size)
             size = tidy_size(self.days.model.trim(bounds.size, used.level, used.flow))
             bounds = Bounds(size, self.cost_of(size), bounds.lower)
-        method = f"decomposition, {len(self.planes.tried)} passes by {self.days.model.settings.solver}"
+        method = f"decomposition, {len(self.benders.tried)} passes by {self.days.model.settings.solver}"
         return Sized(bounds, method, self._burning(bounds.size))
 
     def _without_trace(self, optimum: Bounds) -> Bounds:
@@ -91,7 +92,7 @@ class Sizer:
         reduction = self._reduce(count, by, keep_peaks)
         size = self._size_on(reduction, self.method)
         cost, _ = self.cost_of(size), self.own
-        lower = self.planes.close_gap(self.days.probability, self.gap, rounds=_PROBES if tighten else 0).lower
+        lower = self.benders.lower_bound(self.gap, rounds=_PROBES if tighten else 0)
         return Sized(Bounds(size, cost, lower), f"{count} days chosen by {by}", self._burning(size), reduction)
 
     def prepare_for_clusters(self, by: str) -> None:
@@ -117,7 +118,7 @@ class Sizer:
         size = self._pilot_size
         if not size[:2].all():  # the slopes at nothing are not informative
             size = np.full(3, 1e-3 * self.days.demand.mean()) * [2, 1, 1]
-        at_pilot = self.planes.try_size(size, "Days with a pilot store")
+        at_pilot = self.benders.try_size(size, "Days with a pilot store")
         return np.column_stack([at_pilot.slope[:, :2] * size[:2], self.baseline.cost - at_pilot.cost])
 
     @cached_property
@@ -138,7 +139,7 @@ class Sizer:
         _ = self.own  # which names a day that no store can meet
         while True:
             size = self._best_for(rows, weights, method)
-            surplus = self.planes.try_size(size, "Dispatching all days").surplus
+            surplus = self.benders.try_size(size).surplus
             if not surplus.any():
                 return size
             if surplus.argmax() in rows:
@@ -146,12 +147,12 @@ class Sizer:
             rows, weights = np.r_[rows, surplus.argmax()], np.r_[weights, 0]
 
     def _best_for(self, rows: np.ndarray, weights: Vector, method: str) -> Vector:
-        few = self.system.with_days(self.days.subset(rows, weights))
+        few = self.problem.with_days(self.days.subset(rows, weights))
         with muted():
             if _decomposes(few, method) and (method != "auto" or len(rows) > _PILOT_DAYS):
                 return Sizer(few, "decomposition", self.gap).optimum.bounds.size
-            return few.solve_at_once(self.baseline.subset(rows))[0].size
+            return few.solve_at_once(self.baseline.subset(rows)).bounds.size
 
     def _burning(self, size: Vector) -> tuple[str, ...]:
-        burnt = self.days.probability @ self.planes.try_size(size, "Dispatching all days").burnt
+        burnt = self.days.probability @ self.benders.try_size(size).burnt
         return tuple(remark_on_burning(float(burnt)))

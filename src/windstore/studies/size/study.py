@@ -5,22 +5,22 @@ from collections.abc import Mapping
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from windstore.data import Data, read_data, source_name
+from windstore.data import Data, load_parameters, source_name
 from windstore.errors import InputError, listing, require_whole
+from windstore.methods.sizing.problem import SizingProblem
 from windstore.runtime.limits import MOST_RESAMPLES, require_at_most
 from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings
+from windstore.studies.facts import input_facts
 from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.result import Fact
 from windstore.studies.size import analysis
 from windstore.studies.size.inputs import from_series
 from windstore.studies.size.result import SizeResult
 from windstore.studies.size.sizer import METHODS, REDUCTIONS, Sizer
-from windstore.studies.size.system import System
 from windstore.studies.sweep import Sweeps, run_sweeps, sweep_axes
 
 _DEFAULT_GAP, _LEAST_GAP = 1e-5, 1e-8
@@ -47,7 +47,7 @@ def size(
     bootstrap: int = 0,
     sweep: Sweeps | None = None,
     seed: int = 0,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
@@ -68,17 +68,19 @@ def size(
         notes, sources = [], [Fact("data", source_name(data))]
     else:
         raise InputError("Give DATA, or else --load and --wind. --fleet, --wind-share and --mean-load go with those.")
-    system = System.of(read_data("sizing", data, **(overrides or {})), settings)
-    count = len(system.days.labels)
+    parameters = load_parameters("sizing", data, **(overrides or {}))
+    problem, facts = SizingProblem.of(parameters, settings), input_facts(parameters)
+    del parameters  # Pyomo's copy of many days is large
+    count = len(problem.days.labels)
     if clusters is not None and clusters > count:
         raise InputError(f"--clusters is {clusters}, and there are only {count} days.")
     usual = {"clusters": [*(n for n in _PAPER_CLUSTERS if n < count), count], "wind_share": (0, 0.1, 0.2)}
     axes = sweep_axes(sweep, usual, _OTHER_SWEEPS)
     _refuse_idle_options(clusters is not None or "clusters" in axes, reduce_by, keep_peaks, bootstrap, seed)
-    if method == "decomposition" and not system.has_our_solver:
+    if method == "decomposition" and not problem.has_our_solver:
         raise InputError(f"{solver} cannot solve the days apart. Use --method single, or --solver highs or piqp.")
 
-    sizer = Sizer(system, method, _DEFAULT_GAP if gap is None else max(gap, _LEAST_GAP))
+    sizer = Sizer(problem, method, _DEFAULT_GAP if gap is None else max(gap, _LEAST_GAP))
     cost_without_storage = sizer.cost_without_store
     sized = sizer.optimum if clusters is None else sizer.on_clusters(clusters, reduce_by, keep_peaks)
     if clusters is not None and sized.bounds.upper - cost_without_storage > 1e-8 * abs(cost_without_storage):
@@ -101,18 +103,18 @@ def size(
         peak_day=analysis.peak_day(sizer, sized),
         bootstrap=resampled,
         sweep=run_sweeps(partial(analysis.sweep_point, sizer, clusters, reduce_by, keep_peaks), axes),
-        all_days=system.days,
+        all_days=problem.days,
         notes=(*notes, *sized.notes),
-        inputs=(*sources, *system.inputs),
+        inputs=(*sources, *facts),
     )
 
 
 def _refuse_series_options(pair_days: bool, alignment: Alignment) -> None:
-    given = [item.name for item in fields(alignment) if getattr(alignment, item.name) != item.default]
-    for name in (["pair_days"] if pair_days else []) + given:
-        raise InputError(
-            f"--{name.replace('_', '-')} goes with --load and --wind. Give those, or leave it out for DATA."
-        )
+    given = ["pair_days"] if pair_days else []
+    given += [item.name for item in fields(alignment) if getattr(alignment, item.name) != item.default]
+    if given:
+        option = given[0].replace("_", "-")
+        raise InputError(f"--{option} goes with --load and --wind. Give those, or leave it out for DATA.")
 
 
 def _refuse_idle_options(reduces: bool, reduce_by: str, keep_peaks: int, bootstrap: int, seed: int) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -35,7 +35,7 @@ def solve(
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
 ) -> SolveResult:
     """Load data into a model and solve it. `overrides` replaces parameters, as `--set` does.
 
