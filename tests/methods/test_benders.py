@@ -8,7 +8,7 @@ def newsvendor(demands, most=1000.0):
     """A unit costs 1 now, or 4 once the demand is known. So the best size is the demands' upper quartile."""
     cuts, weights = Cuts(np.ones(1)), np.full(len(demands), 1 / len(demands))
 
-    def try_size(size, _=""):
+    def try_size(size, _gap=np.inf):
         costs = 4 * (demands - size).clip(0)
         cuts.add_trial(size, costs, -4.0 * (demands > size)[:, None])
         return size[0] + weights @ costs

@@ -113,7 +113,7 @@ class Cuts:
 class TrustRegion:
     """A search among the sizes from `least` to `most`. The cuts must hold one trial already.
 
-    `try_size` is given a size and a few words on the progress. It adds its cuts, and returns the size's cost, which is
+    `try_size` is given a size, and the gap so far to show. It adds its cuts, and returns the size's cost, which is
     infinite if the size is not feasible. A step from a size is at most `radius` times the `reach` of that size.
     """
 
@@ -121,7 +121,7 @@ class TrustRegion:
     weights: Vector
     least: Vector
     most: Vector
-    try_size: Callable[[Vector, str], float]
+    try_size: Callable[[Vector, float], float]
     reach: Callable[[Vector], Vector]
     growth: float = 2.0  # of the radius, after a step that gains half of what the cuts promised
     shrinkage: float = 0.7  # after one that loses
@@ -152,7 +152,7 @@ class TrustRegion:
                 break
             self.radius *= 2
         size = np.where(size < 1e-7, 0, size).clip(low, high)  # without the solver's traces
-        reached = self.try_size(size, f"gap {bounds.gap:.1e}")
+        reached = self.try_size(size, bounds.gap)
         if bounds.upper - reached > 0.5 * (bounds.upper - promised):
             self.radius *= self.growth
         elif bounds.upper < reached < np.inf:

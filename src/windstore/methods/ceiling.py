@@ -36,7 +36,7 @@ def ceiling(
     unit = max(1.0, float(costs.max()))  # of money, so that the master's entries are near 1
     cuts, rounds = Cuts(costs / unit), count(1)
 
-    def try_size(size: Vector, _: str = "") -> float:
+    def try_size(size: Vector, _gap: float = np.inf) -> float:
         announce(f"Proving the ceiling: round {next(rounds)}")
         revenues, slopes = zip(*(subhorizon.revenue(size) for subhorizon in subhorizons), strict=True)
         cost = -worth * (sum(revenues) - alone) / unit

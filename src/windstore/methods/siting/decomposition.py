@@ -102,7 +102,7 @@ class _SizeSearch:
             try_size=self._try,
             reach=lambda _: 0.003 * power * np.tile([1, hours / 6], len(sites)),
         )
-        self._try(sizes.ravel(), "first cut")
+        self._try(sizes.ravel())
 
     def close_gap(self, allowed: Callable[[float], float]) -> Plan:
         """Try sizes near the best until the gap is what is `allowed` at its cost."""
@@ -118,9 +118,10 @@ class _SizeSearch:
         prices = sum(weight * prices for weight, prices in zip(mix, self.prices, strict=True))
         return self.best._replace(lower_bound=found.lower, prices=np.asarray(prices))
 
-    def _try(self, sizes: Vector, progress: str) -> float:
+    def _try(self, sizes: Vector, _gap: float = np.inf) -> float:
         by_site = sizes.reshape(-1, 2)
-        days = self.dispatcher.run(self.sites, by_site, f"Trying sizes at {len(self.sites)} buses, {progress}")
+        stage = f"Trying sizes at {len(self.sites)} buses, cut {len(self.prices) + 1}"
+        days = self.dispatcher.run(self.sites, by_site, stage)
         self.region.cuts.add_trial(sizes, self.in_groups @ days.cost, self.in_groups @ days.slopes)
         trial = Plan(self.sites, by_site, days, -np.inf, days.prices)
         if not self.prices or trial.cost(self.problem) < self.best.cost(self.problem):

@@ -4,7 +4,6 @@ For 1 MW, the earnings are concave in the store's hours. So a solve at some hour
 tangents meet lies a bound on the best share.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from windstore.methods.siting.compiling import Part
 from windstore.methods.siting.problem import SitingProblem
 from windstore.runtime.arrays import Vector
 from windstore.solvers.highs import Resolver
+from windstore.solvers.program import Program
 
 _MOST_STEPS = 40
 _DAYS_AT_ONCE = 30
@@ -70,12 +70,12 @@ class _Appraiser:
 
 def _side_by_side(store: Part, count: int) -> Part:
     """A copy of a store for each of some days."""
-    one = store.program
-    names = "cost", "lower", "upper", "row_lower", "row_upper"
-    vectors = {name: np.tile(getattr(one, name), count) for name in names}
-    program = replace(one, matrix=sparse.kron(sparse.eye(count), one.matrix, format="csr"), **vectors)
+    one, identity = store.program, sparse.eye(count, format="csr")
+    matrix, injections = (sparse.kron(identity, rows, format="csr") for rows in (one.matrix, store.injections))
+    cost, lower, upper = np.tile([one.cost, one.lower, one.upper], count)
+    row_lower, row_upper = np.tile([one.row_lower, one.row_upper], count)
     columns = {name: places + len(one.cost) * np.arange(count) for name, places in store.columns.items()}
-    return store._replace(program=program, columns=columns)
+    return Part(Program(cost, matrix, row_lower, row_upper, lower, upper), columns, injections)
 
 
 def rents(problem: SitingProblem, prices: Vector, buses: np.ndarray, enough: float = 0.0) -> dict[int, Rent]:

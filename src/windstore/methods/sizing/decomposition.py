@@ -76,7 +76,7 @@ class Decomposition:
             probability,
             least=np.zeros(3),
             most=np.full(3, max(hours * (1 + days.demand.max()), 10 * needed)),
-            try_size=lambda size, progress: self.cost_of(tidy_size(size), probability, f"Cutting planes, {progress}"),
+            try_size=lambda size, gap: self.cost_of(tidy_size(size), probability, f"Cutting planes, gap {gap:.1e}"),
             reach=lambda size: 0.15 * np.maximum(size[[0, 1, 0]], 0.005 * days.demand.mean()),
         )
 

@@ -17,6 +17,7 @@ from windstore.methods.sizing.screening import solve_screened
 from windstore.methods.sizing.tiling import tiled
 from windstore.methods.solving import solve_with
 from windstore.runtime.progress import announce
+from windstore.scenario_tools import Reduction
 from windstore.solvers.by_name import family
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import MATRIX_SOLVERS, no_optimum
@@ -24,10 +25,12 @@ from windstore.solvers.solve import MATRIX_SOLVERS, no_optimum
 _FEW_VARIABLES = 20_000  # Pyomo builds so many in no time
 
 
-class Solved(NamedTuple):
+class Sized(NamedTuple):
     bounds: Bounds
     method: str
     notes: tuple[str, ...]
+    reduction: Reduction | None = None
+    is_exact: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class SizingProblem:
     def variables(self) -> int:
         return len(self.days.labels) * len(self.days.model.program.cost)
 
-    def solve_at_once(self, without_store: Dispatched | None = None) -> Solved:
+    def solve_at_once(self, without_store: Dispatched | None = None) -> Sized:
         """The whole model as one program: its optimum, the method's name and the solution's notes.
 
         The days' dispatch `without_store` makes a large QP quicker.
@@ -68,7 +71,7 @@ class SizingProblem:
         if not days.model.capital[:2].all():
             size = days.model.trim(size, as_array(m.level), np.maximum(as_array(m.charge), as_array(m.discharge)))
         method = f"one {solution.problem_class}, by {solution.solver}"
-        return Solved(Bounds(tidy_size(size), solution.objective, solution.objective), method, solution.notes)
+        return Sized(Bounds(tidy_size(size), solution.objective, solution.objective), method, solution.notes)
 
     @property
     def has_our_solver(self) -> bool:
@@ -81,7 +84,7 @@ class SizingProblem:
         """Whether the problem is large, plain, and for one of our own solvers."""
         return self.has_our_solver and self.variables > _FEW_VARIABLES and bool(self.days.model.capital[:2].all())
 
-    def _solve_tiled(self, without_store: Dispatched | None) -> Solved | None:
+    def _solve_tiled(self, without_store: Dispatched | None) -> Sized | None:
         """None if it takes the whole model to say what is wrong."""
         days, solver = self.days, str(self.days.model.settings.solver)
         whole, settings = tiled(days), replace(self.settings, gap=None)
@@ -99,4 +102,4 @@ class SizingProblem:
         burnt = float(days.probability @ [burnt_and_flow(days.model, *day)[0] for day in by_day])
         size = tidy_size(outcome.x[columns[0, days.model.size_columns]])
         method = f"one {program.kind}, by {outcome.stand_in or solver}"
-        return Solved(Bounds(size, outcome.objective, outcome.objective), method, tuple(remark_on_burning(burnt)))
+        return Sized(Bounds(size, outcome.objective, outcome.objective), method, tuple(remark_on_burning(burnt)))

@@ -8,10 +8,10 @@ import pandas as pd
 from windstore.errors import InputError
 from windstore.methods.sizing.compiling import SIZE
 from windstore.methods.sizing.days import Days, dispatch
-from windstore.methods.sizing.problem import SizingProblem
+from windstore.methods.sizing.problem import Sized, SizingProblem
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce, muted
-from windstore.studies.size.sizer import Sized, Sizer
+from windstore.studies.size.sizer import Sizer
 
 _BOOTSTRAP_SLACK = 0.02  # each resample is solved to within this share of its saving
 

@@ -1,7 +1,6 @@
 """Size on all the days, or on a few that stand for them."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from windstore.errors import InputError, NoOptimumError
 from windstore.methods.benders import Bounds
 from windstore.methods.sizing.days import NO_STORE, Dispatched, dispatch
 from windstore.methods.sizing.decomposition import Decomposition, tidy_size
-from windstore.methods.sizing.problem import SizingProblem
+from windstore.methods.sizing.problem import Sized, SizingProblem
 from windstore.methods.sizing.review import remark_on_burning
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce, muted
@@ -21,14 +20,6 @@ _MOST_VARIABLES_AT_ONCE = 400_000  # about 1 GB
 _PILOT_DAYS = 40
 _PROBES = 2
 _TRACE = 1e-3  # MWh or MW
-
-
-class Sized(NamedTuple):
-    bounds: Bounds
-    method: str
-    notes: tuple[str, ...]
-    reduction: Reduction | None = None
-    is_exact: bool = False
 
 
 def _decomposes(problem: SizingProblem, method: str) -> bool:
@@ -66,8 +57,8 @@ class Sizer:
     @cached_property
     def optimum(self) -> Sized:
         if not _decomposes(self.problem, self.method):
-            bounds, method, notes = self.problem.solve_at_once(self.baseline)
-            return Sized(self._without_trace(bounds), method, notes, is_exact=True)
+            sized = self.problem.solve_at_once(self.baseline)
+            return sized._replace(bounds=self._without_trace(sized.bounds), is_exact=True)
         self.cost_of(self._pilot_size)
         bounds = self.benders.close_gap(self.days.probability, self.gap)
         if not self.days.model.capital[:2].all():
