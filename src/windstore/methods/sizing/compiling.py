@@ -23,7 +23,8 @@ BY_DAY = ("SCENARIOS", "probability", "demand", "wind")
 
 def shared_by_days(parameters: pyo.Block) -> dict[str, object]:
     shared = (parameter for parameter in parameters.component_objects(pyo.Param) if parameter.name not in BY_DAY)
-    return {"GENERATORS": list(parameters.GENERATORS)} | {item.name: item.extract_values() for item in shared}
+    values = {item.name: dict(item.extract_values()) for item in shared}  # plain, since Pyomo's own holds the model
+    return {"GENERATORS": list(parameters.GENERATORS), **values}
 
 
 def compile_days(parameters: pyo.Block, settings: Settings) -> Days:
