@@ -261,13 +261,13 @@ def prepare(m: Any) -> None:
     m.units_at = {b: [] for b in m.BUSES}
     for g in groups:
         m.units_at[m.generator_bus[g]].append(g)
-    m.shares, m.loop_flow = power_flow(m) if m.use_network.value else ({}, {})
-    limited = [line for line in m.shares if m.line_limit[line] < math.inf and m.build_limits.value]
+    m.ptdf, m.loop_flow = power_flow(m) if m.use_network.value else ({}, {})
+    limited = [line for line in m.ptdf if m.line_limit[line] < math.inf and m.build_limits.value]
     m.shift_factors = {line: shift_factors(m, line) for line in limited}
 
 
 def power_flow(m: Any) -> tuple[dict[Any, np.ndarray], dict[Any, float]]:
-    """For each line, the shares that it carries of a MW sent from each bus to the first, and the shifters' own flow."""
+    """For each line, its PTDF (what it carries of a MW sent from each bus to the first), and the shifters' flow."""
     number, lines = {b: i for i, b in enumerate(m.BUSES)}, list(m.LINES)
     incidence = np.zeros((len(lines), len(number)))
     for row, line in zip(incidence, lines, strict=True):
@@ -276,14 +276,14 @@ def power_flow(m: Any) -> tuple[dict[Any, np.ndarray], dict[Any, float]]:
         raise ValueError("LINES leave some buses cut off from the rest")
     # DC power flow: flow = (difference of angles) / reactance + shift, and each bus's flows sum to its injection.
     flow_per_angle = incidence[:, 1:] / np.array([m.reactance[line] for line in lines]).reshape(-1, 1)
-    shares = np.c_[np.zeros(len(lines)), flow_per_angle @ np.linalg.inv(incidence[:, 1:].T @ flow_per_angle)]
+    ptdf = np.c_[np.zeros(len(lines)), flow_per_angle @ np.linalg.inv(incidence[:, 1:].T @ flow_per_angle)]
     shift = np.array([m.shift_flow[line] for line in lines], dtype=float)
-    loop_flow = shift - shares @ (shift @ incidence)
-    return dict(zip(lines, shares, strict=True)), dict(zip(lines, loop_flow.tolist(), strict=True))
+    loop_flow = shift - ptdf @ (shift @ incidence)
+    return dict(zip(lines, ptdf, strict=True)), dict(zip(lines, loop_flow.tolist(), strict=True))
 
 
 def shift_factors(m: Any, line: Any) -> dict[Any, float]:
-    return {b: share for b, share in zip(m.BUSES, m.shares[line].tolist(), strict=True) if abs(share) > 1e-9}
+    return {b: share for b, share in zip(m.BUSES, m.ptdf[line].tolist(), strict=True) if abs(share) > 1e-9}
 
 
 def check_data(m: Any) -> None:

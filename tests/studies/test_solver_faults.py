@@ -121,20 +121,22 @@ def test_awkward_networks_get_the_optimum_or_a_true_verdict(seed, glpk, monkeypa
 
 def test_a_day_with_no_optimum_falls_back_and_the_others_stand(monkeypatch):
     usual, fit, calls = cli_json("backtest", *THREE_DAYS), backtest_study.fit, iter(range(3))
+    later = cli_json("backtest", *THREE_DAYS, "--first-day", "2021-01-19")
 
-    def fail_on_the_second(data, settings):
-        if next(calls) == 1:
+    def fail_on_the_first(data, settings):
+        if next(calls) == 0:
             raise NoOptimumError("stalled")
         return fit(data, settings)
 
-    monkeypatch.setattr(backtest_study, "fit", fail_on_the_second)
+    monkeypatch.setattr(backtest_study, "fit", fail_on_the_first)
     answer = cli_json("backtest", *THREE_DAYS)
-    assert (usual["fallback_days"], answer["fallback_days"]) == ([], ["2021-01-19"])
-    assert "2021-01-19 (failed)" in answer["notes"][0]
-    assert answer["days"][::2] == usual["days"][::2]
-    day = answer["days"][1]
+    assert (usual["fallback_days"], answer["fallback_days"]) == ([], ["2021-01-18"])
+    assert "2021-01-18 (failed)" in answer["notes"][0]
+    # The store has rested, so the rules go on as if the run began a day later.
+    assert [day["rules"] for day in answer["days"][1:]] == pytest.approx([day["rules"] for day in later["days"]])
+    day = answer["days"][0]
     assert (day["objective"], day["gain_from_store"]) == (None, pytest.approx(0, abs=1e-6))
-    assert day["scheduled"] == pytest.approx(usual["days"][1]["scheduled"])
+    assert day["scheduled"] == pytest.approx(usual["days"][0]["scheduled"])
 
 
 def test_days_out_of_time_offer_the_mean_wind(tmp_path):

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.errors import NoOptimumError
 from windstore.plant.plant import Plant
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
@@ -42,9 +41,8 @@ class Subhorizon:
         else:
             self.program.lower[self.size] = self.program.upper[self.size] = size
             outcome = self.solver.solve(self.program)
-        if outcome.status != "optimal" or outcome.x is None or outcome.duals is None or outcome.objective is None:
-            raise NoOptimumError(f"The ceiling could not be found: {outcome.detail}.", outcome.status)
-        return -outcome.objective, -self.program.reduced_costs(outcome.x, outcome.duals)[self.size]
+        objective, x, duals = outcome.optimum("The ceiling could not be found")
+        return -objective, -self.program.reduced_costs(x, duals)[self.size]
 
 
 class Span(NamedTuple):

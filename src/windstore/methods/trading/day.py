@@ -7,7 +7,6 @@ import pyomo.environ as pyo
 
 from windstore.data import load_instance
 from windstore.data.components import as_array
-from windstore.errors import NoOptimumError
 from windstore.methods.trading.problem import Prices, Rules, trading_data
 from windstore.models.trading import PLAN
 from windstore.plant.plant import Plant
@@ -96,10 +95,8 @@ class CompiledDay:
         if question.allowances is not None:
             allowances = np.array([question.allowances[schedule == PLAN] for schedule in schedules])
             self.solver.set_rows(self.budgets, np.full(len(allowances), -np.inf), allowances)
-        outcome = self.solver.solve()
-        if outcome.status != "optimal" or outcome.x is None:
-            raise NoOptimumError(f"The bids for a day could not be found: {outcome.detail}.", outcome.status)
-        return _answer(*(outcome.x[self.columns[name]] for name in ("position", "award", "level")))
+        x = self.solver.solve().optimum("The bids for a day could not be found").x
+        return _answer(*(x[self.columns[name]] for name in ("position", "award", "level")))
 
     def _set_prices(self, question: Question) -> None:
         m, prices = self.instance, question.prices

@@ -25,8 +25,8 @@ class _Lines:
     """The lines whose limits have not been built."""
 
     def __init__(self, m: pyo.ConcreteModel) -> None:
-        self.names = [line for line in m.shares if line not in m.LIMITED_LINES and m.line_limit[line] < np.inf]
-        self.ptdf = np.array([m.shares[line] for line in self.names]).reshape(-1, len(m.BUSES))
+        self.names = [line for line in m.ptdf if line not in m.LIMITED_LINES and m.line_limit[line] < np.inf]
+        self.ptdf = np.array([m.ptdf[line] for line in self.names]).reshape(-1, len(m.BUSES))
         self.loop_flow = np.array([m.loop_flow[line] for line in self.names], dtype=float)
         self.limit = np.array([m.line_limit[line] for line in self.names], dtype=float)
 
