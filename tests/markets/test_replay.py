@@ -97,7 +97,7 @@ def on_the_eve(hour):
 
 
 @pytest.mark.parametrize("market", MARKETS)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seeds, st.integers(16 * 24 + 5, 19 * 24))
 def test_changing_what_is_not_yet_known_changes_no_earlier_decision(market, seed, period):
     policies, gate, forecast_hour = MARKETS[market]

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
 
 from windstore.errors import InputError
+from windstore.runtime.limits import require_few_points
 
 Kind = Literal["number", "numbers", "whole", "flag", "text", "series", "alignment"]
 _NUMERIC = ("number", "numbers", "whole")
@@ -86,6 +87,7 @@ def _numbers(name: str, option: Option, given: object) -> object:
         return None
     if option.kind != "numbers" or isinstance(given, str) or not isinstance(given, Iterable):
         return _number(name, option, given)
+    require_few_points(flag_of(name), given)
     numbers = tuple(_number(name, option, one) for one in given)
     if not numbers and option.default is None:
         raise InputError(f"Give at least one {flag_of(name)}.")

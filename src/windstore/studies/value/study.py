@@ -9,7 +9,6 @@ import pandas as pd
 from windstore.plant.operation import require_operable
 from windstore.plant.plant import Plant, without_store
 from windstore.runtime.execution import run_all
-from windstore.runtime.limits import require_few_points
 from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts
 from windstore.studies.keywords import with_alignment_keywords
@@ -31,7 +30,6 @@ def value(options: ValueOptions) -> ValueResult:
 
     Series are paths, pandas objects or SeriesFiles. The rest are the options of `windstore value`.
     """
-    require_few_points("--capacity", options.capacity)
     settings, rating = Settings(options.solver, options.time_limit), rating_of(options, options.power_rating)
     case = selling_case(options, rating)
     base = replace(plant_of(options, rating, case.step_hours, case.has_farm), power_rating=options.power_rating)
