@@ -57,8 +57,9 @@ class Earning:
         # The farm's own spilling through a gap is kept out of the store's account, with it as without it.
         schedule = Meter(plant, self.price, self.wind, run.reserve).schedule_along(run.schedule.level, start)
         added = self.case.ledger(plant, run._replace(schedule=schedule)) - self.farm_alone
-        added.insert(0, "energy", added.pop("day_ahead") + added.pop("realtime"))
-        added.loc[0, "energy"] -= self.starting_cost * usable_energy(plant)
+        energy = (added.pop("day_ahead") + added.pop("realtime")).to_numpy(copy=True)
+        energy[0] -= self.starting_cost * usable_energy(plant)
+        added.insert(0, "energy", energy)
         return run, added
 
     def _policy(self, plant: Plant) -> Policy:
