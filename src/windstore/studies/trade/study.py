@@ -111,9 +111,8 @@ def _bound(plant: Plant, case: Case, settings: Settings, with_position: bool) ->
     data = trading_data(plant, *foresight(case), half_full(plant)) | {"bid_hours": case.timetable.calendar.bid_hours}
     if settings.solver is None and suits_interior_point(plant, len(case.times)):
         settings = replace(settings, solver="piqp")
-    return optimise(load_instance("trading", data, plan_wind=0, trade_day_ahead=int(with_position)), settings)[
-        0
-    ].objective
+    instance = load_instance("trading", data, plan_wind=0, trade_day_ahead=int(with_position))
+    return optimise(instance, settings)[0].objective
 
 
 def _sums(table: pd.DataFrame) -> dict[str, float]:
