@@ -1,0 +1,1 @@
+"""What knows the `auction` model."""
