@@ -10,8 +10,8 @@ One reader, whose steps `reader` lists in order. Each step has a module or two:
 6. one value for each instant: `rows`
 7. even periods: `spans`, with the arithmetic in `grid`
 
-`cells` has what those steps share, and `publishers` each publisher's conventions. `align` puts several series on one
-clock.
+`cells` has what those steps share, `publishers` each publisher's conventions, and `imbalance` the names of prices that
+are published late. `align` puts several series on one clock.
 """
 
 from windstore.series.align import Aligned, Alignment, read_aligned

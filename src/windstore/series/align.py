@@ -57,7 +57,8 @@ class Aligned:
     the periods in which the two may differ.
 
     `currency` is that of the prices, if they state one. `per_unit` lists the roles that no rating has turned into MW.
-    `local_zone` is the market's clock, as far as the series show it.
+    `local_zone` is the market's clock, as far as the series show it. `published_late` lists the roles whose files say
+    that they are imbalance prices, which come out only after their periods.
     """
 
     frame: pd.DataFrame
@@ -71,6 +72,7 @@ class Aligned:
     currency: str = ""
     per_unit: frozenset[str] = frozenset()
     local_zone: datetime.tzinfo = datetime.UTC
+    published_late: frozenset[str] = frozenset()
 
     def require_megawatts(self, role: str, remedy: str) -> None:
         if role in self.per_unit:
@@ -108,6 +110,7 @@ def read_aligned(
         currency=_shared_currency(readings),
         per_unit=frozenset(role for role in shares if rating is None or role not in _RATED),
         local_zone=local_zone(readings),
+        published_late=frozenset(role for role, reading in by_role.items() if reading.is_imbalance_price),
     )
 
 

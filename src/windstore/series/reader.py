@@ -14,6 +14,7 @@ from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
 from windstore.series import grid, rows, spans, speeds, units
 from windstore.series.clock import Clock, ClockReader
+from windstore.series.imbalance import is_imbalance_price
 from windstore.series.source import Request
 from windstore.series.tables import Table, read_tables
 from windstore.series.time_columns import find_time_columns
@@ -40,6 +41,7 @@ class Reading:
     standard: Vector
     notes: tuple[str, ...]
     local_zone: datetime.tzinfo  # `zone`, unless that is one of several offsets that the file writes
+    is_imbalance_price: bool = False  # as far as the file says
 
     @property
     def source(self) -> str:
@@ -144,4 +146,5 @@ def _read_column(sheet: _Sheet, spec: Request) -> Reading:
         raise spec.error(f"the column {column} has no whole period with a value.")
     about = spec, table.publisher.name, column, unit, clock.zone, clock.stamps
     standard = rate * units.to_standard(unit)
-    return Reading(*about, periods.step, periods.edges, even, standard, tuple(table.notes), clock.local_zone)
+    is_late = spec.wanted_kind != "power" and is_imbalance_price(table, column)
+    return Reading(*about, periods.step, periods.edges, even, standard, tuple(table.notes), clock.local_zone, is_late)

@@ -48,6 +48,7 @@ def _swap_gains(worth: Vector, group: list[int]) -> tuple[Vector, Vector]:
     offered = np.c_[worth[:, group], np.zeros(len(worth))]  # the exchange may also accept none
     second, best = np.partition(offered, -2, axis=1)[:, -2:].T[:, :, None]
     wins = (offered.argmax(axis=1) == np.arange(len(group))[:, None]).astype(float)
-    added = np.maximum(worth, best).sum(axis=0) - best.sum()
-    lost = wins @ (best - np.minimum(np.maximum(worth, second), best))
-    return added - lost, wins @ (best - second).ravel()
+    beside_best = np.maximum(worth, best)
+    added = beside_best.sum(axis=0) - best.sum()
+    beside_best -= np.maximum(worth, second)  # now what each scenario loses with its winner
+    return added - wins @ beside_best, wins @ (best - second).ravel()
