@@ -265,6 +265,7 @@ CASES = [
     # trade
     *changes(TRADE, "--power-rating 1", "--capacity 6", "--export-limit 1", "--import-limit 1", "--round-trip 0.8"),
     *changes(TRADE, "--degradation-cost 5", "--gate 00:00", "--efficiency 0.8", "--charge-efficiency 0.8"),
+    *changes(TRADE, "--realtime-delay 60"),
     *changes(TRADE, "--self-discharge 0.01", "--energy-min 5", "--cycles-per-year 50"),
     *changes(f"{TRADE} {FARM}", "--production-credit 5", "--no-curtailment"),
     *changes(f"{TRADE} {FARM} --no-curtailment", "--curtailment"),
@@ -297,7 +298,7 @@ CASES = [
     *changes(INVEST, "--efficiency 0.8", "--charge-efficiency 0.8", "--energy-min 5", "--no-curtailment"),
     *changes(f"{INVEST} --no-curtailment", "--curtailment"),
     *changes(INVEST_TO_TRADE, "--self-discharge 0.01", "--cycles-per-year 50", "--production-credit 5"),
-    *changes(INVEST_TO_TRADE, "--gate 00:00", "--products other_products.csv"),
+    *changes(INVEST_TO_TRADE, "--gate 00:00", "--products other_products.csv", "--realtime-delay 60"),
     *changes_or_refuses(INVEST, "--gate 09:00", "--hours 3", "--depreciation 1", "--products products.csv"),
     *changes_or_refuses(INVEST, "--replacement-year 5", "--replacement-share 0.5"),
     *changes_or_refuses(f"{INVEST} --project project.toml", "--project project.toml other_project.toml"),

@@ -7,6 +7,7 @@ from windstore.markets.replay import Run
 from windstore.markets.timetable import Timetable
 from windstore.plant.meter import Meter
 from windstore.plant.plant import Plant, without_store
+from windstore.runtime.arrays import Vector
 
 
 def ledger(plant: Plant, timetable: Timetable, periods: slice, run: Run) -> pd.DataFrame:
@@ -19,8 +20,8 @@ def ledger(plant: Plant, timetable: Timetable, periods: slice, run: Run) -> pd.D
     return pd.DataFrame(money) + 0.0
 
 
-def farm_alone(plant: Plant, timetable: Timetable, periods: slice) -> Run:
-    """The plant with no store and no bids, which spills by the prices that it saw."""
-    meter = Meter(without_store(plant), timetable.seen["price"][periods], timetable.settled["wind"][periods])
+def farm_alone(plant: Plant, timetable: Timetable, periods: slice, price: Vector) -> Run:
+    """The plant with no store and no bids, which spills by this `price`."""
+    meter = Meter(without_store(plant), price, timetable.settled["wind"][periods])
     idle = np.zeros(periods.stop - periods.start)
     return Run.without_bids(meter.schedule(idle, idle), len(timetable.rules.products))

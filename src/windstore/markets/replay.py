@@ -44,18 +44,24 @@ class Policy(Protocol):
 
 
 class Run(NamedTuple):
-    """What a plant bid and did in each period. On `fallback_days` no bids were found, so it made none."""
+    """What a plant bid and did in each period. On `fallback_days` no bids were found, so it made none.
+
+    `expected_price` is what it took each period's price to be when it acted.
+    """
 
     schedule: Schedule[Vector]
     position: Vector
     awards: Vector
     reserve: Reserve
     fallback_days: list[str]
+    expected_price: Vector
 
     @classmethod
     def without_bids(cls, schedule: Schedule[Vector], products: int = 0) -> "Run":
         periods = len(schedule.level)
-        return cls(schedule, np.zeros(periods), np.zeros((periods, products)), Reserve.none(periods), [])
+        return cls(
+            schedule, np.zeros(periods), np.zeros((periods, products)), Reserve.none(periods), [], np.zeros(periods)
+        )
 
     def delivered(self, plant: Plant) -> Vector:
         """The MWh that the store gives in each period, calls included."""
@@ -115,8 +121,9 @@ class _Replay:
         meter = Meter(self.plant, orders.price, real_wind, *bids, orders.shortfall_price)
         for whole, part in zip(run.schedule, meter.schedule_along(levels, before.level), strict=True):
             whole[periods] = part
-        self.now = stop
+        run.expected_price[periods], self.now = orders.price, stop
 
     def finished(self, periods: slice) -> Run:
         run, schedule = self.run, Schedule(*(values[periods] for values in self.run.schedule))
-        return Run(schedule, run.position[periods], run.awards[periods], run.reserve.at(periods), run.fallback_days)
+        bids = run.position[periods], run.awards[periods], run.reserve.at(periods)
+        return Run(schedule, *bids, run.fallback_days, run.expected_price[periods])

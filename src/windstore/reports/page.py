@@ -32,6 +32,7 @@ def notebook_html(result: Result) -> str:
 def _contents(result: Result) -> dict[str, object]:
     view = result.view()
     return {
+        "basis": result.basis,
         "facts": lines_of(view.facts, result),
         "notes": result.notes,
         "pictures": {title: _png(figure) for title, figure in figures(result).items()},

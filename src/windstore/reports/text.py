@@ -8,7 +8,7 @@ from windstore.studies.result import Result
 
 def render(result: Result) -> str:
     view = result.view()
-    parts = [result.answer, _aligned(lines_of(view.facts, result), "<><<")]
+    parts = [result.answer, result.basis, _aligned(lines_of(view.facts, result), "<><<")]
     parts += [_table(table_of(table, result)) for table in view.tables]
     parts.append("\n".join(f"Note: {note}" for note in result.notes))
     return "\n\n".join(part for part in parts if part)

@@ -64,7 +64,7 @@ class Result(ABC):
     """A study's result: `answer` in a sentence, `to_dict()` as `--json` prints it, `tables()` as CSV.
 
     `notes` are warnings and assumptions that a reader of the figures should know. `currency` is that of the
-    prices, where they state one.
+    prices, where they state one. A study of revenue has a `basis`: the markets, and what the plant knew when.
     """
 
     # Each field that holds a DataFrame is written as CSV. These are the other files that every run writes.
@@ -72,6 +72,7 @@ class Result(ABC):
 
     notes: tuple[str, ...] = ()
     currency: str = ""
+    basis: str = ""
     inputs: tuple[Fact, ...] = field(default=(), repr=False, metadata=INTERNAL)
     files_read: frozenset[Path] = field(default_factory=files_read, repr=False, compare=False, metadata=INTERNAL)
 
@@ -92,7 +93,8 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The headline figures as plain JSON values."""
-        return {key: _to_json(value) for key, value in (self._summary() | {"notes": self.notes}).items()}
+        remarks = ({"basis": self.basis} if self.basis else {}) | {"notes": self.notes}
+        return {key: _to_json(value) for key, value in (self._summary() | remarks).items()}
 
     def _summary(self) -> dict[str, object]:
         """What `to_dict` holds. By default, the study's own fields that its repr shows."""

@@ -13,13 +13,14 @@ from windstore.methods.subhorizons import Subhorizon
 from windstore.methods.trading.subhorizons import trading_subhorizons
 from windstore.plant.meter import Meter
 from windstore.plant.operation import require_operable
-from windstore.plant.plant import Plant, half_full, usable_energy, without_store
+from windstore.plant.plant import Plant, half_full, usable_energy
 from windstore.policies.budget import REFIT_DAYS
 from windstore.policies.store_or_sell.refitting import RefittedAdaptive, RefittedLookahead
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder, takes_positions
 from windstore.policies.trading.trader import Trader
 from windstore.studies.invest.seasons import yearly_weights
+from windstore.studies.owner.basis import selling_basis, trading_basis
 from windstore.studies.owner.bidding import bidding_case, foresight
 from windstore.studies.owner.cases import rating_of, selling_case
 from windstore.studies.owner.options import Project
@@ -44,8 +45,8 @@ class Earning:
         self.times = case.times.tz_localize(None)
         self.weights = yearly_weights(self.times, case.step_hours)
         self.price, self.wind = (case.timetable.settled[name][case.scored] for name in ("price", "wind"))
-        idle = Meter(without_store(self.plant), self.price, self.wind).schedule(*np.zeros((2, len(self.wind))))
-        self.farm_alone = case.ledger(self.plant, Run.without_bids(idle, len(case.timetable.rules.products)))
+        self.farm_alone = case.ledger(self.plant, case.farm_alone(self.plant, self.price))
+        self.basis = trading_basis(case) if trades else selling_basis(case)
         # A trading store starts half full. That is no yearly income, so it pays for it, for each usable MWh.
         usual_price = max(0.0, float(np.median(self.price)) - self.plant.degradation_cost)
         self.starting_cost = usual_price * self.plant.discharge_efficiency / 2 if trades else 0.0
@@ -54,9 +55,11 @@ class Earning:
         """With what the store adds in each period, by source."""
         start = half_full(plant) if self.policy == "trading" else plant.energy_min
         run = self.case.replay(plant, self._policy(plant), start)
-        # The farm's own spilling through a gap is kept out of the store's account, with it as without it.
-        schedule = Meter(plant, self.price, self.wind, run.reserve).schedule_along(run.schedule.level, start)
-        added = self.case.ledger(plant, run._replace(schedule=schedule)) - self.farm_alone
+        # The farm spills on the same prices with the store as without it, so that its gains are not the store's.
+        price = run.expected_price if self.case.timetable.rules.price_delay else self.price
+        schedule = Meter(plant, price, self.wind, run.reserve).schedule_along(run.schedule.level, start)
+        alone = self.case.ledger(plant, self.case.farm_alone(plant, price))
+        added = self.case.ledger(plant, run._replace(schedule=schedule)) - alone
         energy = (added.pop("day_ahead") + added.pop("realtime")).to_numpy(copy=True)
         energy[0] -= self.starting_cost * usable_energy(plant)
         added.insert(0, "energy", energy)
@@ -89,5 +92,7 @@ def _refuse_other_markets_options(project: Project, trades: bool) -> None:
         raise InputError(f"{option} is for a plant that sells at one price, and does not go with --realtime-prices.")
     if not trades and (project.reserves is not None or project.products is not None):
         raise InputError("Reserves need --realtime-prices, with the day-ahead prices as --prices.")
+    if not trades and project.realtime_delay is not None:
+        raise InputError("--realtime-delay needs --realtime-prices, with the day-ahead prices as --prices.")
     if not trades and project.gate != Project.gate:
         raise InputError("A plant that sells at one price makes no bids, so --gate needs --realtime-prices.")

@@ -62,6 +62,7 @@ def invest(
         foresight_size={"power_rating": proven.power_rating, "energy_capacity": proven.energy_capacity},
         break_even_energy_cost=terms.break_even_cost(project, sizes),
         policy=earning.policy,
+        basis=earning.basis,
         shown=_row(project, shown.candidate),
         cash_flow=flows,
         years=years,

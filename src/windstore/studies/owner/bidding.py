@@ -18,6 +18,7 @@ from windstore.methods.trading.problem import Prices, Rules
 from windstore.plant.reserve import Product
 from windstore.series import Aligned, Alignment, SeriesFile, SeriesInput, read_aligned
 from windstore.studies.owner.cases import USUAL_PUBLICATION, Case, clock_notes, filling_gaps, given_series
+from windstore.studies.owner.delay import price_delay
 from windstore.studies.owner.options import BiddingOptions
 
 LEAST_DAYS = 2  # a bidder needs one whole day before the eve
@@ -43,24 +44,27 @@ class Files(NamedTuple):
     alignment: Alignment
     usual_zone: datetime.tzinfo | None = None
     notes: Sequence[str] = ()
+    delay_minutes: float | None = None
 
     @classmethod
     def of(cls, options: BiddingOptions, rating: float) -> "Files":
         sources = given_series(
             realtime_price=options.realtime_prices, price=options.prices, wind=options.wind, forecast=options.forecast
         )
+        delay = options.realtime_delay
         if options.example and (sources or options.reserves is not None or options.products is not None):
             raise InputError("Give --example, or your own files, but not both.")
         if options.example:
             rules = _rules(options, _MADE_UP)
-            return cls(_example(), rules, rating, filling_gaps(options.alignment), notes=[_MADE_UP_NOTE])
+            return cls(_example(), rules, rating, filling_gaps(options.alignment), None, [_MADE_UP_NOTE], delay)
         if not {"price", "realtime_price"} <= set(sources):
             raise InputError("Give both --prices and --realtime-prices, or else --example for the bundled Danish year.")
         if "forecast" in sources and "wind" not in sources:
             raise InputError("--forecast needs --wind.")
         products, reserves = _reserves(options)
         zone = _ERCOT_ZONE if is_ercot(options.products) else None
-        return cls(sources | reserves, _rules(options, products), rating, options.alignment or Alignment(), zone)
+        alignment = options.alignment or Alignment()
+        return cls(sources | reserves, _rules(options, products), rating, alignment, zone, (), delay)
 
     def read(self, *roles: str, alignment: Alignment | None = None) -> Aligned:
         """The series whose roles start so, or all of them."""
@@ -80,9 +84,12 @@ class Files(NamedTuple):
         products = [_with_block(one, quoted_hours[_role(one)], calendar.bid_hours) for one in self.rules.products]
         roles: dict[str, str | list[str]] = {"price": "realtime_price", "day_ahead": "price", "wind": "wind"}
         roles |= {"forecast": "forecast", "reserve": [_role(product) for product in products]}
-        timetable = Timetable.of(parts, roles, calendar, self.rules._replace(products=products))
+        realtime = next(part for part in parts if "realtime_price" in part.frame)
+        delay, delay_notes = price_delay(realtime, "realtime_price", self.delay_minutes)
+        timetable = Timetable.of(parts, roles, calendar, self.rules._replace(products=products, price_delay=delay))
         reading = dict.fromkeys(note for part in parts for note in part.notes)
-        return Case(timetable, slice(0), 0, parts, [*self.notes, *reading, *clock_notes(parts[0]), _ASSUMPTIONS])
+        notes = [*self.notes, *delay_notes, *reading, *clock_notes(parts[0]), _ASSUMPTIONS]
+        return Case(timetable, slice(0), 0, parts, notes)
 
 
 def bidding_case(options: BiddingOptions, rating: float) -> Case:
@@ -139,9 +146,9 @@ def _reserves(options: BiddingOptions) -> tuple[Sequence[Product], dict[str, Ser
 def _example() -> dict[str, SeriesInput]:
     year = danish_year_with_gaps()
     reserves = 3 + year.da.clip(0) / 20, pd.Series(4.0, year.index)
-    series = {"realtime_price": year.up + year.down - year.da, "price": year.da}
-    series |= {_role(product): prices for product, prices in zip(_MADE_UP, reserves, strict=True)}
-    return {role: values.rename("price [EUR/MWh]") for role, values in series.items()}
+    series = {"price": year.da} | {_role(product): prices for product, prices in zip(_MADE_UP, reserves, strict=True)}
+    balancing = (year.up + year.down - year.da).rename("balancing price [EUR/MWh]")
+    return {"realtime_price": balancing} | {role: values.rename("price [EUR/MWh]") for role, values in series.items()}
 
 
 def _role(product: Product) -> str:

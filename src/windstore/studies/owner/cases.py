@@ -13,6 +13,7 @@ from windstore.markets.replay import Policy, Run, replay
 from windstore.markets.timetable import MarketRules, Timetable
 from windstore.plant.plant import HOURS_PER_YEAR, Plant
 from windstore.policies.store_or_sell.refitting import Lessons
+from windstore.runtime.arrays import Vector
 from windstore.series import Aligned, Alignment, SeriesInput, read_aligned
 from windstore.series.zones import zone_name
 from windstore.studies.owner.options import OwnerOptions, SellingOptions
@@ -67,8 +68,10 @@ class Case:
     def ledger(self, plant: Plant, run: Run) -> pd.DataFrame:
         return ledger(plant, self.timetable, self.scored, run)
 
-    def farm_alone(self, plant: Plant) -> Run:
-        return farm_alone(plant, self.timetable, self.scored)
+    def farm_alone(self, plant: Plant, expected_price: Vector | None = None) -> Run:
+        """It spills by the prices that a policy expected, or else by each period's own."""
+        price = self.timetable.seen["price"][self.scored] if expected_price is None else expected_price
+        return farm_alone(plant, self.timetable, self.scored, price)
 
     def summed(self, table: pd.DataFrame, span: str) -> pd.DataFrame:
         """The scored periods' amounts by "day" or "month" of the market's clock."""

@@ -83,6 +83,13 @@ class BiddingOptions(OwnerOptions):
     realtime_prices: SeriesInput | None = declare(
         None, "series", "files", "Real-time or imbalance prices.", role="realtime-price"
     )
+    realtime_delay: float | None = declare(
+        None,
+        "number",
+        "market",
+        "A real-time price is known so long after its period starts: 0, or a period for imbalance prices.",
+        unit="MINUTES",
+    )
     reserves: SeriesInput | None = declare(
         None, "series", "files", "Reserve prices for a MW and hour, with a column for each product.", role="reserve"
     )

@@ -15,11 +15,13 @@ from windstore.plant.plant import Plant, half_full, usable_energy
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder, MarketView
 from windstore.policies.trading.trader import Trader
+from windstore.runtime.arrays import Vector
 from windstore.runtime.execution import run_all
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import optimise
 from windstore.studies.facts import named_facts
 from windstore.studies.keywords import with_alignment_keywords
+from windstore.studies.owner.basis import trading_basis
 from windstore.studies.owner.bidding import bidding_case, foresight
 from windstore.studies.owner.cases import Case, fallback_notes, rating_of
 from windstore.studies.owner.declaring import taking
@@ -77,8 +79,10 @@ def _backtest(plant: Plant, case: Case, settings: Settings) -> TradeResult:
     totals = pd.DataFrame({name: case.ledger(plant, run).sum(axis=1) for name, run in runs.items()})
     # Foresight may also do without a position, and so without the plan that ties its awards.
     profit = _sums(totals) | {"bound": max(bounds), "bound_without_position": bounds[1]}
-    alone, kw_years = sum(_sums(case.ledger(plant, case.farm_alone(plant))).values()), 1000 * case.years
     run, money = runs["policy"], case.ledger(plant, runs["policy"])
+    # The farm spills on the same knowledge with the store as without it, so that its gains are not the store's.
+    alone, foreseeing = (_farm_alone(plant, case, price) for price in (run.expected_price, None))
+    added = {name: total - (alone if name in runs else foreseeing) for name, total in profit.items()}
     products = money.filter(regex="^reserve_")
     markets = money[["day_ahead", "realtime"]].assign(reserve=products.sum(axis=1), wear=money.wear)
     markets = markets.join(money.credit) if plant.production_credit else markets
@@ -87,7 +91,7 @@ def _backtest(plant: Plant, case: Case, settings: Settings) -> TradeResult:
     return TradeResult(
         profit=profit,
         farm_alone=alone,
-        per_kw_year={name: (total - alone) / (plant.store.charge_limit * kw_years) for name, total in profit.items()},
+        per_kw_year={name: total / (1000 * plant.store.charge_limit * case.years) for name, total in added.items()},
         by_market=_sums(markets),
         by_product={name.removeprefix("reserve_"): total for name, total in _sums(products).items()},
         months=case.summed(totals.join(markets).join(products), "month"),
@@ -95,10 +99,15 @@ def _backtest(plant: Plant, case: Case, settings: Settings) -> TradeResult:
         cycles=cycles,
         cycles_per_year=cycles / case.years,
         train_days=case.train_days,
+        basis=trading_basis(case),
         schedule=_schedule(case, run),
         fallback_days=fallback_days,
         notes=tuple(fallback_notes(fallback_days)),
     )
+
+
+def _farm_alone(plant: Plant, case: Case, expected_price: Vector | None) -> float:
+    return sum(_sums(case.ledger(plant, case.farm_alone(plant, expected_price))).values())
 
 
 def _replay(plant: Plant, case: Case, view: MarketView | None) -> Run:

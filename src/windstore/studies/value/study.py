@@ -12,6 +12,7 @@ from windstore.runtime.execution import run_all
 from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts
 from windstore.studies.keywords import with_alignment_keywords
+from windstore.studies.owner.basis import selling_basis
 from windstore.studies.owner.cases import rating_of, selling_case
 from windstore.studies.owner.declaring import taking
 from windstore.studies.owner.options import ValueOptions
@@ -48,6 +49,7 @@ def value(options: ValueOptions) -> ValueResult:
         months=pd.concat(months, ignore_index=True),
         method=" and ".join(sorted({one.method for one in comparisons})),
         train_days=case.train_days,
+        basis=selling_basis(case),
         threshold_price=threshold.threshold,
         currency=case.parts[0].currency,
         filled=case.parts[0].filled,

@@ -1,0 +1,37 @@
+"""Which markets a plant traded in, and what it knew when, in plain words."""
+
+from windstore.studies.owner.cases import Case
+from windstore.studies.owner.delay import when_priced
+
+
+def trading_basis(case: Case) -> str:
+    rules = case.timetable.rules
+    markets = "energy and reserve" if rules.products else "energy"
+    return (
+        f"The plant bid {markets} by {clock_time(rules.gate or 0)} on the day before, on forecasts, and learnt those "
+        f"prices at {clock_time(rules.publication)}. It then traded in real time, and saw each real-time price "
+        f"{when_priced(rules.price_delay, case.step_hours)}."
+    )
+
+
+def selling_basis(case: Case) -> str:
+    """For a plant that makes no bids, and is paid one price on whatever is metered."""
+    publication = clock_time(case.timetable.rules.publication)
+    if "day_ahead" in case.timetable.seen and case.is_paid_day_ahead:
+        return (
+            f"The plant made no bids. It was paid the day-ahead price on whatever it metered, and knew each day's "
+            f"prices from {publication} on the day before. Only a contract that passes the price through pays that; "
+            "a plant that must bid before the auction earns less."
+        )
+    guide = f", and knew the day-ahead prices from {publication} on the day before" * (not case.is_paid_day_ahead)
+    paid = (
+        "The plant made no bids, and was paid the price on whatever it metered. "
+        f"It saw each price as its period started{guide}."
+    )
+    if "price" in case.parts[0].published_late:
+        return f"{paid} But imbalance and balancing prices are published afterwards, so no plant could earn this."
+    return paid
+
+
+def clock_time(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds % 3600 // 60:02}"
