@@ -7,8 +7,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from windstore import write_dat
 from windstore.data.bundled import danish_year, offering_plant
+from windstore.methods.prescient.schedule import merit_schedule
+from windstore.plant.plant import Plant
 from windstore.scenario_tools import price_scenarios, scenarios_from_history
 
 CREDIT = """\
@@ -46,6 +50,37 @@ Assumed    the plant, the bandwidth and the attitude to risk. The paper's own fi
 
 Rebuild with scripts/build_dk1.py.
 """
+
+AUCTION_DAY, AUCTION_SCENARIOS = "2021-10-15", 40
+AUCTION_HEADER = f"""auction: 8 blocks for a store of 1 MW and 2 MWh, in the Danish auction for {AUCTION_DAY}
+
+{CREDIT}
+Derived    each scenario is that day's price forecast, plus the forecast's error on one of the {AUCTION_SCENARIOS} days
+           before it. The candidates are the scenarios' best schedules, from half full to half full.
+Assumed    the store, with a round trip of 0.85 and wear of 10 a MWh, and the size of the group.
+
+Rebuild with scripts/build_dk1.py.
+"""
+
+
+def auction_day(day: str, count: int) -> dict[str, Any]:
+    """Data for `auction`, from what was known on the eve."""
+    year = danish_year()
+    errors = (year.da - year.da_forecast)[year.index < day].to_numpy()[-24 * count :].reshape(count, 24)
+    prices = (year.da_forecast[day].to_numpy() + errors).round(2)
+    each_way, wear = 0.85**0.5, 10
+    store = Plant(1, 1, 2, 1, each_way, each_way, import_limit=1, degradation_cost=wear)
+    best = [merit_schedule(store, price, np.zeros(24), 1, 1).export for price in prices]
+    volume = np.unique(np.round(best, 4) + 0.0, axis=0)
+    return {
+        "SCENARIOS": [f"s{number + 1}" for number in range(count)],
+        "CANDIDATES": [f"c{number + 1}" for number in range(len(volume))],
+        "step_hours": 1,
+        "price": prices,
+        "volume": volume,
+        "cost": (wear * volume.clip(0).sum(axis=1)).round(3),
+        "most_blocks": 8,
+    }
 
 
 def paper_day(day: str, count: int, seed: int, hours: int = 24) -> dict[str, Any]:
@@ -87,6 +122,8 @@ def main(folder: Path) -> None:
         "lifetime_years": 15,
     }
     write_dat("investment", quarter | plant | money, folder / "dk1_investment.dat", header=INVESTMENT_HEADER)
+    auction = auction_day(AUCTION_DAY, AUCTION_SCENARIOS)
+    write_dat("auction", auction, folder / "dk1_auction.dat", header=AUCTION_HEADER)
     for name, hours, title in (
         ("dk1_day", 24, "a Danish day of 24 hours and 100 scenarios, for 100 MW of wind with a store"),
         ("dk1_two_hours", 2, "the paper's two-period illustration, on the first two hours of that Danish day"),

@@ -17,6 +17,7 @@ BY_HAND = {
     "trading_classroom": 53,
     "investment_classroom": 80_240,
     "siting_classroom": 36_000,
+    "auction_classroom": 40,
     "three_bus": 1675,
     "offering_classroom": 820,
     "sizing_classroom": 49_500,

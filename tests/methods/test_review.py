@@ -82,6 +82,7 @@ DATA = {
     "trading": ("trading_classroom", {}),
     "investment": ("investment_classroom", {}),
     "siting": ("siting_classroom", {}),
+    "auction": ("auction_classroom", {}),
     "balancing": ("balancing_classroom", {}),
 }
 
