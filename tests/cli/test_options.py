@@ -158,7 +158,7 @@ def history_cases(command, last):
         *series(two, forecast=FORECAST, forecast_prices=("forecast-price", "ahead.csv"), **others),
         *joining(one, end=None),
         *refuses(one, {"--end 2024-01-20": "usable days"}),
-        *changes(one, "--rating 20", "--allow-bets", "--set charge_limit=0"),
+        *changes(one, "--rating 20", "--allow-bets", "--set charge_limit=0", "--realtime-delay 1440"),
         *refuses(one, {"--two-prices": "--up-prices and --down-prices", "--example": "either files or --example"}),
         *changes(example, "--two-prices"),
         *with_the_example(example),

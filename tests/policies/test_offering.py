@@ -9,6 +9,8 @@ from support.offering import CLASSROOM, random_day, seeds
 
 import windstore
 from windstore import InputError
+from windstore.methods.offering.days import Days
+from windstore.policies.offering.expectation import Expectation
 from windstore.solvers.program import Settings
 from windstore.studies.offer.fitting import fit
 from windstore.studies.offer.strategies import score
@@ -92,7 +94,7 @@ def test_wind_is_spilt_only_where_delivering_it_loses_money():
 @pytest.mark.parametrize("delay", [1, 2])
 def test_a_delayed_price_changes_nothing_until_it_is_known(delay):
     fitted = tuned(fit(random_day(4, periods=5, price_delay=delay), Settings()))
-    controller, (day_ahead, balancing, wind) = fitted.controller, fitted.training[:3]
+    controller, (day_ahead, balancing, wind) = replace(fitted.controller, gap_persistence=0.5), fitted.training[:3]
     run, other = (
         controller.simulate(day_ahead - 60, balancing - shift, wind) for shift in (0, np.array([0, 500, 0, 0, 0]))
     )
@@ -101,3 +103,26 @@ def test_a_delayed_price_changes_nothing_until_it_is_known(delay):
     controller.start_day(day_ahead[0] - 60)
     stepped = [controller.step(balancing[0, max(0, t - delay)], wind[0, t]).output for t in range(5)]
     assert stepped == pytest.approx(run.output[0])
+
+
+@pytest.mark.parametrize(
+    ("factor", "delay", "share"), [(0.5, 1, 0.5), (0.5, 2, 0.25), (-1, 1, 0), (2, 1, 1), (1, 9, 0)]
+)
+def test_the_share_of_a_gap_that_lasts(factor, delay, share):
+    day_ahead, gaps = np.full((2, 4), 30.0), np.array([[8.0], [-16]]) * factor ** np.arange(4)
+    days = Days.equally_likely(day_ahead, day_ahead + gaps, 0 * gaps)
+    assert Expectation.fitted(days, delay) == pytest.approx((delay, share))
+
+
+@pytest.mark.parametrize(
+    ("persistence", "day_ahead", "late_price", "used"),
+    [(0.25, [10, 10], -20, 10), (0.5, [10, 10], -20, 0), (0.5, [10, -5], 30, 10), (0, [10, -5], 30, 0)],
+)
+def test_late_prices_spill_only_where_a_loss_is_expected(persistence, day_ahead, late_price, used, tmp_path):
+    # The expected prices are 10 - 7.5, 10 - 15, -5 + 10 and -5.
+    stored = windstore.load_policy(STORED / "rules_1.json")
+    idle = {"weights": 0 * stored.weights, "nominal": 0 * stored.nominal}
+    replace(stored, **idle, price_delay=1, gap_persistence=persistence).save(tmp_path / "controller.json")
+    controller = windstore.load_policy(tmp_path / "controller.json")
+    controller.start_day(day_ahead)
+    assert [controller.step(price, 10).wind_used for price in (-999, late_price)] == [10, used]

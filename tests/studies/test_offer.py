@@ -79,8 +79,8 @@ def synthetic_history(seed=0, days=20):
     return pd.DataFrame(series, hours)
 
 
-def history_of(table):
-    return History(table.price, table.wind, balancing_price=table.balancing, rating=10)
+def history_of(table, name="real time"):
+    return History(table.price, table.wind, balancing_price=table.balancing.rename(name), rating=10)
 
 
 @settings(max_examples=5)
@@ -118,6 +118,8 @@ def test_the_backtest_settles_each_day_at_its_real_prices(tmp_path):
         ([], "Give DATA"),
         (["--example"], "--day"),
         (["--example", "--day", "June"], "Write a date"),
+        ([CLASSROOM, "--realtime-delay", "60"], "is for a history"),
+        (["--example", "--day", "2021-06-15", "--realtime-delay", "0", "--set", "price_delay=0"], "not both"),
         ([CLASSROOM, "--set", "bandwidth=0"], "bandwidth = 0, and must be above 0"),
         ([CLASSROOM, "--set", "initial_energy=11"], "initial_energy = 11 is above energy_max = 10"),
         ([CLASSROOM, "--set", "up_price=35"], "up_price[low,2] = 35 is below down_price[low,2] = 40"),
@@ -171,3 +173,32 @@ def test_a_backtest_of_one_day_is_that_days_offer():
         day = windstore.backtest(history, first_day="2024-01-20", overrides=overrides).days.iloc[0]
         offered = windstore.offer(history, day="2024-01-20", scenarios=2, overrides=overrides).realised
         assert day[list(offered)].tolist() == pytest.approx(list(offered.values()))
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "periods", "note"),
+    [
+        ("real time", {}, 0, "give --realtime-delay"),
+        ("imbalance", {}, 1, "published afterwards"),
+        ("imbalance", {"realtime_delay": 0}, 0, "No plant could earn this"),
+        ("imbalance", {"overrides": {"price_delay": 0}}, 0, "No plant could earn this"),
+        ("real time", {"realtime_delay": 400}, 2, "720 minutes late"),
+    ],
+)
+def test_when_a_historys_balancing_price_is_known(name, given, periods, note):
+    history = history_of(synthetic_history(), name)
+    offered = windstore.offer(history, day="2024-01-20", scenarios=2, **given)
+    tested = windstore.backtest(history, first_day="2024-01-20", **given)
+    assert offered.controller.price_delay == periods
+    assert tested.days.rules[0] == pytest.approx(offered.realised["rules"])
+    for result in (offered, tested):
+        assert any(note in text for text in result.notes)
+        assert (f"{360 * periods} minutes after" if periods else "as its period started") in result.basis
+
+
+def test_the_threshold_rival_does_not_take_a_late_price_for_the_current_one():
+    # Each gap is followed by its opposite, so none is expected to last, and the day-ahead 30 is no reason to trade.
+    hours = synthetic_history().index
+    table = pd.DataFrame({"price": 30.0, "balancing": np.resize([-20.0, 80], len(hours)), "wind": 5.0}, hours)
+    days = windstore.backtest(history_of(table, "imbalance"), first_day="2024-01-20").days
+    assert (days.threshold[0], days.gain_from_curtailment[0]) == pytest.approx((days.forecast[0], 0))

@@ -78,6 +78,14 @@ def _history_options(command: Command) -> Command:
             section="market",
             help="Let offers stray from the likely wind, to bet on price spreads.",
         ),
+        option(
+            "--realtime-delay",
+            type=float,
+            metavar="MINUTES",
+            section="market",
+            help="A balancing price is known so long after its period starts: a period if its file calls it an "
+            "imbalance or balancing price, and otherwise 0.",
+        ),
         option("--rating", type=float, metavar="MW", section="plant", help="The farm's size; 100 for the example."),
     )(with_history)
 

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from windstore.errors import InputError
 from windstore.plant.store import Store
 from windstore.policies.metering import NOISE, level_notes, logged, wind_notes
-from windstore.policies.offering.spilling import seen_prices, worthwhile_output
+from windstore.policies.offering.expectation import Expectation
+from windstore.policies.offering.spilling import worthwhile_output
 from windstore.policies.saving import Saveable, require_shape
 from windstore.runtime.arrays import Amount, Vector
 
@@ -42,7 +43,8 @@ class OfferController(Saveable):
     `weights[rule, period, series, period]` is on the errors from `forecast[series, period]`. Rules are wind,
     charge and discharge; series are the day-ahead price, the balancing price and the wind. `errors`,
     `period` and `level` are the state of the day so far, and are saved too. The wind's rule is not followed:
-    wind is spilt only where delivering it would lose money.
+    wind is spilt only where delivering it is expected to lose money. Under a `price_delay`, the expected price is
+    the day-ahead price plus the share `gap_persistence` of the last known gap between the two.
     """
 
     kind: ClassVar[str] = "rules"
@@ -56,6 +58,7 @@ class OfferController(Saveable):
     period: int = 0
     level: float = 0.0
     price_delay: int = field(default=0, metadata={"optional": True})
+    gap_persistence: float = field(default=0.0, metadata={"optional": True})
 
     def __post_init__(self) -> None:
         periods = len(self.offers)
@@ -63,6 +66,11 @@ class OfferController(Saveable):
         for name in ("forecast", "nominal", "errors"):
             if getattr(self, name) is not None:
                 require_shape(name, getattr(self, name), 3, periods)
+
+    @property
+    def expectation(self) -> Expectation:
+        """Internal: how it estimates a balancing price."""
+        return Expectation(self.price_delay, self.gap_persistence)
 
     def start_day(self, day_ahead_price: ArrayLike) -> None:
         """Begin the day, whose day-ahead prices have all cleared."""
@@ -85,9 +93,8 @@ class OfferController(Saveable):
 
         Under a `price_delay`, the price is the newest that is known: that of so many periods ago. Under two prices,
         give `up_price` and `down_price` too. A forecast has one value for each later period, and stands until a newer
-        one comes. Only rules
-        fitted with `causal` 0 use it. A measured `level` replaces the controller's own count. A level or a
-        wind up to 5% out of range is taken for meter noise, and named in the answer's `notes`.
+        one comes. Only rules fitted with `causal` 0 use it. A measured `level` replaces the controller's own count. A
+        level or a wind up to 5% out of range is taken for meter noise, and named in the answer's `notes`.
         """
         now, store = self.period, self.store
         if self.errors is None or not 0 <= now < len(self.offers):
@@ -109,7 +116,8 @@ class OfferController(Saveable):
                 later = _numbers(f"The forecast of {SERIES[series]}", update, len(self.offers) - now - 1)
                 errors[series, now + 1 :] = later - self.forecast[series, now + 1 :]
         _, charge, discharge = self.nominal[:, now] + np.tensordot(self.weights[:, now], errors)
-        room = self._room(now, self.forecast[0, now] + errors[0, now], up, down)
+        day_ahead = self.forecast[0] + errors[0]
+        room = self._room(day_ahead, np.full_like(day_ahead, up), np.full_like(day_ahead, down))[now]
         decided = Step(*(np.asarray(value).item() for value in self._saturate(charge - discharge, wind, level, room)))
         self.errors, self.period, self.level = errors, now + 1, decided.level
         decided.notes = logged(notes)
@@ -130,12 +138,10 @@ class OfferController(Saveable):
         if actual.ndim != 3 or actual.shape[2] != periods or not np.isfinite(actual).all():
             raise InputError(f"Each series must be scenarios × {periods} periods of finite numbers.")
         up, down = (actual[1] if price is None else np.asarray(price, dtype=float) for price in (up_price, down_price))
-        wanted = self.wanted_flow(actual)
+        wanted, room = self.wanted_flow(actual), self._room(actual[0], up, down)
         level, steps = np.full(actual.shape[1], float(self.store.initial_energy)), []
         for t in range(periods):
-            priced = max(0, t - self.price_delay)
-            room = self._room(t, actual[0, :, t], up[:, priced], down[:, priced])
-            steps.append(self._saturate(wanted[:, t], actual[2, :, t], level, room))
+            steps.append(self._saturate(wanted[:, t], actual[2, :, t], level, room[:, t]))
             level = steps[-1].level
         return Dispatch(*(np.column_stack(values) for values in zip(*steps, strict=True)))
 
@@ -147,8 +153,8 @@ class OfferController(Saveable):
         errors, weights = actual - self.forecast[:, None], (self.weights[1] - self.weights[2]) * known
         return np.asarray(self.nominal[1] - self.nominal[2] + np.tensordot(errors, weights, axes=([0, 2], [1, 2])))
 
-    def _room(self, period: int, day_ahead: Vector | float, up: Vector | float, down: Vector | float) -> Vector:
-        return worthwhile_output(self.offers[period], *seen_prices(day_ahead, up, down, period, self.price_delay))
+    def _room(self, day_ahead: Vector, up: Vector, down: Vector) -> Vector:
+        return worthwhile_output(self.offers, *(self.expectation.of(price, day_ahead) for price in (up, down)))
 
     def _saturate(
         self, wanted_flow: Vector, wind: Vector | float, level: Vector | float, room: Vector

@@ -12,25 +12,22 @@ from windstore.methods.offering.days import Days
 from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant
 from windstore.plant.store import Store
-from windstore.policies.offering.spilling import seen_prices
+from windstore.policies.offering.expectation import Expectation
 from windstore.runtime.arrays import Vector
 
 
 class Strategy(NamedTuple):
-    """`wanted_flow` is by day and period. Wind is spilt on prices that are `spill_delay` periods old, or never."""
+    """`wanted_flow` is by day and period. Wind is spilt on the prices that `spills_by` expects, or never."""
 
     offers: Vector
     wanted_flow: Callable[[Days], Vector]
-    spill_delay: int | None = None
+    spills_by: Expectation | None = None
 
     def spilling_prices(self, days: Days) -> tuple[Vector, Vector]:
-        """Those of a surplus and of a shortfall, as the plant sees them."""
-        if self.spill_delay is None:
+        """Those of a surplus and of a shortfall, as the plant expects them."""
+        if self.spills_by is None:
             return np.zeros_like(days.wind), np.zeros_like(days.wind)
-        periods = np.arange(days.wind.shape[1])
-        priced = (periods - self.spill_delay).clip(0)
-        latest = days.up_price[:, priced], days.down_price[:, priced]
-        up, down = seen_prices(days.day_ahead_price, *latest, periods, self.spill_delay)
+        down, up = (self.spills_by.of(price, days.day_ahead_price) for price in (days.down_price, days.up_price))
         return down, up
 
 

@@ -22,8 +22,8 @@ from windstore.studies.backtest.result import BacktestResult
 from windstore.studies.facts import named_facts
 from windstore.studies.offer.fitting import Fitted, fit, safe_plan
 from windstore.studies.offer.history import LEAST_DAYS, Date, History, Past, as_date
-from windstore.studies.offer.result import price_note
 from windstore.studies.offer.strategies import price_impact, split_gain, strategies
+from windstore.studies.offer.timing import offering_basis, periods_set
 from windstore.studies.offer.tuning import tuned
 
 
@@ -33,11 +33,15 @@ def backtest(
     first_day: Date | None = None,
     last_day: Date | None = None,
     every: int = 1,
+    realtime_delay: float | None = None,
     overrides: Mapping[str, Any] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
 ) -> BacktestResult:
     """Run `offer` for every day, or every `every`-th, that has enough history. Each starts where the last one ended.
+
+    A balancing price is known `realtime_delay` minutes after its period starts. By default that is one period for a
+    series that is named as an imbalance or balancing price, and otherwise 0.
 
     On a day with no optimum, the mean wind is offered and the store rests. `fallback_days` names such days.
     """
@@ -46,10 +50,8 @@ def backtest(
     overrides = dict(overrides or {})
     if "step_hours" in overrides:
         raise InputError("The periods are those of the series. Choose others with --step-minutes, not step_hours.")
-    delay = overrides.get("price_delay", 0)
     require_whole(1, every=every)
-    require_whole(0, price_delay=int(delay) if isinstance(delay, float) and delay.is_integer() else delay)
-    past = Past(history, int(delay))
+    past = Past(history, periods_set(overrides), realtime_delay)
     days = _days_to_test(past, first_day, last_day)[::every]
     tasks = {str(day.date): past.data_for(day.date) | overrides for day in days}
     fits, endings = zip(*run_all(partial(_fit, Settings(solver, time_limit)), tasks, "Backtesting"), strict=True)
@@ -64,10 +66,10 @@ def backtest(
         days=pd.DataFrame({"day": list(tasks)} | figures | details),
         fallback_days=tuple(failures),
         currency=past.given.currency,
+        basis=offering_basis(fits[0].controller, "balancing-price" in past.given.frame),
         notes=(
             *_fallback_notes(failures),
-            *past.given.notes,
-            price_note(int(delay)),
+            *past.notes,
             "The intervals treat the days as independent, so they are somewhat narrow.",
         ),
         inputs=(*named_facts(past.given.described), *shared),

@@ -14,6 +14,7 @@ from windstore.methods.offering.foresight import Terms
 from windstore.methods.solving import solve_with
 from windstore.plant.store import Store
 from windstore.policies.offering.controller import RULES, SERIES, OfferController
+from windstore.policies.offering.expectation import Expectation
 from windstore.runtime.arrays import Vector
 from windstore.scenario_tools import estimate
 from windstore.solvers.program import Settings
@@ -97,12 +98,16 @@ def controller_of(m: pyo.Block) -> OfferController:
             weights[RULES.index(rule), t - 1, SERIES.index(series), k - 1] = weight
     forecast = np.array([[m.mean[series, t] for t in m.PERIODS] for series in SERIES], dtype=float)
     store, nominal = Store.from_parameters(m), as_array(m.nominal)[:3]
-    return OfferController(store, _offers(m), forecast, nominal, weights, price_delay=int(m.price_delay.value))
+    days = Days.from_parameters(m)
+    delay, persistence = Expectation.fitted(days, int(m.price_delay.value))
+    return OfferController(
+        store, _offers(m, days), forecast, nominal, weights, price_delay=delay, gap_persistence=persistence
+    )
 
 
-def _offers(m: pyo.Block) -> Vector:
+def _offers(m: pyo.Block, days: Days) -> Vector:
     """Where every offer earns the same on average and risk has no weight, take the safest: the mean wind."""
-    days, offers = Days.from_parameters(m), as_array(m.offer)
+    offers = as_array(m.offer)
     if m.expectation_weight.value < 1 or not days.has_one_price:
         return offers
     is_tied = (np.abs(days.probability @ (days.day_ahead_price - days.balancing_price)) < 1e-9) & (

@@ -16,6 +16,7 @@ from windstore.policies.offering.strategies import as_days
 from windstore.runtime.arrays import Vector
 from windstore.runtime.internal import INTERNAL
 from windstore.series import Aligned, Alignment, SeriesInput, read_aligned
+from windstore.studies.offer.timing import balancing_delay
 from windstore.studies.owner.cases import filling_gaps, given_series
 
 Date = str | datetime.date
@@ -54,17 +55,29 @@ class History:
         """The bundled Danish year. Its one price is, as in the paper, whichever differs from the day-ahead price."""
         year = danish_year_with_gaps()
         two = {"up_price": np.maximum(year.up, year.da), "down_price": np.minimum(year.down, year.da)}
-        settlement: dict[str, Any] = two if two_prices else {"balancing_price": year.up + year.down - year.da}
+        prices: dict[str, Any] = two if two_prices else {"balancing_price": year.up + year.down - year.da}
+        settlement: dict[str, Any] = {name: price.rename("balancing price") for name, price in prices.items()}
         wind, ahead = ((rating * year[name]).rename("MW") for name in ("wind_pu", "wind_forecast_pu"))
         forecasts: dict[str, Any] = {"price_forecast": year.da_forecast, "wind_forecast": ahead}
         return cls(year.da.rename("price [EUR/MWh]"), wind, rating=rating, is_example=True, **settlement, **forecasts)
 
 
 class Past:
-    """A history's timetable, padded to whole days up to any `later_day`. `whole` are the days that it covers."""
+    """A history's timetable, padded to whole days up to any `later_day`. `whole` are the days that it covers.
 
-    def __init__(self, history: History, price_delay: int = 0, later_day: datetime.date | None = None) -> None:
+    Balancing prices come `price_delay` periods late, or `realtime_delay` minutes, or else as their file suggests.
+    """
+
+    def __init__(
+        self,
+        history: History,
+        price_delay: int | None = None,
+        realtime_delay: float | None = None,
+        later_day: datetime.date | None = None,
+    ) -> None:
         self.history, self.given = history, _read(history)
+        price_delay, delay_notes = balancing_delay(self.given, price_delay, realtime_delay)
+        self.notes = [*self.given.notes, *delay_notes]
         times, two_prices = pd.DatetimeIndex(self.given.frame.index), "up-price" in self.given.frame
         calendar = Calendar(times.tz_convert(self.given.local_zone), self.given.step_hours)
         last = calendar.times[-1].date()
@@ -106,7 +119,8 @@ class Past:
         days = as_days({name: table[:, known.calendar.slots(day.hours)] for name, table in scenarios.items()})
         terms = {"step_hours": self.given.step_hours, "energy_value": float(scenarios["day_ahead"].mean())}
         limits = {} if self.history.allow_bets else _plausible_offers(days.wind)
-        return offering_plant(rating) | _RULES | terms | limits | days.as_data()
+        delay = {"price_delay": known.rules.price_delay}
+        return offering_plant(rating) | _RULES | terms | delay | limits | days.as_data()
 
     def _price_forecast(self, known: Known, day: Day) -> Vector:
         if "price_forecast" in known.series:

@@ -10,6 +10,7 @@ from windstore.errors import InputError, require_whole
 from windstore.methods.offering.days import Days
 from windstore.runtime.limits import MOST_DRAWN_PERIODS, MOST_SCENARIOS
 from windstore.studies.offer.history import Date, History, Past, as_date
+from windstore.studies.offer.timing import own_price_note, periods_set
 
 USUAL_SCENARIOS = 10_000
 
@@ -25,18 +26,24 @@ class Problem(NamedTuple):
     currency: str = ""
 
 
-def read_problem(data: Data | History, day: Date | None, overrides: Mapping[str, Any]) -> Problem:
+def read_problem(
+    data: Data | History, day: Date | None, realtime_delay: float | None, overrides: Mapping[str, Any]
+) -> Problem:
     if isinstance(data, History) and day is not None:
         date = as_date(day, "--day")
-        past = Past(data, later_day=date)
+        past = Past(data, periods_set(overrides), realtime_delay, later_day=date)
         values = read_data("offering", past.data_for(date), **overrides)
         actual = next((past.actual(one.periods) for one in past.whole if one.date == date), None)
-        source, given = f"the history before {date}", past.given
-        return Problem(values, _scenarios(values), source, given.notes, actual, given.currency)
+        return Problem(
+            values, _scenarios(values), f"the history before {date}", past.notes, actual, past.given.currency
+        )
     if isinstance(data, History) or day is not None:
         raise InputError("--day says which day of a history to offer for, so give both or neither.")
+    if realtime_delay is not None:
+        raise InputError("--realtime-delay is for a history. With DATA, give --set price_delay, in periods.")
     values = read_data("offering", data, **overrides)
-    return Problem(values, _scenarios(values), source_name(data), [], None)
+    notes = [] if values.get("price_delay") else [own_price_note("add --set price_delay=1, or more")]
+    return Problem(values, _scenarios(values), source_name(data), notes, None)
 
 
 def _scenarios(values: dict[str, Any]) -> Days:

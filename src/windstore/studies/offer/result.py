@@ -98,15 +98,6 @@ def gain_facts(gain_from: dict[str, float]) -> list[Fact]:
     ]
 
 
-def price_note(delay: int) -> str:
-    if delay:
-        return f"The store and the spilling act on balancing prices that are {delay} periods old."
-    return (
-        "The store and the spilling act on each period's own balancing price. Many markets publish that only "
-        "afterwards: then add --set price_delay=1, or more."
-    )
-
-
 def profit_table(title: str, comparison: pd.DataFrame) -> Table:
     tails = {"value_at_risk": "edge of the tail", "cvar": "mean of the tail"}
     shown = comparison[["strategy", "mean", "low", "high", *tails]].rename(columns=tails)

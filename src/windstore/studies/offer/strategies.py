@@ -43,7 +43,7 @@ def baseline_offers(fitted: Fitted) -> dict[str, Vector]:
 
 def strategies(fitted: Fitted) -> dict[str, Strategy]:
     """The rules, their rivals, and the two steps that lead from `forecast` to the rules."""
-    offers, rules, delay = baseline_offers(fitted), _rules(fitted), fitted.controller.price_delay
+    offers, rules, expected = baseline_offers(fitted), _rules(fitted), fitted.controller.expectation
 
     def resting(days: Days) -> Vector:
         return np.zeros_like(days.wind)
@@ -53,10 +53,10 @@ def strategies(fitted: Fitted) -> dict[str, Strategy]:
         "forecast": Strategy(offers["forecast"], resting),
         "quantile": Strategy(offers["quantile"], resting),
         "filter": Strategy(offers["filter"], lambda days: days.wind - offers["filter"]),
-        "scheduled": Strategy(offers["scheduled"], lambda days: resting(days) + fitted.scheduled_flow, delay),
-        "threshold": Strategy(offers["threshold"], partial(_threshold_flows, fitted), delay),
+        "scheduled": Strategy(offers["scheduled"], lambda days: resting(days) + fitted.scheduled_flow, expected),
+        "threshold": Strategy(offers["threshold"], partial(_threshold_flows, fitted), expected),
         "offering": Strategy(rules.offers, resting),
-        "spilling": Strategy(rules.offers, resting, delay),
+        "spilling": Strategy(rules.offers, resting, expected),
     }
 
 
@@ -85,12 +85,12 @@ def price_impact(fitted: Fitted, offers: Vector) -> float:
 
 def _rules(fitted: Fitted) -> Strategy:
     controller = fitted.controller
-    return Strategy(controller.offers, lambda days: controller.wanted_flow(np.array(days[:3])), controller.price_delay)
+    return Strategy(controller.offers, lambda days: controller.wanted_flow(np.array(days[:3])), controller.expectation)
 
 
 def _threshold_flows(fitted: Fitted, days: Days) -> Vector:
-    store, value, delay = fitted.controller.store, fitted.terms.energy_value, fitted.controller.price_delay
-    price = np.c_[days.day_ahead_price[:, :delay], days.balancing_price][:, : days.wind.shape[1]]
+    store, value = fitted.controller.store, fitted.terms.energy_value
+    price = fitted.controller.expectation.of(days.balancing_price, days.day_ahead_price)
     cheap, dear = sorted((_CHEAP * value, _DEAR * value))
     return store.charge_limit * (price < cheap) - store.discharge_limit * (price > dear) + 0.0
 

@@ -24,9 +24,10 @@ from windstore.studies.offer.inputs import (
     read_problem,
     require_use_beside_test,
 )
-from windstore.studies.offer.result import OfferResult, price_note
+from windstore.studies.offer.result import OfferResult
 from windstore.studies.offer.strategies import baseline_offers, rules_profit, score
 from windstore.studies.offer.sweeps import BANDWIDTHS, DRAWN_SWEEPS, OTHER_SWEEPS, sweep_point, usual_sweeps
+from windstore.studies.offer.timing import offering_basis
 from windstore.studies.offer.tuning import tuned
 from windstore.studies.result import Fact, money
 from windstore.studies.sweep import Sweeps, run_sweeps, sweep_axes
@@ -38,6 +39,7 @@ def offer(
     data: Data | History,
     *,
     day: Date | None = None,
+    realtime_delay: float | None = None,
     test: Data | None = None,
     scenarios: int = USUAL_SCENARIOS,
     choose_bandwidth: bool = False,
@@ -50,13 +52,14 @@ def offer(
     """Fit the offers and rules, then simulate them beside five baselines and the perfect-foresight bound.
 
     `data` is `offering` data, or a History with the `day` to offer for. Without `test`, `scenarios` test days are
-    drawn from distributions fitted to the data's own. `sweep` maps names to values, or lists names.
+    drawn from distributions fitted to the data's own. `sweep` maps names to values, or lists names. A history's
+    balancing price is known `realtime_delay` minutes after its period starts, as in `backtest`.
     """
     settings = Settings(solver, time_limit)
     check_draws(scenarios, seed)
     if choose_bandwidth and "bandwidth" in (overrides or {}):
         raise InputError("Give --choose-bandwidth, or --set bandwidth, but not both.")
-    problem = read_problem(data, day, overrides or {})
+    problem = read_problem(data, day, realtime_delay, overrides or {})
     axes = sweep_axes(sweep, usual_sweeps(problem.values), OTHER_SWEEPS)
     if test is not None and not choose_bandwidth:
         require_use_beside_test(scenarios, seed, sweep_draws=not DRAWN_SWEEPS.isdisjoint(axes))
@@ -79,13 +82,14 @@ def offer(
         realised=None if problem.actual is None else _realised(fitted, problem.actual),
         gain_from={part: float(tested.probability @ gains) for part, gains in gain_from.items()},
         currency=problem.currency,
+        basis=offering_basis(fitted.controller, problem.training.has_one_price),
         controller=fitted.controller,
         offers=_offer_table(fitted),
         comparison=compare(profits, "rules", probability=tested.probability, tail=fitted.tail_probability),
         profits=pd.DataFrame({"probability": tested.probability} | profits),
         validation=validation,
         sweep=run_sweeps(partial(sweep_point, values, problem.training, tested, sweep_seed, settings), axes),
-        notes=(*problem.notes, *test_notes, price_note(fitted.controller.price_delay), *warnings),
+        notes=(*problem.notes, *test_notes, *warnings),
         inputs=(Fact("data", problem.source), *fitted.inputs, Fact("seed", seed)),
         built_data=values if isinstance(data, History) else None,
     )

@@ -52,8 +52,6 @@ def _worth_weights(periods: int, horizon: float) -> tuple[Vector, Vector]:
 
 def _price_weights(fitted: Fitted) -> Vector:
     """By period, series and period: the day-ahead price, plus as much of the last known spread as tends to last."""
-    days, delay = fitted.training, fitted.controller.price_delay
-    spread, periods = days.balancing_price - days.day_ahead_price, days.wind.shape[1]
-    earlier, later = spread[:, : max(0, periods - delay)], spread[:, delay:]
-    lasting = np.eye(periods, k=-delay) * float((earlier * later).sum() / ((earlier**2).sum() or 1))
+    expectation, periods = fitted.controller.expectation, len(fitted.controller.offers)
+    lasting = expectation.share * np.eye(periods, k=-expectation.delay)
     return np.stack([np.eye(periods) - lasting, lasting, np.zeros_like(lasting)], axis=1)
