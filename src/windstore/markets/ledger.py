@@ -9,12 +9,22 @@ from windstore.plant.meter import Meter
 from windstore.plant.plant import Plant, without_store
 from windstore.runtime.arrays import Vector
 
+_ROUNDING = 1e-9
+
 
 def ledger(plant: Plant, timetable: Timetable, periods: slice, run: Run) -> pd.DataFrame:
-    """The columns are `day_ahead`, those of the meter, and `reserve_NAME` for each product."""
+    """The columns are `day_ahead`, those of the meter, and `reserve_NAME` for each product.
+
+    With no real-time market, all the energy is in `day_ahead`, and `penalty` takes the place of `realtime`.
+    """
     actual = {name: values[periods] for name, values in timetable.settled.items()}
     meter = Meter(plant, actual["price"], actual["wind"], run.reserve, run.position, actual.get("shortfall_price"))
     money = {"day_ahead": plant.step_hours * actual.get("day_ahead", 0.0) * run.position} | meter.cash(run.schedule)
+    if timetable.rules.penalty is not None:
+        unkept = np.abs(run.schedule.discharge - run.schedule.charge - run.position)
+        unkept[unkept < _ROUNDING * plant.store.charge_limit] = 0
+        money["day_ahead"] = money["day_ahead"] + money.pop("realtime")
+        money["penalty"] = -plant.step_hours * timetable.rules.penalty * unkept
     for column, product in enumerate(timetable.rules.products):
         money[f"reserve_{product.name}"] = plant.step_hours * actual["reserve"][:, column] * run.awards[:, column]
     return pd.DataFrame(money) + 0.0

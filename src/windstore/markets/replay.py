@@ -1,13 +1,16 @@
-"""The one loop over history: bid at each gate, plan when a plan runs out, and act in each period."""
+"""The one loop over history: bid at each gate, clear at publication, plan when a plan runs out, and act."""
 
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from windstore.errors import NoOptimumError
 from windstore.markets.calendar import Day
+from windstore.markets.clearing import Blocks
 from windstore.markets.timetable import Known, Timetable
+from windstore.plant.envelope import Envelope
 from windstore.plant.meter import Meter
 from windstore.plant.operation import Orders, State, follow
 from windstore.plant.plant import Plant, Schedule
@@ -15,21 +18,46 @@ from windstore.plant.reserve import Reserve
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
 
+_HALVINGS = 10
+
 
 class Bids(NamedTuple):
-    """For each bidding period of a day: the MW sold ahead, and the award of each product."""
+    """For each bidding period of a day: the MW sold ahead, and the award of each product.
+
+    Whichever of the `blocks` clears is added to the position.
+    """
 
     position: Vector
     awards: Vector
+    blocks: Blocks | None = None
 
 
 class Situation(NamedTuple):
-    """The plant before the period `now` of a replay that stops at `end`, and its awards from now on."""
+    """The plant before the period `now` of a replay that stops at `end`, and what it has promised from now on.
+
+    The `position` has only what has cleared.
+    """
 
     now: int
     end: int
     state: State
     ahead: Reserve
+    position: Vector = np.zeros(0)
+
+    def keepable_share(self, plant: Plant, offered: Reserve) -> float:
+        """Of some awards that follow those ahead. A model may count on burning energy, and the plant cannot."""
+
+        def can_keep(share: float) -> bool:
+            joined = Reserve(*np.hstack([self.ahead, share * np.array(offered)]))
+            return Envelope.of(plant, joined.at(slice(self.end - self.now))).can_be_kept(plant, *self.state)
+
+        if can_keep(1):
+            return 1.0
+        share = 0.0
+        for halving in range(1, _HALVINGS + 1):
+            if can_keep(share + 0.5**halving):
+                share += 0.5**halving
+        return share
 
 
 class Policy(Protocol):
@@ -46,7 +74,7 @@ class Policy(Protocol):
 class Run(NamedTuple):
     """What a plant bid and did in each period. On `fallback_days` no bids were found, so it made none.
 
-    `expected_price` is what it took each period's price to be when it acted.
+    `expected_price` is what it took each period's price to be when it acted, and `offered` has each day's blocks.
     """
 
     schedule: Schedule[Vector]
@@ -55,6 +83,7 @@ class Run(NamedTuple):
     reserve: Reserve
     fallback_days: list[str]
     expected_price: Vector
+    offered: Sequence[tuple[Day, Blocks]] = ()
 
     @classmethod
     def without_bids(cls, schedule: Schedule[Vector], products: int = 0) -> "Run":
@@ -77,40 +106,60 @@ def replay(
     gates = deque((timetable.gate_of(day), day) for day in bidding_days if run.now <= day.periods.start < run.end)
     while run.now < run.end:
         announce(f"Replaying: {(run.now - periods.start) / (run.end - periods.start):.0%}")
+        run.clear()
         while gates and gates[0][0] <= run.now:
             run.bid(policy, *gates.popleft())
+            run.clear()
         if run.now >= replan_at:
             replan_at = policy.plan(timetable.during(run.now), run.situation)
         next_gate = gates[0][0] if gates else run.end
-        run.act(policy, min(run.end, replan_at, next_gate, run.now + (at_once or run.end)))
+        run.act(policy, min(run.end, replan_at, next_gate, run.clears_at, run.now + (at_once or run.end)))
     return run.finished(periods)
 
 
 class _Replay:
-    """The plant at the start of the period `now`. It has bid for the periods before `bid_until`."""
+    """The plant at the start of the period `now`. It has bid for the periods before `bid_until`.
+
+    The last blocks that it `offered` clear before the period `clears_at`.
+    """
 
     def __init__(self, plant: Plant, timetable: Timetable, periods: slice, level: float) -> None:
         self.plant, self.timetable, self.state = plant, timetable, State(level)
         self.now, self.bid_until, self.end = periods.start, periods.start, periods.stop
-        count = len(timetable.calendar.times)
+        self.offered: list[tuple[Day, Blocks]] = []
+        self.clears_at, count = self.end, len(timetable.calendar.times)
         self.run = Run.without_bids(Schedule(*np.zeros((len(Schedule._fields), count))), len(timetable.rules.products))
 
     @property
     def situation(self) -> Situation:
-        return Situation(self.now, self.end, self.state, self.run.reserve.at(slice(self.now, self.bid_until)))
+        ahead = slice(self.now, self.bid_until)
+        return Situation(self.now, self.end, self.state, self.run.reserve.at(ahead), self.run.position[ahead].copy())
 
     def bid(self, policy: Policy, gate: int, day: Day) -> None:
-        rules, run = self.timetable.rules, self.run
+        rules, run, known = self.timetable.rules, self.run, self.timetable.before(gate)
         try:
-            bids = policy.bid(self.timetable.before(gate), self.situation, day)
+            bids = policy.bid(known, self.situation, day)
         except NoOptimumError:
             bids = None
             run.fallback_days.append(str(day.date))
         self.bid_until = min(day.periods.stop, self.end)
         if bids is not None:
             reserve = Reserve.of(rules.products, bids.awards, rules.durations(day))
-            for whole, part in zip((run.position, run.awards, *run.reserve), (*bids, *reserve), strict=True):
-                whole[day.periods] = part.repeat(self.timetable.calendar.per_bid, axis=0)
+            parts = bids.position, bids.awards, *reserve
+            for whole, part in zip((run.position, run.awards, *run.reserve), parts, strict=True):
+                whole[day.periods] = part.repeat(known.calendar.per_bid, axis=0)
+            if bids.blocks is not None:
+                self.offered.append((day, bids.blocks))
+                self.clears_at = min(known.next_publication, day.periods.start)
+
+    def clear(self) -> None:
+        """Once the prices are out. Those beyond the history's end count as 0."""
+        if self.now < self.clears_at:
+            return
+        (day, blocks), calendar = self.offered[-1], self.timetable.calendar
+        price = np.nan_to_num(self.timetable.seen["day_ahead"][day.periods]).reshape(-1, calendar.per_bid).mean(axis=1)
+        self.run.position[day.periods] += blocks.cleared(price, calendar.bid_hours).repeat(calendar.per_bid)
+        self.clears_at = self.end
 
     def act(self, policy: Policy, stop: int) -> None:
         periods, known, run, before = slice(self.now, stop), self.timetable.during(stop - 1), self.run, self.state
@@ -126,4 +175,4 @@ class _Replay:
     def finished(self, periods: slice) -> Run:
         run, schedule = self.run, Schedule(*(values[periods] for values in self.run.schedule))
         bids = run.position[periods], run.awards[periods], run.reserve.at(periods)
-        return Run(schedule, *bids, run.fallback_days, run.expected_price[periods])
+        return Run(schedule, *bids, run.fallback_days, run.expected_price[periods], self.offered)

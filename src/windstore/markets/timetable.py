@@ -31,12 +31,19 @@ class MarketRules(NamedTuple):
     """Bids close at the `gate`, and prices come out at `publication`, in seconds after the eve's midnight.
 
     With no gate there are no bids. A period's own price is known `price_delay` periods after it starts.
+    With a `penalty` there is no real-time market: `price` is the day-ahead price, and the store pays the penalty on
+    each MWh by which it misses its position.
     """
 
     gate: int | None = None
     publication: int = 13 * 3600
     price_delay: int = 0
     products: Sequence[Product] = ()
+    penalty: float | None = None
+
+    @property
+    def is_auction_alone(self) -> bool:
+        return self.penalty is not None
 
     def durations(self, day: Day) -> Vector:
         """By bidding period and product, the hours of energy behind an award."""

@@ -1,5 +1,6 @@
 """Try each size under a real policy, value it, and prove a ceiling over all sizes."""
 
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -18,7 +19,8 @@ from windstore.studies.invest.search import Search, first_sizes
 from windstore.studies.invest.seasons import year_labels
 from windstore.studies.invest.terms import Candidate
 from windstore.studies.invest.trials import DEPTHS, Outcome, Size, Trials, cycles_by_depth
-from windstore.studies.owner.cases import fallback_notes
+from windstore.studies.owner.bidding import auction_notes
+from windstore.studies.owner.cases import USUAL_PUBLICATION, fallback_notes
 from windstore.studies.owner.declaring import checked
 from windstore.studies.owner.options import Project
 from windstore.studies.owner.plants import described, plant_notes
@@ -41,6 +43,8 @@ def invest(
     """
     base = load_project(project) if isinstance(project, str | Path) else project or Project()
     project = checked(with_changes(base, {"prices": prices, "wind": wind} | settings))
+    if settings.get("gate") is not None and project.published_at is None and project.day_ahead_prices is None:
+        project = replace(project, published_at=USUAL_PUBLICATION)  # even the usual gate says that the plant bids
     terms.check_terms(project)
     earning = Earning(project)
     case, trials = earning.case, Trials(earning)
@@ -68,13 +72,14 @@ def invest(
         years=years,
         sensitivities=terms.sensitivities(project, shown.candidate),
         cycle_depths=_cycle_depths(earning, shown),
-        assumptions=terms.assumptions(project),
+        assumptions=terms.assumptions(project, earning.policy == "auction"),
         project=project,
         currency=case.parts[0].currency,
         notes=(
             *_evidence_notes(years),
             *plant_notes(earning.plant, case.has_farm, shown.candidate.cycles),
             *fallback_notes(sorted({day for outcome in trials.outcomes.values() for day in outcome.fallback_days})),
+            *auction_notes(case, earning.blocks, shown.by_year),
             *_edge_notes(rows),
             *_break_even_notes(project, sizes, shown.candidate, case.parts[0].currency),
             *_cost_notes(project, case.parts[0].currency),
@@ -180,4 +185,5 @@ def _cost_notes(project: Project, currency: str) -> list[str]:
 
 
 def _connection(project: Project, earning: Earning) -> dict[str, object]:
-    return described(earning.plant, "power_rating", "energy_capacity") | {"train_days": project.train_days}
+    market = {"blocks": earning.blocks} if earning.policy == "auction" else {}
+    return described(earning.plant, "power_rating", "energy_capacity") | {"train_days": project.train_days} | market

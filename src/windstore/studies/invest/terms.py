@@ -130,7 +130,7 @@ def unit_warnings(project: Project) -> list[str]:
     return [warning] if 0 < project.energy_cost < 2000 or 0 < project.power_cost < 2000 else []
 
 
-def assumptions(project: Project) -> pd.DataFrame:
+def assumptions(project: Project, is_auction_alone: bool) -> pd.DataFrame:
     rows = []
     for name, option in declared(Project).items():
         value, source = getattr(project, name), option.source
@@ -138,7 +138,7 @@ def assumptions(project: Project) -> pd.DataFrame:
         if name == "upkeep_share":
             value = upkeep_share(project)
             source = "Assumed, for upkeep that does not pay for ageing" if value == UPKEEP_ALONE else source
-        if source:
+        if source and (is_auction_alone or name != "imbalance_penalty"):
             shown = "none" if value is None else ", ".join(f"{item:,.10g}" for item in np.ravel(value))
             rows.append((name, shown.replace("inf", "unlimited"), source if is_usual else "Yours"))
     return pd.DataFrame(rows, columns=["assumption", "value", "source"])

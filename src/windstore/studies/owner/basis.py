@@ -14,6 +14,18 @@ def trading_basis(case: Case) -> str:
     )
 
 
+def auction_basis(case: Case, blocks: int) -> str:
+    rules = case.timetable.rules
+    energy = "one schedule" if blocks == 1 else f"a choice of up to {blocks} schedules"
+    reserve = " and its reserve offers" if rules.products else ""
+    farm = " The farm was paid the day-ahead price on what it generated." if case.has_farm else ""
+    return (
+        f"The store sent {energy}{reserve} to the day-ahead market by {clock_time(rules.gate or 0)} on the day before, "
+        f"on forecasts. It learnt the prices at {clock_time(rules.publication)}, delivered what had cleared, and did "
+        f"not trade in real time.{farm}"
+    )
+
+
 def selling_basis(case: Case) -> str:
     """For a plant that makes no bids, and is paid one price on whatever is metered."""
     publication = clock_time(case.timetable.rules.publication)

@@ -17,9 +17,17 @@ from windstore.markets.timetable import MarketRules, Timetable
 from windstore.methods.trading.problem import Prices, Rules
 from windstore.plant.reserve import Product
 from windstore.series import Aligned, Alignment, SeriesFile, SeriesInput, read_aligned
-from windstore.studies.owner.cases import USUAL_PUBLICATION, Case, clock_notes, filling_gaps, given_series
+from windstore.studies.owner.cases import (
+    EXAMPLE_DESCRIBED,
+    USUAL_PUBLICATION,
+    Case,
+    clock_notes,
+    example_farm,
+    filling_gaps,
+    given_series,
+)
 from windstore.studies.owner.delay import price_delay
-from windstore.studies.owner.options import BiddingOptions
+from windstore.studies.owner.options import BiddingOptions, Project
 
 LEAST_DAYS = 2  # a bidder needs one whole day before the eve
 _USUAL_TRAIN_DAYS = 28
@@ -45,6 +53,7 @@ class Files(NamedTuple):
     usual_zone: datetime.tzinfo | None = None
     notes: Sequence[str] = ()
     delay_minutes: float | None = None
+    described: Mapping[str, str] | None = None
 
     @classmethod
     def of(cls, options: BiddingOptions, rating: float) -> "Files":
@@ -54,11 +63,15 @@ class Files(NamedTuple):
         delay = options.realtime_delay
         if options.example and (sources or options.reserves is not None or options.products is not None):
             raise InputError("Give --example, or your own files, but not both.")
+        _refuse_other_markets_options(options)
+        if options.example and not has_realtime(options):
+            alignment = filling_gaps(options.alignment)
+            return cls(example_farm(rating), _rules(options, ()), rating, alignment, described=EXAMPLE_DESCRIBED)
         if options.example:
             rules = _rules(options, _MADE_UP)
             return cls(_example(), rules, rating, filling_gaps(options.alignment), None, [_MADE_UP_NOTE], delay)
-        if not {"price", "realtime_price"} <= set(sources):
-            raise InputError("Give both --prices and --realtime-prices, or else --example for the bundled Danish year.")
+        if "price" not in sources:
+            raise InputError("Give the day-ahead prices as --prices, or else --example for the bundled Danish year.")
         if "forecast" in sources and "wind" not in sources:
             raise InputError("--forecast needs --wind.")
         products, reserves = _reserves(options)
@@ -70,7 +83,8 @@ class Files(NamedTuple):
         """The series whose roles start so, or all of them."""
         chosen = {role: source for role, source in self.sources.items() if role.startswith(roles or "")}
         given = read_aligned(chosen, alignment or self.alignment, self.rating)
-        return replace(given, local_zone=self.market_zone(given.local_zone))
+        described = dict(self.described or given.described)
+        return replace(given, local_zone=self.market_zone(given.local_zone), described=described)
 
     def market_zone(self, shown: datetime.tzinfo) -> datetime.tzinfo:
         """The products' own market's, if the files show only a fixed offset and the user named no zone."""
@@ -80,16 +94,51 @@ class Files(NamedTuple):
     def case(self, parts: Sequence[Aligned], last_day: datetime.date | None = None) -> Case:
         """Padded to whole local days, up to a `last_day` if that is given. Nothing is scored yet."""
         quoted_hours = {role: hours for part in parts for role, hours in part.own_step_hours.items()}
-        calendar = _calendar(parts, quoted_hours["price"], last_day)
+        calendar = _calendar(parts, quoted_hours["price"], last_day, self.rules)
         products = [_with_block(one, quoted_hours[_role(one)], calendar.bid_hours) for one in self.rules.products]
         roles: dict[str, str | list[str]] = {"price": "realtime_price", "day_ahead": "price", "wind": "wind"}
         roles |= {"forecast": "forecast", "reserve": [_role(product) for product in products]}
-        realtime = next(part for part in parts if "realtime_price" in part.frame)
-        delay, delay_notes = price_delay(realtime, "realtime_price", self.delay_minutes)
+        if self.rules.is_auction_alone:
+            roles["price"], delay, delay_notes = "price", 0, _late_price_notes(parts[0])
+        else:
+            realtime = next(part for part in parts if "realtime_price" in part.frame)
+            delay, delay_notes = price_delay(realtime, "realtime_price", self.delay_minutes)
         timetable = Timetable.of(parts, roles, calendar, self.rules._replace(products=products, price_delay=delay))
         reading = dict.fromkeys(note for part in parts for note in part.notes)
-        notes = [*self.notes, *delay_notes, *reading, *clock_notes(parts[0]), _ASSUMPTIONS]
+        notes = [*self.notes, *delay_notes, *reading, *clock_notes(parts[0]), _assumptions(self.rules)]
         return Case(timetable, slice(0), 0, parts, notes)
+
+
+def has_realtime(options: BiddingOptions) -> bool:
+    """The example of `trade` has real-time prices, and that of `invest` has none."""
+    return options.realtime_prices is not None or (options.example and not isinstance(options, Project))
+
+
+def auction_flags(options: BiddingOptions) -> list[str]:
+    """Those that were given, of the options that only the auction alone has."""
+    has_penalty = options.imbalance_penalty != BiddingOptions.imbalance_penalty
+    return ["--blocks"] * (options.blocks is not None) + ["--imbalance-penalty"] * has_penalty
+
+
+def _refuse_other_markets_options(options: BiddingOptions) -> None:
+    if has_realtime(options):
+        for flag in auction_flags(options):
+            prices = "--example, which has real-time prices" if options.example else "--realtime-prices"
+            raise InputError(f"{flag} is for the day-ahead auction alone, and does not go with {prices}.")
+    elif options.realtime_delay is not None:
+        raise InputError("--realtime-delay needs --realtime-prices, with the day-ahead prices as --prices.")
+
+
+def _assumptions(rules: MarketRules) -> str:
+    if not rules.is_auction_alone:
+        return _ASSUMPTIONS
+    reserve = ", every reserve offer clears and is called at its mean share," if rules.products else ","
+    return f"The plant is taken to be too small to move prices{reserve} and nothing breaks down. A real one earns less."
+
+
+def _late_price_notes(given: Aligned) -> list[str]:
+    note = "--prices look like imbalance or balancing prices, which no auction pays. Give those as --realtime-prices."
+    return [note] if "price" in given.published_late else []
 
 
 def bidding_case(options: BiddingOptions, rating: float) -> Case:
@@ -107,6 +156,23 @@ def bidding_case(options: BiddingOptions, rating: float) -> Case:
     return replace(case, scored=slice(starts[0], int(given[-1]) + 1), train_days=train_days)
 
 
+def auction_notes(case: Case, blocks: int, money: pd.DataFrame) -> list[str]:
+    """What a reader should know of a run in the auction alone, given its amounts by source."""
+    notes, penalty = [], case.timetable.rules.penalty
+    if blocks > 1:
+        notes.append(
+            "The exchange is taken to accept a group of blocks that both buy and sell, and to clear the one with the "
+            "greatest surplus. Not every market does, and ERCOT has no such groups."
+        )
+    if case.has_farm and "penalty" in money and money.penalty.any():
+        advice = "" if "forecast" in case.timetable.seen else " A wind forecast, with --forecast, would help."
+        notes.append(
+            f"The store sometimes missed its position, as for want of wind or of room on the line. Each MWh of that "
+            f"cost {penalty:g}, the --imbalance-penalty.{advice}"
+        )
+    return notes
+
+
 def foresight(case: Case) -> tuple[Rules, Prices]:
     """The rules and the real prices of each scored period."""
     calendar, rules = case.timetable.calendar, case.timetable.rules
@@ -119,9 +185,12 @@ def foresight(case: Case) -> tuple[Rules, Prices]:
 def _rules(options: BiddingOptions, products: Sequence[Product]) -> MarketRules:
     published_at = options.published_at or USUAL_PUBLICATION
     gate, publication = time_of_day(options.gate, "--gate"), time_of_day(published_at, "--published-at")
+    is_alone = not has_realtime(options)
+    if is_alone and options.gate == BiddingOptions.gate:
+        gate = min(gate, publication)
     if gate > publication:
         raise InputError(f"--gate is {options.gate}, and cannot come after --published-at, which is {published_at}.")
-    return MarketRules(gate, publication, products=products)
+    return MarketRules(gate, publication, products=products, penalty=options.imbalance_penalty if is_alone else None)
 
 
 def _reserves(options: BiddingOptions) -> tuple[Sequence[Product], dict[str, SeriesInput]]:
@@ -155,11 +224,15 @@ def _role(product: Product) -> str:
     return f"reserve:{product.name}:price"
 
 
-def _calendar(parts: Sequence[Aligned], quoted_hours: float, last_day: datetime.date | None) -> Calendar:
-    """Bids hold for each day-ahead period, but for an hour at most."""
+def _calendar(
+    parts: Sequence[Aligned], quoted_hours: float, last_day: datetime.date | None, rules: MarketRules
+) -> Calendar:
+    """Bids hold for each day-ahead period, but for an hour at most. Energy alone may be auctioned in longer steps."""
     step, zone = parts[0].step_hours, parts[0].local_zone
     ends = pd.DatetimeIndex([min(part.frame.index[0] for part in parts), parts[0].frame.index[-1]]).tz_convert(zone)
     calendar = Calendar(ends, step, max(1, round(min(1, quoted_hours) / step))).in_whole_days(last_day)
+    if step > 1 and rules.is_auction_alone and not rules.products:
+        return calendar
     if 3600 % round(3600 * calendar.bid_hours) or (calendar.wall % round(3600 * step)).any():
         cause = f"Periods of {60 * step:g} minutes do not fit the market's hours in {zone}."
         raise InputError(f"{cause} Check --timezone, or choose others with --step-minutes.")

@@ -19,6 +19,7 @@ from windstore.series.zones import zone_name
 from windstore.studies.owner.options import OwnerOptions, SellingOptions
 
 EXAMPLE_RATING = 100.0
+EXAMPLE_DESCRIBED = {"data": "the bundled Danish year, 2021"}
 USUAL_PUBLICATION = "13:00"
 
 
@@ -111,11 +112,14 @@ def _read(options: SellingOptions, rating: float) -> Aligned:
         raise InputError("Give --prices, with --wind for a farm, or else --example for the bundled Danish year.")
     if not options.example:
         return read_aligned(sources, options.alignment, rating)
+    given = read_aligned(example_farm(rating), filling_gaps(options.alignment), rating)
+    return replace(given, described=EXAMPLE_DESCRIBED)
+
+
+def example_farm(rating: float) -> dict[str, SeriesInput]:
     year = danish_year_with_gaps()
     wind, forecast = ((rating * year[name]).rename("MW") for name in ("wind_pu", "wind_forecast_pu"))
-    sources = {"price": year.da.rename("price [EUR/MWh]"), "wind": wind, "forecast": forecast}
-    given = read_aligned(sources, filling_gaps(options.alignment), rating)
-    return replace(given, described={"data": "the bundled Danish year, 2021"})
+    return {"price": year.da.rename("price [EUR/MWh]"), "wind": wind, "forecast": forecast}
 
 
 def given_series(**by_role: SeriesInput | None) -> dict[str, SeriesInput]:
@@ -147,5 +151,5 @@ def clock_notes(given: Aligned) -> list[str]:
 
 
 def fallback_notes(days: Sequence[str]) -> list[str]:
-    note = f"No bids could be found for {listing(days)}, so the store traded in real time alone then."
+    note = f"No bids could be found for {listing(days)}, so the store made none then."
     return [note] if days else []

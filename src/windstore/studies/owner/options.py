@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from windstore.studies.owner.declaring import EFFICIENCY, FRACTION, LIMIT, POSITIVE, RATE, declare, like
+from windstore.studies.owner.declaring import COUNT, EFFICIENCY, FRACTION, LIMIT, POSITIVE, RATE, declare, like
 
 if TYPE_CHECKING:
     import datetime
@@ -81,7 +81,11 @@ class BiddingOptions(OwnerOptions):
     """For a plant that bids a day ahead."""
 
     realtime_prices: SeriesInput | None = declare(
-        None, "series", "files", "Real-time or imbalance prices.", role="realtime-price"
+        None,
+        "series",
+        "files",
+        "Real-time or imbalance prices. Without them, the auction alone.",
+        role="realtime-price",
     )
     realtime_delay: float | None = declare(
         None,
@@ -97,6 +101,16 @@ class BiddingOptions(OwnerOptions):
         None, "text", "market", "The reserve products and their rules.", unit="ercot|FILE"
     )
     gate: str = declare("10:00", "text", "market", "When bids close, on the day before delivery.", unit="HH:MM")
+    blocks: int | None = declare(
+        None, "whole", "market", "The auction takes the best of so many schedules; 1 by default.", allowed=COUNT
+    )
+    imbalance_penalty: float = declare(
+        20.0,
+        "number",
+        "market",
+        "In the auction alone, the cost of each MWh by which the store misses its position.",
+        source="Assumed",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +170,9 @@ class Project(BiddingOptions, SellingOptions):
     """
 
     train_days: float = like(OwnerOptions, "train_days", default=28)
+    pass_through: bool = declare(
+        False, "flag", "market", "Make no bids: a contract pays the day-ahead price on whatever is metered."
+    )
     round_trip: float | None = like(OwnerOptions, "round_trip", default=0.85, source=_NREL, may_be_none=True)
     power_rating: float | Sequence[float] | None = declare(
         None, "numbers", "plant", "MW to try; by default a search up to the connection.", allowed=POSITIVE

@@ -13,6 +13,7 @@ from windstore.errors import InputError
 from windstore.markets.calendar import DAY, Day, instants
 from windstore.markets.timetable import Known, MarketRules
 from windstore.plant.plant import Plant, half_full
+from windstore.policies.auction import forecast as auction_forecast
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder
 from windstore.policies.trading.forecast import HISTORY_DAYS
@@ -74,7 +75,10 @@ def case_until_gate(options: TradeOptions, rating: float) -> Case:
         raise InputError("Bids are made before the prices come out, so --published-at goes with a backtest, not --day.")
     requests = {role: Request.of(source, role) for role, source in files.sources.items()}
     readings = dict(zip(requests, read_many(list(requests.values())), strict=True))
-    zone, realtime = files.market_zone(local_zone(list(readings.values()))), readings["realtime_price"]
+    zone, metered = (
+        files.market_zone(local_zone(list(readings.values()))),
+        readings.get("realtime_price", readings["price"]),
+    )
     first, end = files.alignment.span(zone)
     date = _date(options.day, readings["price"], end, zone)
     midnight = np.datetime64(date, "s").astype(np.int64)
@@ -85,19 +89,19 @@ def case_until_gate(options: TradeOptions, rating: float) -> Case:
     if options.train_days is not None:
         if not options.train_days >= LEAST_DAYS:
             raise InputError(f"--train-days is {options.train_days:g}, and must be {LEAST_DAYS} or more.")
-        first = max(first, moment(-DAY * min(options.train_days, HISTORY_DAYS)))
-    how = replace(files.alignment, overlap=True, step_minutes=files.alignment.step_minutes or realtime.step / 60)
+        most_days = auction_forecast.HISTORY_DAYS if files.rules.is_auction_alone else HISTORY_DAYS
+        first = max(first, moment(-DAY * min(options.train_days, most_days)))
+    how = replace(files.alignment, overlap=True, step_minutes=files.alignment.step_minutes or metered.step / 60)
 
     def until(last: float, *roles: str) -> Aligned:
-        if last <= max(first, readings["price"].start, realtime.start):
+        if last <= max(first, readings["price"].start, metered.start):
             raise InputError(f"--day is {date}, and the history must begin at least {LEAST_DAYS} days before it.")
         span = replace(how, start=iso(first) if math.isfinite(first) else None, end=iso(last))
         return replace(files.read(*roles, alignment=span), local_zone=zone)
 
-    parts = [
-        until(min(end, moment(0)), "price", "reserve"),
-        until(min(end, moment(gate - DAY)), "realtime_price", "wind"),
-    ]
+    parts = [until(min(end, moment(0)), "price", "reserve")]
+    if {"realtime_price", "wind"} & set(files.sources):
+        parts.append(until(min(end, moment(gate - DAY)), "realtime_price", "wind"))
     # The forecast is for the day itself, so the history's end does not cut it.
     return files.case(parts + ([until(moment(DAY), "forecast")] if "forecast" in files.sources else []), date)
 
@@ -117,13 +121,8 @@ def _date(day: object, prices: Reading, end: float, zone: datetime.tzinfo) -> da
 
 def bids_for(plant: Plant, case: Case, level: float | None, settings: Settings) -> BidsResult:
     """For the calendar's last day."""
-    timetable, calendar = case.timetable, case.timetable.calendar
-    day, level = calendar.days[-1], half_full(plant) if level is None else level
-    if not plant.energy_min <= level <= plant.energy_capacity:
-        limits = f"{plant.energy_min:g} to the capacity of {plant.energy_capacity:g} MWh"
-        raise InputError(f"--level is {level:g}, and must be from {limits}.")
-    known = timetable.before(timetable.gate_of(day))
-    _require_recent(known, day)
+    calendar, level = case.timetable.calendar, starting_level(plant, level)
+    day, known = known_at_gate(case)
     bidder = Bidder(plant, case.has_farm, views.forecasts, level)
     bids, data = bidder.bid_once(known, day, hurdle(plant, known, 0.0), settings)
     awards = {product.name: column for product, column in zip(known.rules.products, bids.awards.T, strict=True)}
@@ -135,6 +134,21 @@ def bids_for(plant: Plant, case: Case, level: float | None, settings: Settings) 
         bids=pd.DataFrame({"time": calendar.times[day.periods][:: calendar.per_bid]}).join(amounts),
         instance=format_dat("trading", data, header=_HEADER.format(day=day.date)),
     )
+
+
+def starting_level(plant: Plant, level: float | None) -> float:
+    if level is not None and not plant.energy_min <= level <= plant.energy_capacity:
+        limits = f"{plant.energy_min:g} to the capacity of {plant.energy_capacity:g} MWh"
+        raise InputError(f"--level is {level:g}, and must be from {limits}.")
+    return half_full(plant) if level is None else level
+
+
+def known_at_gate(case: Case) -> tuple[Day, Known]:
+    """Of the calendar's last day."""
+    day = case.timetable.calendar.days[-1]
+    known = case.timetable.before(case.timetable.gate_of(day))
+    _require_recent(known, day)
+    return day, known
 
 
 def _require_recent(known: Known, day: Day) -> None:

@@ -21,7 +21,8 @@ class TradeResult(Result):
     """`profit` is the plant's total under each strategy, and `per_kw_year` what the store adds to `farm_alone`.
 
     The other figures, and the `schedule`, are the policy's. On `fallback_days` no bids were found, and none made.
-    `energy_burnt` is 0, since the store never charges and discharges in one period.
+    `energy_burnt` is 0, since the store never charges and discharges in one period. In the auction alone, `bids` has
+    the blocks that were offered, and the strategies are `policy`, `last_day` and `bound`.
     """
 
     also_written = ("profit.csv",)
@@ -39,6 +40,7 @@ class TradeResult(Result):
     days: pd.DataFrame = field(repr=False)
     schedule: pd.DataFrame = field(repr=False)
     fallback_days: list[str] = field(default_factory=list)
+    bids: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def worst_days(self) -> pd.DataFrame:
@@ -48,14 +50,16 @@ class TradeResult(Result):
     @property
     def answer(self) -> str:
         rates, verb = self.per_kw_year, "adds" if self.farm_alone else "earns"
-        ceiling = rates["bound_without_position"]
-        share = f", and {rates['policy'] / ceiling:.0%} of the bound without a position" if ceiling > 1e-9 else ""
-        added, rate, rival = map(
-            self.money, (self.profit["policy"] - self.farm_alone, rates["policy"], rates["energy_only"])
-        )
+        if self.bids is None:
+            ceiling, bound = rates["bound_without_position"], "the bound without a position"
+            rival = f"Real-time energy alone {verb} {self.money(rates['energy_only'])}"
+        else:
+            ceiling, bound = rates["bound"], "the bound"
+            rival = f"Bidding on the last day's prices {verb} {self.money(rates['last_day'])}"
+        share = f", and {rates['policy'] / ceiling:.0%} of {bound}" if ceiling > 1e-9 else ""
+        added, rate = self.money(self.profit["policy"] - self.farm_alone), self.money(rates["policy"])
         return (
-            f"The store {verb} {added} in {len(self.days):,} days. That is {rate} a kW-year{share}. "
-            f"Real-time energy alone {verb} {rival} a kW-year."
+            f"The store {verb} {added} in {len(self.days):,} days. That is {rate} a kW-year{share}. {rival} a kW-year."
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -72,8 +76,10 @@ class TradeResult(Result):
             Fact("cycles_per_year", self.cycles_per_year, "", "Full cycles, counting any reserve that is called"),
         ]
         if self.farm_alone:
-            facts.append(Fact("farm_alone", self.farm_alone, "$", "The wind at real-time prices, with no store"))
-        strategies = [(name, self.profit[name], self.per_kw_year[name], about) for name, about in _MEANINGS.items()]
+            prices = "real-time" if self.bids is None else "day-ahead"
+            facts.append(Fact("farm_alone", self.farm_alone, "$", f"The wind at {prices} prices, with no store"))
+        meanings = {name: about for name, about in _MEANINGS.items() if name in self.profit}
+        strategies = [(name, self.profit[name], self.per_kw_year[name], about) for name, about in meanings.items()]
         sources = {name: total for name, total in self.by_market.items() if name != "reserve"}
         sources |= {f"reserve {name}": total for name, total in self.by_product.items()}
         amounts = ["policy", *self.by_market]

@@ -7,13 +7,15 @@ import pandas as pd
 
 from windstore.data import load_instance
 from windstore.errors import InputError
-from windstore.markets.replay import Run
+from windstore.markets.replay import Policy, Run
 from windstore.methods.subhorizons import suits_interior_point
 from windstore.methods.trading.problem import trading_data
 from windstore.plant.operation import require_operable
 from windstore.plant.plant import Plant, half_full, usable_energy
+from windstore.policies.auction.bidder import AuctionBidder
+from windstore.policies.auction.forecast import Forecasts, last_day
 from windstore.policies.trading import views
-from windstore.policies.trading.bidders import Bidder, MarketView
+from windstore.policies.trading.bidders import Bidder
 from windstore.policies.trading.trader import Trader
 from windstore.runtime.arrays import Vector
 from windstore.runtime.execution import run_all
@@ -21,16 +23,18 @@ from windstore.solvers.program import Settings
 from windstore.solvers.solve import optimise
 from windstore.studies.facts import named_facts
 from windstore.studies.keywords import with_alignment_keywords
-from windstore.studies.owner.basis import trading_basis
-from windstore.studies.owner.bidding import bidding_case, foresight
+from windstore.studies.owner.basis import auction_basis, clock_time, trading_basis
+from windstore.studies.owner.bidding import auction_notes, bidding_case, foresight
 from windstore.studies.owner.cases import Case, fallback_notes, rating_of
 from windstore.studies.owner.declaring import taking
 from windstore.studies.owner.options import TradeOptions
 from windstore.studies.owner.plants import described, plant_notes, plant_of
+from windstore.studies.trade.auction import blocks_table, energy_bound
+from windstore.studies.trade.auction_day import auction_bids
 from windstore.studies.trade.one_day import BidsResult, bids_for, case_until_gate
 from windstore.studies.trade.result import TradeResult
 
-_VIEWS = {"policy": views.forecasts, "last_day": views.last_day, "energy_only": None}
+_VIEWS = {"policy": views.forecasts, "last_day": views.last_day}
 _EXAMPLE_POWER, _EXAMPLE_HOURS = 10.0, 2
 
 
@@ -39,6 +43,7 @@ _EXAMPLE_POWER, _EXAMPLE_HOURS = 10.0, 2
 def trade(options: TradeOptions) -> TradeResult | BidsResult:
     """Bid each day of a history on what was known at its gate, and settle at the real prices.
 
+    Without `realtime_prices`, the store trades in the day-ahead auction alone.
     With a `day`, or "next", give that day's bids instead. Series are paths, pandas objects or SeriesFiles.
     The rest are the options of `windstore trade`.
     """
@@ -50,14 +55,19 @@ def trade(options: TradeOptions) -> TradeResult | BidsResult:
     plant = plant_of(options, rating, case.step_hours, case.has_farm)
     plant = replace(plant, power_rating=power, energy_capacity=capacity)
     require_operable(plant, rating * case.has_farm)
-    result = _backtest(plant, case, settings) if options.day is None else bids_for(plant, case, options.level, settings)
+    result = _run(plant, case, options, settings)
     cycles = result.cycles_per_year if isinstance(result, TradeResult) else 0.0
-    hours = {"gate": options.gate, "published_at": options.published_at}
+    market: dict[str, object] = {
+        "gate": clock_time(case.timetable.rules.gate or 0),
+        "published_at": options.published_at,
+    }
+    if case.timetable.rules.is_auction_alone:
+        market |= {"blocks": options.blocks or 1, "imbalance_penalty": options.imbalance_penalty}
     return replace(
         result,
         notes=(*case.notes, *plant_notes(plant, case.has_farm, cycles), *result.notes),
         currency=case.parts[0].currency,
-        inputs=tuple(named_facts(case.described | described(plant) | hours)),
+        inputs=tuple(named_facts(case.described | described(plant) | market)),
     )
 
 
@@ -73,18 +83,28 @@ def _size(options: TradeOptions) -> tuple[float, float]:
     return power, capacity
 
 
-def _backtest(plant: Plant, case: Case, settings: Settings) -> TradeResult:
-    runs = dict(zip(_VIEWS, run_all(partial(_replay, plant, case), _VIEWS, "Strategies"), strict=True))
-    bounds = run_all(partial(_bound, plant, case, settings), {"with a position": True, "without": False}, "Bounds")
+def _run(plant: Plant, case: Case, options: TradeOptions, settings: Settings) -> TradeResult | BidsResult:
+    if options.day is None:
+        return _backtest(plant, case, options.blocks or 1, settings)
+    if case.timetable.rules.is_auction_alone:
+        return auction_bids(plant, case, options.level, options.blocks or 1, settings)
+    return bids_for(plant, case, options.level, settings)
+
+
+def _backtest(plant: Plant, case: Case, blocks: int, settings: Settings) -> TradeResult:
+    policies, is_alone = _policies(plant, case, blocks), case.timetable.rules.is_auction_alone
+    replay = partial(case.replay, plant, level=half_full(plant))
+    runs = dict(zip(policies, run_all(replay, policies, "Strategies"), strict=True))
     totals = pd.DataFrame({name: case.ledger(plant, run).sum(axis=1) for name, run in runs.items()})
-    # Foresight may also do without a position, and so without the plan that ties its awards.
-    profit = _sums(totals) | {"bound": max(bounds), "bound_without_position": bounds[1]}
+    profit = _sums(totals) | _bounds(plant, case, settings)
     run, money = runs["policy"], case.ledger(plant, runs["policy"])
     # The farm spills on the same knowledge with the store as without it, so that its gains are not the store's.
     alone, foreseeing = (_farm_alone(plant, case, price) for price in (run.expected_price, None))
     added = {name: total - (alone if name in runs else foreseeing) for name, total in profit.items()}
     products = money.filter(regex="^reserve_")
-    markets = money[["day_ahead", "realtime"]].assign(reserve=products.sum(axis=1), wear=money.wear)
+    markets = money[["day_ahead", "penalty" if is_alone else "realtime"]].assign(
+        reserve=products.sum(axis=1), wear=money.wear
+    )
     markets = markets.join(money.credit) if plant.production_credit else markets
     cycles = float(run.delivered(plant).sum()) / plant.discharge_efficiency / usable_energy(plant)
     fallback_days = sorted({day for one in runs.values() for day in one.fallback_days})
@@ -99,10 +119,11 @@ def _backtest(plant: Plant, case: Case, settings: Settings) -> TradeResult:
         cycles=cycles,
         cycles_per_year=cycles / case.years,
         train_days=case.train_days,
-        basis=trading_basis(case),
+        basis=auction_basis(case, blocks) if is_alone else trading_basis(case),
+        bids=blocks_table(case.timetable.calendar, run.offered) if is_alone else None,
         schedule=_schedule(case, run),
         fallback_days=fallback_days,
-        notes=tuple(fallback_notes(fallback_days)),
+        notes=(*fallback_notes(fallback_days), *auction_notes(case, blocks, money)),
     )
 
 
@@ -110,9 +131,22 @@ def _farm_alone(plant: Plant, case: Case, expected_price: Vector | None) -> floa
     return sum(_sums(case.ledger(plant, case.farm_alone(plant, expected_price))).values())
 
 
-def _replay(plant: Plant, case: Case, view: MarketView | None) -> Run:
-    bidder = Bidder(plant, case.has_farm, view, half_full(plant)) if view else None
-    return case.replay(plant, Trader(plant, bidder), half_full(plant))
+def _policies(plant: Plant, case: Case, blocks: int) -> dict[str, Policy]:
+    if case.timetable.rules.is_auction_alone:
+        return {"policy": AuctionBidder(plant, Forecasts(), blocks), "last_day": AuctionBidder(plant, last_day)}
+    bidders = {name: Bidder(plant, case.has_farm, view, half_full(plant)) for name, view in _VIEWS.items()}
+    return {name: Trader(plant, bidders.get(name)) for name in (*bidders, "energy_only")}
+
+
+def _bounds(plant: Plant, case: Case, settings: Settings) -> dict[str, float]:
+    rules = case.timetable.rules
+    if rules.is_auction_alone:  # at one price, a position changes nothing
+        return {
+            "bound": _bound(plant, case, settings, False) if rules.products else energy_bound(plant, case, settings)
+        }
+    bounds = run_all(partial(_bound, plant, case, settings), {"with a position": True, "without": False}, "Bounds")
+    # Foresight may also do without a position, and so without the plan that ties its awards.
+    return {"bound": max(bounds), "bound_without_position": bounds[1]}
 
 
 def _bound(plant: Plant, case: Case, settings: Settings, with_position: bool) -> float:
@@ -132,5 +166,7 @@ def _schedule(case: Case, run: Run) -> pd.DataFrame:
     settled, products = case.timetable.settled, case.timetable.rules.products
     flows = {name: getattr(run.schedule, name) for name in ("wind_used", "charge", "discharge", "level")}
     awards = {product.name: column for product, column in zip(products, run.awards.T, strict=True)}
-    prices = {"day_ahead_price": settled["day_ahead"][case.scored], "realtime_price": settled["price"][case.scored]}
+    prices = {"day_ahead_price": settled["day_ahead"][case.scored]}
+    if not case.timetable.rules.is_auction_alone:
+        prices["realtime_price"] = settled["price"][case.scored]
     return pd.DataFrame({"time": case.times, "position": run.position} | flows | awards | prices)
