@@ -57,7 +57,7 @@ class LookaheadPolicy(StoreOrSell):
         wind_limit = wind_limit_for(plant, wind, rating)
         history, settles = observe(plant, price, wind, wind_limit), day_ahead_prices is None
         zone = timezone or zone_name(pd.DatetimeIndex(price.index).tz)
-        timetable = publication_for(plant.step_hours, settles, time_of_day(published_at, "--published-at"), zone)
+        timetable = publication_for(plant.step_hours, time_of_day(published_at, "--published-at"), zone)
         published = _news(plant, timetable, settles, price if day_ahead_prices is None else day_ahead_prices, forecast)
         first, last = history.seconds[[0, -1]] // timetable.stage_seconds
         if first < published.first_stage or last >= published.end_stage:
@@ -90,10 +90,9 @@ class LookaheadPolicy(StoreOrSell):
         return [f"The published prices end at {end}, so the policy plans on a guess. Give it more with publish."]
 
 
-def publication_for(step_hours: float, settles: bool, published_at: int, timezone: str) -> Publication:
-    """Stages are a quarter of an hour if the prices are certain, and else an hour, or one period if that is longer."""
-    periods = periods_in(0.25 if settles else 1, step_hours)
-    return Publication(timezone, published_at, periods * round(3600 * step_hours))
+def publication_for(step_hours: float, published_at: int, timezone: str) -> Publication:
+    """Stages are a quarter of an hour, or one period if that is longer."""
+    return Publication(timezone, published_at, periods_in(0.25, step_hours) * round(3600 * step_hours))
 
 
 def fitted(plant: Plant, history: Observed, published: Published, wind_limit: float | None) -> LookaheadPolicy:

@@ -12,9 +12,11 @@ from functools import partial
 
 import numpy as np
 
+from windstore.markets.calendar import periods_in
 from windstore.plant.meter import Meter
 from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant
+from windstore.policies.gaps import REACH_HOURS
 from windstore.policies.store_or_sell.live import Observed
 from windstore.policies.store_or_sell.published import Published
 from windstore.policies.store_or_sell.surprises import Surprises
@@ -53,10 +55,17 @@ class Outlook:
         levels = plant.energy_min + depth * np.linspace(0, 1, _CELLS + 1)
         hours = _HOURS_AHEAD + 2 * depth / plant.store.discharge_limit
         stages = self.first_stage[:, None] + np.arange(2 + round(3600 * hours / self.published.timetable.stage_seconds))
-        day_ahead = self._expected_prices(stages)
-        worth = self._in_each_period(self._worth(plant, levels, stages, day_ahead), day_ahead, plant.step_hours)
+        guide = self._guide(stages)
+        worth = self._in_each_period(self._worth(plant, levels, stages, guide), guide, plant.step_hours)
         to_fill, to_keep = break_even_points(Meter(plant, price, wind), worth)
         return Orders(levels[to_fill], levels[to_keep], price)
+
+    def _guide(self, stages: np.ndarray) -> Vector:
+        """By plan and stage: the expected day-ahead price, with the regular gap."""
+        timetable = self.published.timetable
+        lead = REACH_HOURS * periods_in(1, timetable.stage_hours)
+        with_lead = stages[:, :1] + np.arange(-lead, stages.shape[1])
+        return self.surprises.gap.guide(self._expected_prices(with_lead), timetable.slots(with_lead))[:, lead:]
 
     def _expected_prices(self, stages: np.ndarray) -> Vector:
         """By plan and stage: the published prices, and then the last week's mean day."""
@@ -74,11 +83,11 @@ class Outlook:
         guessed = np.take_along_axis(pattern, ahead % day, axis=1) + departure * fading
         return np.where(ahead < 0, published.price_in(stages), guessed)
 
-    def _worth(self, plant: Plant, levels: Vector, stages: np.ndarray, day_ahead: Vector) -> Vector:
+    def _worth(self, plant: Plant, levels: Vector, stages: np.ndarray, guide: Vector) -> Vector:
         """The worth after each stage that is in use, by stage, wind state, plan, gap class and cell."""
         wind, gap = self.surprises.wind, self.surprises.gap
-        by_stage = replace(plant, step_hours=self.published.timetable.stage_seconds / 3600)
-        prices = gap.prices(day_ahead.T).reshape(stages.shape[1], 1, -1)
+        by_stage = replace(plant, step_hours=self.published.timetable.stage_hours)
+        prices = gap.prices(guide.T).reshape(stages.shape[1], 1, -1)
         base, amounts, costs = policy_segments(Meter(by_stage, prices, wind.peak * wind.states[:, None] ** 2))
         transition = Transition.of(levels, levels, base[:, 0], amounts[:, 0], by_stage.store.retention)
         moves = (1 - _IMPATIENCE) * wind.moves(wind.regression(self.published, stages, self.unknown_from[:, None]))
@@ -89,16 +98,16 @@ class Outlook:
             by_wind = (moves[stage] @ slope.reshape(winds, plans, -1).swapaxes(0, 1)).swapaxes(0, 1).reshape(shape)
             return (gap.moves @ by_wind if len(gap.means) > 1 else by_wind).reshape(winds, -1, _CELLS)
 
-        last_day = day_ahead[:, -self.published.timetable.stages_a_day :].mean(axis=1)
+        last_day = guide[:, -self.published.timetable.stages_a_day :].mean(axis=1)
         slope = np.broadcast_to(last_day.clip(0)[:, None, None] * plant.discharge_efficiency, shape)
         steps = (Stage(partial(expectation, stage), transition, costs[stage]) for stage in reversed(range(len(moves))))
         in_use = deque(backwards(slope, steps), maxlen=int(self.stage.max()) + 1)
         return np.array(in_use)[::-1].reshape(-1, *shape)
 
-    def _in_each_period(self, worth: Vector, day_ahead: Vector, step_hours: float) -> Vector:
+    def _in_each_period(self, worth: Vector, guide: Vector, step_hours: float) -> Vector:
         """The worth by period and cell, between the two nearest wind states, and within a stage between its ends."""
         observed, wind, length = self.observed, self.surprises.wind, self.published.timetable.stage_seconds
-        gap = self.surprises.gap.class_of(observed.price, day_ahead[self.plan, self.stage])
+        gap = self.surprises.gap.class_of(observed.price, guide[self.plan, self.stage])
         state = wind.state_of(observed.wind) * (len(wind.states) - 1)
         below, above = np.floor(state).astype(int), np.ceil(state).astype(int)
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from windstore.errors import InputError
 from windstore.markets.calendar import DAY, instants
+from windstore.policies.gaps import slots_of
 from windstore.policies.saving import require_shape
 from windstore.runtime.arrays import Vector
 from windstore.series.grid import average
@@ -34,6 +35,16 @@ class Publication:
     @property
     def stages_a_day(self) -> int:
         return max(1, round(DAY / self.stage_seconds))
+
+    @property
+    def stage_hours(self) -> float:
+        return self.stage_seconds / 3600
+
+    def slots(self, stages: np.ndarray) -> np.ndarray:
+        """Each stage's place in its local day."""
+        starts = pd.to_datetime(stages.ravel() * self.stage_seconds, unit="s", utc=True)
+        wall = starts.tz_convert(find_zone(self.timezone)).tz_localize(None).to_numpy("datetime64[s]")
+        return slots_of(wall.astype(np.int64), self.stage_hours).reshape(stages.shape)
 
     def publications(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
         """The instants of the publications around a span, and for each the first stage that it leaves unknown."""

@@ -33,7 +33,7 @@ def observed(known: Known, periods: slice) -> Observed:
 def published(known: Known, settles: bool) -> Published:
     """`settles` if the plant is paid these very prices."""
     calendar, price = known.calendar, known["day_ahead"]
-    publication = publication_for(calendar.step_hours, settles, known.rules.publication, zone_name(calendar.zone))
+    publication = publication_for(calendar.step_hours, known.rules.publication, zone_name(calendar.zone))
     return Published.of(publication, settles, calendar.seconds[: len(price)], price, known.series.get("forecast"))
 
 

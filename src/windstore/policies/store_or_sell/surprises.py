@@ -1,20 +1,19 @@
 """What publication leaves uncertain: the wind, and the gap between the real-time price and the day-ahead one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from windstore.policies.gaps import RegularGap, fit_chain, fit_regular_gap, gap_unit, recency_weights
 from windstore.policies.saving import require_shape
 from windstore.policies.store_or_sell.live import Observed
 from windstore.policies.store_or_sell.published import Published, stage_means
 from windstore.runtime.arrays import Vector
 
-_HISTORY_DAYS, _HALF_LIFE_DAYS = 365, 45
+_HISTORY_DAYS = 365
 _WIND_STATES = 9
 _RIDGE = 1e-3  # keeps a fit on a few days, or on a steady wind, near "no change"
-_GAP_QUANTILES = [0.02, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99]
-_PRIOR_STAGES = 2  # each class's moves are pooled with this many stages' worth of the overall shares
 
 
 class Regression(NamedTuple):
@@ -77,23 +76,27 @@ class WindModel:
 
 @dataclass(frozen=True)
 class GapModel:
-    """A Markov chain on classes of the gap, measured in units of the day-ahead price's size plus a `usual_price`."""
+    """A Markov chain on classes of the gap to the guide, in units of the guide's size plus a `usual_price`."""
 
     usual_price: float
     edges: Vector
     means: Vector
     moves: Vector
+    regular: RegularGap | None = field(default=None, metadata={"optional": True})
 
     def __post_init__(self) -> None:
         require_shape("means", self.means, len(self.edges) + 1)
         require_shape("moves", self.moves, len(self.means), len(self.means))
 
-    def class_of(self, price: Vector, day_ahead: Vector) -> np.ndarray:
-        return np.searchsorted(self.edges, (price - day_ahead) / (np.abs(day_ahead) + self.usual_price))
+    def guide(self, day_ahead: Vector, slots: np.ndarray) -> Vector:
+        return self.regular.guide(day_ahead, slots) if self.regular else day_ahead
 
-    def prices(self, day_ahead: Vector) -> Vector:
+    def class_of(self, price: Vector, guide: Vector) -> np.ndarray:
+        return np.searchsorted(self.edges, (price - guide) / gap_unit(guide, self.usual_price))
+
+    def prices(self, guide: Vector) -> Vector:
         """The price in each class, along a last axis."""
-        return day_ahead[..., None] + (np.abs(day_ahead) + self.usual_price)[..., None] * self.means
+        return guide[..., None] + gap_unit(guide, self.usual_price)[..., None] * self.means
 
 
 @dataclass(frozen=True)
@@ -107,12 +110,11 @@ def fit_surprises(history: Observed, published: Published) -> Surprises:
     history = history.cut(int(np.searchsorted(history.seconds, history.seconds[-1] - 86400 * _HISTORY_DAYS)))
     stages = history.seconds // published.timetable.stage_seconds
     age_days = (history.seconds[-1] - history.seconds) / 86400
-    weight = 0.5 ** (age_days / _HALF_LIFE_DAYS)
+    weight = recency_weights(age_days)
     wind = _fit_wind(stage_means(stages, history.wind), int(stages[0]), stage_means(stages, weight), published)
     if published.settles:
         return Surprises(wind, GapModel(1.0, np.empty(0), np.zeros(1), np.ones((1, 1))))
-    lag = int(np.bincount(stages - stages[0]).max())
-    return Surprises(wind, fit_gap(history.price, published.price_in(stages), age_days, lag))
+    return Surprises(wind, _fit_gap(history, published, stages, age_days))
 
 
 def _has_forecast(published: Published, stages: np.ndarray) -> np.ndarray:
@@ -133,15 +135,14 @@ def _fit_wind(wind: Vector, first_stage: int, weight: Vector, published: Publish
     return model
 
 
-def fit_gap(price: Vector, day_ahead: Vector, age_days: Vector, lag: int) -> GapModel:
-    """The chain moves once in `lag` periods."""
-    weight = 0.5 ** (age_days / _HALF_LIFE_DAYS) / lag
-    usual_price = float(np.median(np.abs(day_ahead))) or 1.0
-    gap = (price - day_ahead) / (np.abs(day_ahead) + usual_price)
-    edges = np.unique(np.quantile(gap, _GAP_QUANTILES))
-    classes, count = np.searchsorted(edges, gap), len(edges) + 1
-    shares = np.bincount(classes, weight, count)
-    means = np.bincount(classes, weight * gap, count) / np.maximum(shares, 1e-12)
-    counts = np.bincount(classes[:-lag] * count + classes[lag:], weight[lag:], count**2).reshape(count, count)
-    pooled = counts + _PRIOR_STAGES * shares / shares.sum()
-    return GapModel(usual_price, edges, means, pooled / pooled.sum(axis=1, keepdims=True))
+def _fit_gap(history: Observed, published: Published, stages: np.ndarray, age_days: Vector) -> GapModel:
+    """The chain is fitted from hour to hour, and a shorter stage makes its share of the moves."""
+    whole = np.arange(stages[0], stages[-1] + 1)
+    day_ahead, slots = published.price_in(whole), published.timetable.slots(whole)
+    regular = fit_regular_gap(stage_means(stages, history.price), day_ahead, slots, published.timetable.stage_hours)
+    guide = regular.guide(day_ahead, slots)[stages - stages[0]]
+    gap = (history.price - guide) / gap_unit(guide, regular.usual_price)
+    periods_a_stage, stages_an_hour = int(np.bincount(stages - stages[0]).max()), len(regular.ramps)
+    edges, means, hourly = fit_chain(gap, gap, recency_weights(age_days), lag=periods_a_stage * stages_an_hour)
+    staying = np.eye(len(means))
+    return GapModel(regular.usual_price, edges, means, staying + (hourly - staying) / stages_an_hour, regular)

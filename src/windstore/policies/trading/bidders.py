@@ -16,10 +16,12 @@ from windstore.plant.operation import State, upkeep
 from windstore.plant.plant import Plant, accrual
 from windstore.plant.reserve import Reserve
 from windstore.policies.trading import forecast
+from windstore.policies.trading.realtime import fit_realtime
+from windstore.policies.trading.views import History
 from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Settings
 
-MarketView = Callable[[Known, Day, Prices], tuple[Rules, Prices]]
+MarketView = Callable[[Known, Day, History], tuple[Rules, Prices]]
 _CHEAP_SHARE = 0.15
 _HALVINGS = 10
 
@@ -44,7 +46,7 @@ class Bidder:
         self.plan_level = level if takes_positions(plant, has_farm, level) else None
         self._compiled: dict[tuple[bytes, bytes, bool], CompiledDay] = {}
 
-    def bid(self, known: Known, situation: Situation, day: Day, recent: Prices, hurdle: float) -> Bids:
+    def bid(self, known: Known, situation: Situation, day: Day, recent: History, hurdle: float) -> Bids:
         rules, prices = self.view(known, day, recent)
         sure = np.clip(self.final_level, *reachable(self.plant, situation.ahead, situation.state.level))
         start = float(np.clip(sure, self.plant.energy_min, self.plant.energy_capacity))
@@ -57,7 +59,7 @@ class Bidder:
 
     def bid_once(self, known: Known, day: Day, hurdle: float, settings: Settings) -> tuple[Bids, dict[str, object]]:
         """For a day on its own, with any solver. The data are those of the instance behind the bids."""
-        rules, prices = self.view(known, day, forecast.recent(known, day))
+        rules, prices = self.view(known, day, History(forecast.recent(known, day), fit_realtime(known).swings))
         question = Question(prices, self.final_level, self.plan_level, energy_value(prices.realtime), hurdle)
         situation = Situation(day.periods.start, day.periods.stop, State(question.level), Reserve.none(0))
         answer = solve_day(self._by_bid(known), rules, question, settings)
@@ -83,14 +85,14 @@ class Bidder:
             for part in (slice(count), slice(count, None))
         )
         by_period = np.arange(len(answer.position)).repeat(known.calendar.per_bid)
-        share = _keepable_share(self.plant, situation, offered.at(by_period))
+        share = keepable_share(self.plant, situation, offered.at(by_period))
         if self.plan_level is None:
             return Bids(answer.position, share * answer.awards[:, :count])
         position, idle = answer.position + own.given - own.taken, -upkeep(self._by_bid(known), self.plan_level)
         return Bids(share * position + (1 - share) * idle, share * answer.awards[:, :count])
 
 
-def _keepable_share(plant: Plant, situation: Situation, offered: Reserve) -> float:
+def keepable_share(plant: Plant, situation: Situation, offered: Reserve) -> float:
     """The model may count on charging and discharging in turn, to burn energy. The plant offers less instead."""
 
     def can_keep(share: float) -> bool:

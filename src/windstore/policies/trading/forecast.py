@@ -1,17 +1,17 @@
 """What is known at a gate, and what a bidder expects of the day after it."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from windstore.markets.calendar import Day
 from windstore.markets.timetable import Known
 from windstore.methods.trading.problem import Prices
+from windstore.policies import gaps
 from windstore.runtime.arrays import Vector
 
 HISTORY_DAYS = 56
 # A forecast blends a mean of the last few days with one of the last weeks. These are their half-lives in days.
 _FAST_DAYS, _SLOW_DAYS = 1, 20
-_SMOOTHING_HOURS = 1  # the mean gap is pooled with that of neighbouring hours, by a bell of this width
+_SPIKES = 0.02  # the share of the gaps at each end that count as such
 
 
 def recent(known: Known, day: Day) -> Prices:
@@ -22,19 +22,22 @@ def recent(known: Known, day: Day) -> Prices:
 
 def expected(known: Known, day: Day, past: Prices) -> Prices:
     """For each of the day's bidding periods."""
-    slots, width = known.calendar.slots(day.hours), _SMOOTHING_HOURS / known.calendar.bid_hours
-    price, gap = _blend(past.day_ahead)[slots], gaussian_filter1d(_recent_mean(gaps(past), np.inf), width, mode="wrap")
-    realtime = price + gap_unit(past, price) * gap[slots]
+    slots = known.calendar.slots(day.hours)
+    price = _blend(past.day_ahead)[slots]
+    realtime = price + gap_unit(past, price) * _mean_gap(past, known.calendar.bid_hours)[slots]
     return Prices(price, realtime, _blend(past.reserve)[slots], expected_wind(known, day, past))
 
 
 def gap_unit(past: Prices, day_ahead: Vector) -> Vector:
-    """Real-time prices stray further from a day-ahead price the higher that is."""
-    return np.abs(day_ahead) + (float(np.nanmedian(np.abs(past.day_ahead))) or 1.0)
+    return gaps.gap_unit(day_ahead, gaps.usual_size(past.day_ahead))
 
 
-def gaps(past: Prices) -> Vector:
-    return (past.realtime - past.day_ahead) / gap_unit(past, past.day_ahead)
+def _mean_gap(past: Prices, bid_hours: float) -> Vector:
+    """By slot, with the largest spikes cut off: one of them would steer the position for weeks."""
+    table = (past.realtime - past.day_ahead) / gap_unit(past, past.day_ahead)
+    days, slots = np.nonzero(~np.isnan(table))
+    gap = table[days, slots].clip(*np.nanquantile(table, [_SPIKES, 1 - _SPIKES]))
+    return gaps.shrunk_means(gap, 0.5 ** ((len(table) - days) / _SLOW_DAYS), slots, bid_hours)
 
 
 def last_whole_day(known: Known, day: Day, past: Prices) -> Prices:

@@ -1,6 +1,5 @@
 """Trade in real time within the awards, by an SDP on the levels that keep them. A bidder, if any, makes the bids."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,73 +13,75 @@ from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant, with_extra_wear
 from windstore.plant.reserve import Reserve
 from windstore.policies.budget import fit_budget
-from windstore.policies.store_or_sell.surprises import GapModel, fit_gap
 from windstore.policies.trading import forecast
 from windstore.policies.trading.bidders import Bidder, energy_value
+from windstore.policies.trading.realtime import fit_realtime
+from windstore.policies.trading.views import History
 from windstore.policies.worth import Stage, Transition, backwards, break_even_points, policy_segments
 from windstore.runtime.arrays import Vector
 
 _GRID = np.linspace(0, 1, 17)
-_REFIT_DAYS, _FITTED_DAYS = 7, 365
+_REFIT_DAYS = 7
 
 
 class Trader:
-    """Plans at each publication, with a stage for each bidding period whose day-ahead price is known."""
+    """Plans at each publication, with a stage for each period whose day-ahead price is known."""
 
     def __init__(self, plant: Plant, bidder: Bidder | None) -> None:
         self.plant, self.bidder, self.next_fit = plant, bidder, 0
         self.expected_wind: dict[int, Vector] = {}
-        self.hurdle: float | None = None
 
     def bid(self, known: Known, situation: Situation, day: Day) -> Bids | None:
         recent = forecast.recent(known, day)
-        self.expected_wind[day.periods.start] = forecast.expected_wind(known, day, recent)
+        self.expected_wind[day.periods.start] = forecast.expected_wind(known, day, recent).repeat(
+            known.calendar.per_bid
+        )
         if self.bidder is None:
             return None
-        extra_wear = hurdle(self.plant, known, situation.state.allowance) if self.hurdle is None else self.hurdle
-        return self.bidder.bid(known, situation, day, recent, extra_wear)
+        if not self.next_fit:
+            self._learn(known, situation)
+        return self.bidder.bid(known, situation, day, History(recent, self.prices.swings), self.hurdle)
 
     def plan(self, known: Known, situation: Situation) -> int:
-        calendar, now = known.calendar, situation.now
+        now = situation.now
         if now >= self.next_fit:
-            self.gap, self.hurdle = _fit_gap(known, now), hurdle(self.plant, known, situation.state.allowance)
-            self.as_planned = with_extra_wear(self.plant, self.hurdle)
-            self.next_fit = now + periods_in(24 * _REFIT_DAYS, calendar.step_hours)
-        self.stages = slice(now, min(situation.end, len(known["day_ahead"])), calendar.per_bid)
-        self.reserve = situation.ahead
-        self._solve(known, hours_left=(situation.end - self.stages.stop) * calendar.step_hours)
+            self._learn(known, situation)
+            self.next_fit = now + periods_in(24 * _REFIT_DAYS, self.plant.step_hours)
+        self.stages = slice(now, min(situation.end, len(known["day_ahead"])))
+        self.reserve = situation.ahead.at(slice(self.stages.stop - now))
+        self._solve(known, hours_left=(situation.end - self.stages.stop) * self.plant.step_hours)
         return known.next_publication
 
     def orders(self, known: Known, periods: slice) -> Orders:
-        price, since_planning = known["price"][periods], np.arange(periods.start, periods.stop) - self.stages.start
-        stages, classes = since_planning // self.stages.step, self.gap.class_of(price, known["day_ahead"][periods])
-        meter = Meter(self.as_planned, price, known["wind"][periods], self.reserve.at(since_planning))
-        to_fill, to_keep = break_even_points(meter, self.worth[stages, classes])
+        price, state = self.prices.sight(known, periods)
+        stages = np.arange(periods.start, periods.stop) - self.stages.start
+        meter = Meter(self.as_planned, price, known["wind"][periods], self.reserve.at(stages))
+        to_fill, to_keep = break_even_points(meter, self.worth[stages, state])
         return Orders(self.levels[stages + 1, to_fill], self.levels[stages + 1, to_keep], price)
 
+    def _learn(self, known: Known, situation: Situation) -> None:
+        self.prices, self.hurdle = fit_realtime(known), hurdle(self.plant, known, situation.state.allowance)
+        self.as_planned = with_extra_wear(self.plant, self.hurdle)
+
     def _solve(self, known: Known, hours_left: float) -> None:
-        """Set a grid of `levels` for each instant, and the `worth` after each stage by class of the gap and cell."""
-        plant = replace(self.as_planned, step_hours=known.calendar.bid_hours)
-        day_ahead = known["day_ahead"][self.stages]
-        by_stage = self.stages.step * np.arange(len(day_ahead))
-        reserve = self.reserve.at(by_stage)
-        levels = self.levels = _grid(plant, reserve)
-        wind = self._wind_from_now(len(day_ahead))[:, None]
-        meter = Meter(plant, self.gap.prices(day_ahead), wind, self.reserve.at(by_stage[:, None]))
-        base, amounts, costs = policy_segments(meter)
-        lowest = base[:, 0] + reserve.drift(plant.store)
+        """Set a grid of `levels` for each instant, and the `worth` after each period by state of the price and cell."""
+        plant, prices = self.as_planned, self.prices.prices(known, self.stages)
+        levels = self.levels = _grid(plant, self.reserve)
+        wind, reserve = self._wind_from_now(len(prices))[:, None], self.reserve.at(np.arange(len(prices))[:, None])
+        base, amounts, costs = policy_segments(Meter(plant, prices, wind, reserve))
+        lowest = base[:, 0] + self.reserve.drift(plant.store)
         moves = Transition.of(levels[:-1], levels[1:], lowest, amounts[:, 0], plant.store.retention)
-        expectation = partial(np.matmul, self.gap.moves)
+        expectation = partial(np.matmul, self.prices.chain.moves)
         stages = [Stage(expectation, moves.at(stage), costs[stage]) for stage in reversed(range(len(costs)))]
-        last_day = day_ahead[-periods_in(24, plant.step_hours) :]
+        last_day = known["day_ahead"][self.stages][-periods_in(24, plant.step_hours) :]
         slope = energy_value(last_day) * _saleable_share(plant, levels[-1], hours_left)
-        self.worth = np.array(list(backwards(np.tile(slope, (len(self.gap.means), 1)), stages)))[::-1]
+        self.worth = np.array(list(backwards(np.tile(slope, (prices.shape[1], 1)), stages)))[::-1]
 
     def _wind_from_now(self, count: int) -> Vector:
-        """For so many stages, as it was expected at the gates."""
+        """For so many periods, as it was expected at the gates."""
         first = max(start for start in self.expected_wind if start <= self.stages.start)
         self.expected_wind = {start: wind for start, wind in self.expected_wind.items() if start >= first}
-        gone = (self.stages.start - first) // self.stages.step
+        gone = self.stages.start - first
         return np.concatenate(list(self.expected_wind.values()))[gone : gone + count]
 
 
@@ -103,10 +104,3 @@ def _saleable_share(plant: Plant, levels: Vector, hours_left: float) -> Vector:
     return np.diff(np.minimum(levels, plant.energy_min + hours_left * power / plant.discharge_efficiency)) / np.diff(
         levels
     )
-
-
-def _fit_gap(known: Known, now: int) -> GapModel:
-    step = known.calendar.step_hours
-    past = np.arange(max(0, now - periods_in(24 * _FITTED_DAYS, step)), now)
-    past = past[~np.isnan(known["price"][past])]
-    return fit_gap(known["price"][past], known["day_ahead"][past], (now - 1 - past) * step / 24, known.calendar.per_bid)

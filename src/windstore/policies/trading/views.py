@@ -1,5 +1,7 @@
 """What a bidder takes tomorrow to be: the rules and the one path of prices on which it solves `trading`."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from windstore.markets.calendar import Day
@@ -18,19 +20,26 @@ _KEPT = [
 ]
 
 
-def last_day(known: Known, day: Day, past: Prices) -> tuple[Rules, Prices]:
+class History(NamedTuple):
+    """The last weeks by day and bidding period, and the real-time gaps on which a trader could have acted then."""
+
+    by_day: Prices
+    swings: Vector
+
+
+def last_day(known: Known, day: Day, past: History) -> tuple[Rules, Prices]:
     """The last day that is known in full will repeat."""
-    return _rules(known, day), forecast.last_whole_day(known, day, past)
+    return _rules(known, day), forecast.last_whole_day(known, day, past.by_day)
 
 
-def forecasts(known: Known, day: Day, past: Prices) -> tuple[Rules, Prices]:
+def forecasts(known: Known, day: Day, past: History) -> tuple[Rules, Prices]:
     """Forecast prices, and what spare power is worth in real time.
 
     A mean price hides that worth, and scenarios that foresee their day overstate it. So power that is kept
     for real time enters as a product of its own. "Sell in the dearest 5% of periods" is deployed 5% of the
     time, and is paid a part of what those periods have lately paid above the mean.
     """
-    rules, prices = _rules(known, day), forecast.expected(known, day, past)
+    rules, prices = _rules(known, day), forecast.expected(known, day, past.by_day)
     durations = np.c_[rules.durations, np.tile([product.duration_hours for product in _KEPT], (len(rules.clock), 1))]
     # The plan makes those trades too, so they are part of the position.
     sold_ahead = [product.deployed_share * (1 if product.is_upward else -1) for product in _KEPT]
@@ -42,12 +51,11 @@ def _rules(known: Known, day: Day) -> Rules:
     return Rules(known.rules.products, day.hours, known.rules.durations(day))
 
 
-def _premiums(past: Prices, day_ahead: Vector) -> Vector:
+def _premiums(past: History, day_ahead: Vector) -> Vector:
     """By bidding period, what a MW that is kept to sell in each share of periods, and then to buy, earns in an hour."""
-    gaps = forecast.gaps(past)
-    gaps = np.sort(gaps[~np.isnan(gaps)])
+    gaps = past.swings
     counts = (np.array(_SHARES) * len(gaps)).astype(int)
     from_below = np.r_[0, (gaps.mean() - gaps).cumsum()] / len(gaps)
     return _CAUGHT * np.outer(
-        forecast.gap_unit(past, day_ahead), np.r_[from_below[len(gaps) - counts], from_below[counts]]
+        forecast.gap_unit(past.by_day, day_ahead), np.r_[from_below[len(gaps) - counts], from_below[counts]]
     )
