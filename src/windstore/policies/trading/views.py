@@ -40,6 +40,8 @@ def forecasts(known: Known, day: Day, past: History) -> tuple[Rules, Prices]:
     time, and is paid a part of what those periods have lately paid above the mean.
     """
     rules, prices = _rules(known, day), forecast.expected(known, day, past.by_day)
+    if not rules.products:
+        return rules, prices  # all the power is spare
     durations = np.c_[rules.durations, np.tile([product.duration_hours for product in _KEPT], (len(rules.clock), 1))]
     # The plan makes those trades too, so they are part of the position.
     sold_ahead = [product.deployed_share * (1 if product.is_upward else -1) for product in _KEPT]

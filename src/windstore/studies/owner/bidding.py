@@ -28,6 +28,7 @@ from windstore.studies.owner.cases import (
 )
 from windstore.studies.owner.delay import price_delay
 from windstore.studies.owner.options import BiddingOptions, Project
+from windstore.studies.owner.quoting import hourly_notes
 
 LEAST_DAYS = 2  # a bidder needs one whole day before the eve
 _USUAL_TRAIN_DAYS = 28
@@ -94,7 +95,8 @@ class Files(NamedTuple):
     def case(self, parts: Sequence[Aligned], last_day: datetime.date | None = None) -> Case:
         """Padded to whole local days, up to a `last_day` if that is given. Nothing is scored yet."""
         quoted_hours = {role: hours for part in parts for role, hours in part.own_step_hours.items()}
-        calendar = _calendar(parts, quoted_hours["price"], last_day, self.rules)
+        hourly = [] if self.rules.is_auction_alone else hourly_notes(parts[0])
+        calendar = _calendar(parts, 1 if hourly else quoted_hours["price"], last_day, self.rules)
         products = [_with_block(one, quoted_hours[_role(one)], calendar.bid_hours) for one in self.rules.products]
         roles: dict[str, str | list[str]] = {"price": "realtime_price", "day_ahead": "price", "wind": "wind"}
         roles |= {"forecast": "forecast", "reserve": [_role(product) for product in products]}
@@ -105,7 +107,7 @@ class Files(NamedTuple):
             delay, delay_notes = price_delay(realtime, "realtime_price", self.delay_minutes)
         timetable = Timetable.of(parts, roles, calendar, self.rules._replace(products=products, price_delay=delay))
         reading = dict.fromkeys(note for part in parts for note in part.notes)
-        notes = [*self.notes, *delay_notes, *reading, *clock_notes(parts[0]), _assumptions(self.rules)]
+        notes = [*self.notes, *delay_notes, *hourly, *reading, *clock_notes(parts[0]), _assumptions(self.rules)]
         return Case(timetable, slice(0), 0, parts, notes)
 
 
