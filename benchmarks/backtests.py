@@ -32,7 +32,7 @@ def show(name: str, history: windstore.History, minutes: float) -> None:
     result = windstore.backtest(history, realtime_delay=minutes)
     rows = result.comparison.set_index("strategy")
     gains = 100 * rows.filter(like="relative_gain")
-    print(f"{name}, {minutes:g} minutes late", gains.assign(mean=rows["mean"]).round(1), sep="\n")
+    print(f"{name}, {minutes:g} minutes late", gains.assign(mean=rows["mean"]).round(1).to_string(), sep="\n")
     for part in result.gain_from:
         gain = estimate(result.days[f"gain_from_{part}"])
         print(f"gain from {part}: {gain.mean:,.0f} a day ({gain.low:,.0f} to {gain.high:,.0f})", flush=True)
