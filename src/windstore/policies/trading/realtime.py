@@ -43,23 +43,25 @@ class Sight(NamedTuple):
 
 @dataclass(frozen=True)
 class Pattern:
-    """The regular gap, and by slot how far prices stray from it."""
+    """The regular gap, and by slot how far prices stray from it, for the periods from `first_period` on."""
 
+    first_period: int
     regular: gaps.RegularGap
     spreads: Vector
 
     def guide(self, known: Known, periods: slice) -> Guide:
         step, reach = known.calendar.step_hours, gaps.REACH_HOURS * len(self.regular.ramps)
-        first = max(_first_given(known), periods.start - reach)
+        first = max(self.first_period, periods.start - reach)
         day_ahead = known["day_ahead"][first : periods.stop + reach]
+        day_ahead = day_ahead[~np.isnan(day_ahead)]  # past the files' end
         slots = gaps.slots_of(known.calendar.wall[first : first + len(day_ahead)], step)
         spread = gaps.gap_unit(day_ahead, self.regular.usual_price) * self.spreads[slots]
         wanted = slice(periods.start - first, periods.stop - first)
         return Guide(self.regular.guide(day_ahead, slots)[wanted], spread[wanted])
 
     def surprises(self, known: Known, periods: slice) -> Vector:
-        """Those before the history are 0."""
-        given = slice(min(periods.stop, max(periods.start, _first_given(known))), periods.stop)
+        """Those before the first period are 0."""
+        given = slice(min(periods.stop, max(periods.start, self.first_period)), periods.stop)
         guide = self.guide(known, given)
         return np.r_[np.zeros(given.start - periods.start), (known["price"][given] - guide.price) / guide.spread]
 
@@ -94,11 +96,11 @@ class RealtimeModel:
 
 
 def fit_realtime(known: Known) -> RealtimeModel:
-    delay, step, end = known.rules.price_delay, known.calendar.step_hours, len(known["price"])
-    past = slice(max(_first_given(known), end - periods_in(24 * _FITTED_DAYS, step)), end)
-    weight = gaps.recency_weights(np.arange(end - past.start)[::-1] * step / 24)
+    delay, step, given = known.rules.price_delay, known.calendar.step_hours, _given(known)
+    past = slice(max(given.start, given.stop - periods_in(24 * _FITTED_DAYS, step)), given.stop)
+    weight = gaps.recency_weights(np.arange(past.stop - past.start)[::-1] * step / 24)
     pattern = _fit_pattern(known, past, weight)
-    behind = pattern.surprises(known, slice(past.start - delay - _memory(step) + 1, end))
+    behind = pattern.surprises(known, slice(past.start - delay - _memory(step) + 1, past.stop))
     surprise = behind[-len(weight) :]
     typical = float(np.median(np.abs(surprise))) + 1e-6
     features = _features(behind, typical, step)[: len(weight)]
@@ -118,10 +120,11 @@ def _swings(price: Vector, day_ahead: Vector, step_hours: float) -> Vector:
     return np.sort((price - day_ahead) / gaps.gap_unit(day_ahead, gaps.usual_size(day_ahead)))
 
 
-def _first_given(known: Known) -> int:
-    """The calendar may start before the files do."""
-    first_day = slice(known.calendar.days[0].periods.stop + 1)
-    return max(int(np.isnan(known[name][first_day]).sum()) for name in ("price", "day_ahead"))
+def _given(known: Known) -> range:
+    """The periods with both prices. The calendar may start before the files do, and end after them."""
+    price = known["price"]
+    given = np.flatnonzero(~np.isnan(price + known["day_ahead"][: len(price)]))
+    return range(given[0], given[-1] + 1)
 
 
 def _fit_pattern(known: Known, past: slice, weight: Vector) -> Pattern:
@@ -130,7 +133,7 @@ def _fit_pattern(known: Known, past: slice, weight: Vector) -> Pattern:
     regular = gaps.fit_regular_gap(price, day_ahead, slots, step)
     strays = np.abs(price - regular.guide(day_ahead, slots)) / gaps.gap_unit(day_ahead, regular.usual_price)
     spreads = gaps.means_by_slot(strays.clip(0, np.quantile(strays, 0.98)), weight, slots, step)[1] + 1e-6
-    return Pattern(regular, spreads / spreads.mean())
+    return Pattern(past.start, regular, spreads / spreads.mean())
 
 
 def _fit_signal(features: Vector, surprise: Vector, weight: Vector, ahead: int) -> Vector:

@@ -18,8 +18,8 @@ def hourly_notes(given: Aligned) -> list[str]:
     wall = pd.DatetimeIndex(price.index).tz_convert(given.local_zone).tz_localize(None)
     changes = pd.Series(price.diff().abs().gt(1e-9).to_numpy(), wall)
     is_on_the_hour = wall == wall.floor("h")
-    on_the_hour, within = ((changes & when).groupby(wall.date).any() for when in (is_on_the_hour, ~is_on_the_hour))
-    hourly_days = on_the_hour.index[on_the_hour & ~within]
+    on_the_hour, within = ((changes & when).groupby(wall.date).sum() for when in (is_on_the_hour, ~is_on_the_hour))
+    hourly_days = on_the_hour.index[(on_the_hour > 1) & (within == 0)]
     if hourly_days.empty:
         return []
     is_mixed = within[within.index > hourly_days[-1]].any()
