@@ -14,7 +14,7 @@ from windstore.plant.operation import Orders, State, follow
 from windstore.plant.plant import Plant
 from windstore.plant.reserve import Reserve
 from windstore.policies.auction.awards import AwardPlanner
-from windstore.policies.auction.blocks import Candidates, Tomorrow
+from windstore.policies.auction.blocks import Schedules, Tomorrow
 from windstore.policies.auction.forecast import scenarios
 from windstore.policies.auction.schedules import Paths, Worth
 from windstore.policies.trading.trader import hurdle
@@ -25,11 +25,11 @@ _LATER_SHARE = 0.3  # a MWh that is left after two days is worth this quantile o
 
 
 class Offer(NamedTuple):
-    """A day's awards, the blocks that are offered, and all those from which they were chosen."""
+    """A day's awards, its blocks, and the prices for which those were chosen. The first row is the forecast."""
 
     awards: Vector
-    group: Candidates
-    candidates: Candidates
+    group: Schedules
+    scenarios: Vector
 
 
 class AuctionBidder:
@@ -66,13 +66,15 @@ class AuctionBidder:
         reserve, later = (
             Reserve.of(known.rules.products, one, known.rules.durations(day)) for one in (awards, later_awards)
         )
-        plant, is_firm = replace(self.plant, step_hours=calendar.bid_hours), self.most_blocks == 1
+        plant = replace(self.plant, step_hours=calendar.bid_hours)
         after = self._worth(plant, expected, later) if day.periods.stop < situation.end else Worth.flat(plant, 0)
         scored = slice(-((day.periods.start - situation.end) // calendar.per_bid))
-        tomorrow = Tomorrow(plant, expected.wind[scored], reserve.at(scored), self.hurdle, start, after)
-        prices = expected.day_ahead[None] if is_firm else scenarios(known, day)
-        candidates = tomorrow.candidates(prices[:, scored], is_firm)
-        return Offer(awards, candidates.best(self.most_blocks, calendar.bid_hours), candidates)
+        price, wind = expected.day_ahead[scored], expected.wind[scored]
+        tomorrow = Tomorrow(plant, price, wind, reserve.at(scored), self.hurdle, start, after)
+        if self.most_blocks == 1:
+            return Offer(awards, tomorrow.one_schedule(), price[None])
+        prices = scenarios(known, day)[:, scored]
+        return Offer(awards, tomorrow.group(prices, self.most_blocks), prices)
 
     def _at_midnight(self, situation: Situation) -> State:
         """What is left once today's position is delivered, if the wind is as it was expected."""

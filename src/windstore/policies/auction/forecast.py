@@ -22,7 +22,7 @@ _LASTING = {1: 0.25, 5: 0.3}  # the share of the mean surprise that lasts, by th
 _LEVEL = {1: 0.4, _USUAL_DAYS: 0.6}  # the same for the weights in a day's mean and spread
 _EVENNESS = 0.7  # shapes are divided by this power of their spread, so that one wild day does not set them
 _FRIDAY = 4  # the days up to it are of one kind
-_SCENARIOS = 250
+_SCENARIOS = 800
 _MIX = 0.8, 0.45  # of two past errors in a scenario
 
 

@@ -30,6 +30,11 @@ class Worth(NamedTuple):
     def flat(cls, plant: Plant, price: float) -> "Worth":
         return cls(np.array([plant.energy_min, plant.energy_capacity]), np.array([price]))
 
+    @classmethod
+    def only(cls, level: float) -> "Worth":
+        """For a day that must end at this level, or as near as it can."""
+        return cls(np.array([level]), np.empty(0))
+
     def level_at(self, price: Vector) -> Vector:
         """Up to which a MWh is worth the price."""
         return self.levels[np.searchsorted(-self.prices, -price, side="right")]

@@ -8,13 +8,15 @@ import pandas as pd
 
 from windstore.data.dat_writer import format_dat
 from windstore.errors import InputError
+from windstore.markets.clearing import Blocks
 from windstore.markets.replay import Situation
 from windstore.plant.operation import State
 from windstore.plant.plant import Plant
 from windstore.plant.reserve import Reserve
 from windstore.policies.auction.bidder import AuctionBidder
-from windstore.policies.auction.blocks import Candidates
+from windstore.policies.auction.blocks import Schedules
 from windstore.policies.auction.forecast import Forecasts, has_a_whole_day
+from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Settings
 from windstore.studies.owner.basis import clock_time
 from windstore.studies.owner.cases import Case
@@ -24,7 +26,8 @@ from windstore.studies.trade.one_day import BidsResult, known_at_gate, starting_
 
 _HEADER = """auction: the blocks for {day}
 
-The first scenario is the forecast. Each candidate is the best schedule of a scenario."""
+The first scenario is the forecast. The candidates are the blocks of bids.csv, so a lower most_blocks
+picks the best few of them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,11 +77,11 @@ def auction_bids(plant: Plant, case: Case, level: float | None, most_blocks: int
     if not has_a_whole_day(known, day):
         raise InputError(f"Bids for {day.date} need the prices of a whole day before it. Give a longer history.")
     situation = Situation(day.periods.start, 2 * day.periods.stop, State(level), Reserve.none(0))
-    awards, group, candidates = AuctionBidder(plant, Forecasts(), most_blocks).offer(known, situation, day)
+    awards, group, scenarios = AuctionBidder(plant, Forecasts(), most_blocks).offer(known, situation, day)
     bids, blocks = blocks_table(calendar, [(day, group.blocks)]), _summed(group, calendar.bid_hours)
     for product, column in zip(rules.products, awards.T, strict=True):
         bids[product.name] = np.tile(column.round(9) + 0.0, len(blocks))
-    likeliest = group.blocks.surplus(group.scenarios[0], calendar.bid_hours).argmax()
+    likeliest = group.blocks.surplus(scenarios[0], calendar.bid_hours).argmax()
     return AuctionBidsResult(
         day=str(day.date),
         level=level,
@@ -88,12 +91,14 @@ def auction_bids(plant: Plant, case: Case, level: float | None, most_blocks: int
         is_firm=group.blocks.is_firm,
         basis=f"They are for the auction alone, as seen at {clock_time(rules.gate or 0)} on the day before.",
         instance=format_dat(
-            "auction", _data(candidates, most_blocks, calendar.bid_hours), header=_HEADER.format(day=day.date)
+            "auction",
+            _data(group.blocks, scenarios, most_blocks, calendar.bid_hours),
+            header=_HEADER.format(day=day.date),
         ),
     )
 
 
-def _summed(group: Candidates, hours: float) -> pd.DataFrame:
+def _summed(group: Schedules, hours: float) -> pd.DataFrame:
     volumes = group.blocks.volumes
     amounts = {"bought": hours * (-volumes).clip(0).sum(axis=1), "sold": hours * volumes.clip(0).sum(axis=1)}
     table = pd.DataFrame(amounts | {"cost": group.blocks.costs, "final_level": group.final_levels}).round(9) + 0.0
@@ -101,14 +106,14 @@ def _summed(group: Candidates, hours: float) -> pd.DataFrame:
     return table
 
 
-def _data(candidates: Candidates, most_blocks: int, hours: float) -> dict[str, object]:
-    volumes, costs, _ = candidates.blocks
+def _data(blocks: Blocks, scenarios: Vector, most_blocks: int, hours: float) -> dict[str, object]:
+    volumes, costs, _ = blocks
     return {
         "periods": volumes.shape[1],
         "step_hours": hours,
-        "SCENARIOS": [f"s{number + 1}" for number in range(len(candidates.scenarios))],
-        "CANDIDATES": [f"c{number + 1}" for number in range(len(costs))],
-        "price": candidates.scenarios,
+        "SCENARIOS": [f"s{number + 1}" for number in range(len(scenarios))],
+        "CANDIDATES": [f"block{number + 1}" for number in range(len(costs))],
+        "price": scenarios,
         "volume": volumes,
         "cost": costs,
         "most_blocks": most_blocks,
