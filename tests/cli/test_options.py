@@ -141,6 +141,7 @@ VALUE = f"value {HISTORY} --capacity 30 --train-days 3 {WEEK}"
 PUBLISHED = f"{VALUE} --day-ahead-prices ahead.csv --forecast forecast.csv"
 MARKET = "--prices price.csv --realtime-prices realtime.csv --power-rating 2 --capacity 12 --step-minutes 60"
 TRADE = f"trade {MARKET} --train-days 2 --end 2024-01-16"
+AUCTION = TRADE.replace("--realtime-prices realtime.csv ", "")
 FARM = "--wind wind.csv --rating 10"
 EVERY_MARKET = f"{FARM} --forecast forecast.csv --reserves reserves.csv --products products.csv"
 ONE_DAY = f"trade {MARKET} --day"
@@ -284,6 +285,9 @@ CASES = [
     *refuses(TRADE, {"--start 2024-01-14": "the 2 days given"}),
     *solving(TRADE),
     *solving(ONE_DAY),
+    *changes(f"{AUCTION} {FARM}", "--blocks 3", "--imbalance-penalty 5"),
+    *refuses(TRADE, {"--blocks 3": "auction alone", "--imbalance-penalty 5": "auction alone"}),
+    *solving(f"{AUCTION} --solver highs"),
     *parallel(TRADE),
     # invest
     *changes(INVEST, "--project project.toml", "--published-at 13:00", "--train-days 2", "--rating 20"),
@@ -305,6 +309,8 @@ CASES = [
     *refuses(INVEST, {"--example": "--example"}),
     *series(f"{INVEST} --day-ahead-prices ahead.csv --forecast forecast.csv", day_ahead_prices=AHEAD),
     *series(INVEST_TO_TRADE, prices=PRICES, realtime_prices=REALTIME, reserves=RESERVES, wind=WIND, forecast=FORECAST),
+    *changes(f"{INVEST} --published-at 13:00", "--pass-through", "--blocks 3", "--imbalance-penalty 5"),
+    *refuses(INVEST_TO_TRADE, {"--pass-through": "makes no bids", "--blocks 3": "auction alone"}),
     *joining(INVEST),
     *parallel(INVEST),
 ]

@@ -13,6 +13,8 @@ from support.trading import PRODUCTS
 import windstore
 from windstore.markets.ledger import ledger
 from windstore.markets.replay import replay
+from windstore.policies.auction import forecast
+from windstore.policies.auction.bidder import AuctionBidder
 from windstore.policies.offering.strategies import DailyStrategies, unhindered
 from windstore.policies.store_or_sell import refitting
 from windstore.policies.trading import views
@@ -69,6 +71,14 @@ def trading(table, name):
     return PLANT, case.timetable, Trader(PLANT, view and Bidder(PLANT, True, view, 1.5)), case.scored, 1.5
 
 
+def auction(table, name):
+    series = {"wind": table.wind, "forecast": table.forecast}
+    series |= {"reserves": table[PRODUCTS.name], "products": PRODUCTS} if name == "blocks and reserve" else {}
+    case = bidding_case(TradeOptions(table.day_ahead, **series, train_days=16, alignment=FILLED), 3)
+    view = forecast.last_day if name == "last_day" else forecast.Forecasts()
+    return PLANT, case.timetable, AuctionBidder(PLANT, view, 5 if "blocks" in name else 1), case.scored, 1.5
+
+
 FITS = {}
 
 
@@ -86,6 +96,7 @@ def offering(table, name):
 
 # Each market's policies, and the hours on the eve at which they bid and get the wind forecast.
 MARKETS = {
+    auction: (("one schedule", "last_day", "blocks", "blocks and reserve"), 10, 9),
     selling: (("threshold", "adaptive", "lookahead"), 0, 13),
     trading: (("policy", "last_day", "energy_only"), 10, 9),
     offering: (("rules", *BASELINES), 12, 11),
@@ -115,7 +126,12 @@ def test_changing_what_is_not_yet_known_changes_no_earlier_decision(market, seed
         assert np.array_equal(one.schedule.level[has_acted], other.schedule.level[has_acted]), name
         if not seed % 2:  # or the wind itself differs within its gap
             assert one.schedule.export[has_acted] == pytest.approx(other.schedule.export[has_acted], abs=1e-9), name
-        assert np.array_equal(*(np.c_[run.position, run.awards][has_bid] for run in (one, other))), name
+        has_cleared = (on_the_eve(13) <= now)[-len(one.position) :] if "blocks" in name else has_bid
+        assert np.array_equal(one.awards[has_bid], other.awards[has_bid]), name
+        assert np.array_equal(one.position[has_cleared], other.position[has_cleared]), name
+        for (day, ours), (_, theirs) in zip(one.offered, other.offered, strict=True):
+            if on_the_eve(gate)[day.periods.start] <= now:
+                assert np.array_equal(np.c_[ours.volumes, ours.costs], np.c_[theirs.volumes, theirs.costs]), name
         assert not np.array_equal(one.schedule.export, other.schedule.export)
 
 
@@ -138,6 +154,26 @@ def test_a_policy_is_handed_nothing_beyond_its_time():
     }
     assert [len(timetable.during(period)["day_ahead"]) for period in (one - 1, one)] == [today, tomorrow]
     assert len(timetable.during(one)["price"]) == one + 1 and timetable.before(ten).next_publication == one
+
+
+def test_blocks_are_bid_before_their_prices_and_clear_when_those_come_out():
+    plant, timetable, policy, periods, level = auction(history(0), "blocks")
+    plan, first_seen = policy.plan, {}
+
+    def watching(known, situation):
+        for period in situation.now + np.flatnonzero(situation.position):
+            first_seen.setdefault(period, situation.now)
+        return min(plan(known, situation), situation.now + 1)
+
+    policy.plan = watching
+    one = replay(plant, timetable, policy, periods, level)
+    later = [period for period in first_seen if period >= periods.start + 24]
+    assert later and all(TIMES[first_seen[period]] == on_the_eve(13)[period] for period in later)
+    changed = history(0)
+    changed.loc["2024-10-28", "day_ahead"] = changed.day_ahead["2024-10-28"].to_numpy()[::-1]
+    other, on_the_day = replay(*auction(changed, "blocks")), (WALL.day == 28)[periods]
+    assert np.array_equal(one.offered[2][1].volumes, other.offered[2][1].volumes)
+    assert not np.array_equal(one.position[on_the_day], other.position[on_the_day])
 
 
 def test_the_ledger_by_hand():

@@ -197,7 +197,7 @@ def test_the_reserve_column_is_used(enter):
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        ("invest --example --gate nonsense", "--gate needs --realtime-prices"),
+        ("invest --example --gate nonsense", "--gate is nonsense"),
         ("invest a.toml --project b.toml", "one project file"),
         ("invest --prices prices.csv --rating 1 --train-days 2 --production-credit 5", "--wind"),
         ("value --prices prices.csv --rating 1 --production-credit 5", "--wind"),

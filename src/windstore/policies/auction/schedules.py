@@ -28,7 +28,7 @@ class Worth(NamedTuple):
 
     @classmethod
     def flat(cls, plant: Plant, price: float) -> "Worth":
-        return cls(np.array([plant.energy_min, plant.energy_capacity]), np.array([price]))
+        return cls(np.array([plant.energy_min, plant.energy_capacity], dtype=float), np.array([price], dtype=float))
 
     @classmethod
     def only(cls, level: float) -> "Worth":
