@@ -219,7 +219,8 @@ def _example() -> dict[str, SeriesInput]:
     reserves = 3 + year.da.clip(0) / 20, pd.Series(4.0, year.index)
     series = {"price": year.da} | {_role(product): prices for product, prices in zip(_MADE_UP, reserves, strict=True)}
     balancing = (year.up + year.down - year.da).rename("balancing price [EUR/MWh]")
-    return {"realtime_price": balancing} | {role: values.rename("price [EUR/MWh]") for role, values in series.items()}
+    named = {role: values.rename("price [EUR/MWh]") for role, values in series.items()}
+    return {"realtime_price": balancing, **named}
 
 
 def _role(product: Product) -> str:
