@@ -1,6 +1,6 @@
 """The manual's figures on real markets: what each study's policies earn, beside their rivals and bounds.
 
-    python benchmarks/markets.py FOLDER [value] [trade] [invest] [offer] [balance]
+    python benchmarks/markets.py FOLDER [value] [trade] [intraday] [invest] [balance]
 
 The files may not be redistributed. Each starts with a time stamp that has an offset, and has these columns:
 
@@ -8,6 +8,8 @@ The files may not be redistributed. Each starts with a time stamp that has an of
     ercot_2025_hb_west_hourly.csv     the same, without the forecast
     ercot_2019_wind_15min.csv         wind_mw
     germany_2024_hourly.csv           da_price, imbalance_price, wind_onshore_mw, wind_onshore_da_forecast_mw
+    germany_2024_15min.csv            day_ahead, id1, fcr, afrr_up, afrr_down
+    germany_2022_15min.csv            the same, without fcr
     germany_2024_reserves_hourly.csv  fcr, afrr_up, afrr_down
     nyiso_2016_5min.csv               capitl_rt_lbmp_usd_per_mwh, nyca_wind_mw
     nyiso_2016_da_hourly.csv          capitl_da_lbmp_usd_per_mwh
@@ -75,17 +77,27 @@ def value(folder: Path) -> None:
     show("ERCOT 2025", later.rt_price, as_farm(later.wind_mw, later.wind_mw, 1), None, day_ahead_prices=later.da_price)
 
 
-def trade(folder: Path) -> None:
-    def show(name: str, *prices: pd.Series, **reserve: object) -> None:
-        store = {"power_rating": 1, "capacity": 2, "round_trip": 0.85, "degradation_cost": 10}
-        result = windstore.trade(*prices, **reserve, **store, alignment=FILLED)
-        print(name, {strategy: round(rate, 1) for strategy, rate in result.per_kw_year.items()}, flush=True)
+def show_trade(name: str, *prices: pd.Series, **market: object) -> None:
+    store = {"power_rating": 1, "capacity": 2, "round_trip": 0.85, "degradation_cost": 10}
+    result = windstore.trade(*prices, **market, **store, alignment=FILLED)
+    print(name, {strategy: round(rate, 1) for strategy, rate in result.per_kw_year.items()}, flush=True)
 
+
+def trade(folder: Path) -> None:
     for year in (2024, 2025):
         texas = read(folder, f"ercot_{year}_hb_west_hourly")
-        show(f"ERCOT {year}", texas.da_price, texas.rt_price, reserves=texas[ERCOT_PRODUCTS], products="ercot")
+        show_trade(f"ERCOT {year}", texas.da_price, texas.rt_price, reserves=texas[ERCOT_PRODUCTS], products="ercot")
     germany, reserves = read(folder, "germany_2024_hourly"), read(folder, "germany_2024_reserves_hourly")
-    show("Germany", germany.da_price, germany.imbalance_price, reserves=reserves, products=GERMAN_PRODUCTS)
+    prices = germany.da_price, germany.imbalance_price
+    show_trade("German imbalance prices, an hour late", *prices, reserves=reserves, products=GERMAN_PRODUCTS)
+
+
+def intraday(folder: Path) -> None:
+    for year in (2024, 2022):
+        germany = read(folder, f"germany_{year}_15min")
+        prices, products = (germany.day_ahead, germany.id1), GERMAN_PRODUCTS[GERMAN_PRODUCTS.name.isin(germany.columns)]
+        show_trade(f"ID1 {year}", *prices)
+        show_trade(f"ID1 {year} with reserves", *prices, reserves=germany[products.name], products=products)
 
 
 def invest(folder: Path) -> None:
@@ -109,24 +121,6 @@ def invest(folder: Path) -> None:
         )
 
 
-def offer(folder: Path) -> None:
-    def history(price: pd.Series, balancing: pd.Series, wind: pd.Series, forecast: pd.Series) -> windstore.History:
-        series = {"balancing_price": balancing, "wind_forecast": forecast}
-        return windstore.History(price, wind, rating=100, alignment=FILLED, **series)
-
-    texas, germany = read(folder, "ercot_2024_hb_west_hourly"), read(folder, "germany_2024_hourly")
-    for name, year in {
-        "Denmark": windstore.History.example(),
-        "ERCOT": history(texas.da_price, texas.rt_price, *texan_farm(texas, 100)),
-        "Germany": history(germany.da_price, germany.imbalance_price, *german_farm(germany, 100)),
-    }.items():
-        result = windstore.backtest(year)
-        gains = 100 * result.comparison.set_index("strategy").filter(like="relative_gain")
-        print(
-            name, gains.round(1), {part: round(gain) for part, gain in result.gain_from.items()}, sep="\n", flush=True
-        )
-
-
 def balance(folder: Path) -> None:
     for empirical in (False, True):
         result = windstore.balance("balancing_paper", wind=folder / "ercot_2019_wind_15min.csv", empirical=empirical)
@@ -134,5 +128,5 @@ def balance(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[2:] or ["value", "trade", "invest", "offer", "balance"]:
+    for part in sys.argv[2:] or ["value", "trade", "intraday", "invest", "balance"]:
         globals()[part](Path(sys.argv[1]))

@@ -16,7 +16,7 @@ from windstore.runtime.arrays import Vector
 
 REACH_HOURS = 2  # the guide draws on day-ahead prices so far before and after
 _SHIFTS = 6
-_REGULAR_HALF_LIFE_DAYS, _CHAIN_HALF_LIFE_DAYS = 30, 45
+_HALF_LIFE_DAYS = 45
 _RIDGE = 1e-3
 _HUBER_QUANTILE, _HUBER_ROUNDS = 0.9, 3  # errors beyond this quantile weigh less, so that spikes are left to the chain
 _QUANTILES = [0.02, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99]
@@ -35,6 +35,10 @@ def gap_unit(day_ahead: Vector, usual_price: float) -> Vector:
 def slots_of(wall: np.ndarray, step_hours: float) -> np.ndarray:
     """From seconds on the local clock."""
     return wall % DAY // round(3600 * step_hours)
+
+
+def recency_weights(periods: int, step_hours: float, half_life_days: float) -> Vector:
+    return 0.5 ** (np.arange(periods)[::-1] * step_hours / 24 / half_life_days)
 
 
 def least_squares(features: Vector, target: Vector, weight: Vector) -> Vector:
@@ -73,7 +77,7 @@ def fit_regular_gap(price: Vector, day_ahead: Vector, slots: np.ndarray, step_ho
     usual_price, per_hour = usual_size(day_ahead), periods_in(1, step_hours)
     unit = gap_unit(day_ahead, usual_price)
     gap, features = (price - day_ahead) / unit, _differences(day_ahead, per_hour) / unit[:, None]
-    weight = recency = 0.5 ** (np.arange(len(price))[::-1] * step_hours / 24 / _REGULAR_HALF_LIFE_DAYS)
+    weight = recency = recency_weights(len(price), step_hours, _HALF_LIFE_DAYS)
     phases = [np.flatnonzero(slots % per_hour == phase) for phase in range(per_hour)]
     for _ in range(_HUBER_ROUNDS):
         ramps = np.array([least_squares(features[rows], gap[rows], weight[rows]) for rows in phases])
@@ -117,10 +121,6 @@ class Chain(NamedTuple):
     edges: Vector
     means: Vector
     moves: Vector
-
-
-def recency_weights(age_days: Vector) -> Vector:
-    return 0.5 ** (age_days / _CHAIN_HALF_LIFE_DAYS)
 
 
 def fit_chain(signal: Vector, gap: Vector, weight: Vector, lag: int = 1) -> Chain:

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.policies.gaps import RegularGap, fit_chain, fit_regular_gap, gap_unit, recency_weights
+from windstore.policies.gaps import RegularGap, fit_chain, fit_regular_gap, gap_unit
 from windstore.policies.saving import require_shape
 from windstore.policies.store_or_sell.live import Observed
 from windstore.policies.store_or_sell.published import Published, stage_means
 from windstore.runtime.arrays import Vector
 
-_HISTORY_DAYS = 365
+_HISTORY_DAYS, _HALF_LIFE_DAYS = 365, 45
 _WIND_STATES = 9
 _RIDGE = 1e-3  # keeps a fit on a few days, or on a steady wind, near "no change"
 
@@ -110,11 +110,11 @@ def fit_surprises(history: Observed, published: Published) -> Surprises:
     history = history.cut(int(np.searchsorted(history.seconds, history.seconds[-1] - 86400 * _HISTORY_DAYS)))
     stages = history.seconds // published.timetable.stage_seconds
     age_days = (history.seconds[-1] - history.seconds) / 86400
-    weight = recency_weights(age_days)
+    weight = 0.5 ** (age_days / _HALF_LIFE_DAYS)
     wind = _fit_wind(stage_means(stages, history.wind), int(stages[0]), stage_means(stages, weight), published)
     if published.settles:
         return Surprises(wind, GapModel(1.0, np.empty(0), np.zeros(1), np.ones((1, 1))))
-    return Surprises(wind, _fit_gap(history, published, stages, age_days))
+    return Surprises(wind, _fit_gap(history, published, stages, weight))
 
 
 def _has_forecast(published: Published, stages: np.ndarray) -> np.ndarray:
@@ -135,7 +135,7 @@ def _fit_wind(wind: Vector, first_stage: int, weight: Vector, published: Publish
     return model
 
 
-def _fit_gap(history: Observed, published: Published, stages: np.ndarray, age_days: Vector) -> GapModel:
+def _fit_gap(history: Observed, published: Published, stages: np.ndarray, weight: Vector) -> GapModel:
     """The chain is fitted from hour to hour, and a shorter stage makes its share of the moves."""
     whole = np.arange(stages[0], stages[-1] + 1)
     day_ahead, slots = published.price_in(whole), published.timetable.slots(whole)
@@ -143,6 +143,6 @@ def _fit_gap(history: Observed, published: Published, stages: np.ndarray, age_da
     guide = regular.guide(day_ahead, slots)[stages - stages[0]]
     gap = (history.price - guide) / gap_unit(guide, regular.usual_price)
     periods_a_stage, stages_an_hour = int(np.bincount(stages - stages[0]).max()), len(regular.ramps)
-    edges, means, hourly = fit_chain(gap, gap, recency_weights(age_days), lag=periods_a_stage * stages_an_hour)
+    edges, means, hourly = fit_chain(gap, gap, weight, lag=periods_a_stage * stages_an_hour)
     staying = np.eye(len(means))
     return GapModel(regular.usual_price, edges, means, staying + (hourly - staying) / stages_an_hour, regular)

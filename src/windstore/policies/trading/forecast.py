@@ -33,13 +33,13 @@ def gap_unit(past: Prices, day_ahead: Vector) -> Vector:
 
 
 def _mean_gap(past: Prices, bid_hours: float) -> Vector:
-    """By slot. Past spikes count against a repeat, since the day-ahead price then tends to allow too much for them."""
+    """By slot. A position is paid the mean, so spikes count in full, but for the hours around them too."""
     table = (past.realtime - past.day_ahead) / gap_unit(past, past.day_ahead)
     days, slots = np.nonzero(~np.isnan(table))
-    gap = table[days, slots]
+    gap, weight = table[days, slots], np.ones(len(slots))
     calm = gap.clip(*np.quantile(gap, [_SPIKES, 1 - _SPIKES]))
-    spikes = gaps.means_by_slot(gap - calm, np.ones(len(gap)), slots, bid_hours)[1]
-    return gaps.shrunk_means(calm, 0.5 ** ((len(table) - days) / _SLOW_DAYS), slots, bid_hours) - spikes
+    spikes = gaps.means_by_slot(gap - calm, weight, slots, bid_hours)[1]
+    return gaps.shrunk_means(calm, weight, slots, bid_hours) + spikes
 
 
 def last_whole_day(known: Known, day: Day, past: Prices) -> Prices:

@@ -17,7 +17,7 @@ from windstore.policies import gaps
 from windstore.policies.trading.forecast import HISTORY_DAYS
 from windstore.runtime.arrays import Vector
 
-_FITTED_DAYS = 180
+_FITTED_DAYS, _HALF_LIFE_DAYS = 180, 90
 _LAG_HOURS, _MEAN_HOURS = 2, (6, 24)  # each of the newest surprises counts, and so do their means over these spans
 _MOST_LAGS = 13
 _SIGNAL_HOURS = 1
@@ -98,7 +98,7 @@ class RealtimeModel:
 def fit_realtime(known: Known) -> RealtimeModel:
     delay, step, given = known.rules.price_delay, known.calendar.step_hours, _given(known)
     past = slice(max(given.start, given.stop - periods_in(24 * _FITTED_DAYS, step)), given.stop)
-    weight = gaps.recency_weights(np.arange(past.stop - past.start)[::-1] * step / 24)
+    weight = gaps.recency_weights(past.stop - past.start, step, _HALF_LIFE_DAYS)
     pattern = _fit_pattern(known, past, weight)
     behind = pattern.surprises(known, slice(past.start - delay - _memory(step) + 1, past.stop))
     surprise = behind[-len(weight) :]
