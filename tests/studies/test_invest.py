@@ -141,10 +141,8 @@ def project(tmp_path):
 
 
 def test_a_project_is_overridden_by_flags_and_repeats_from_its_report(project, tmp_path):
-    plain = cli_json("invest", project)
-    changed = cli_json(
-        "invest", "--project", project, "--price-column", "b", "--power-cost", 0, "--out", tmp_path / "out"
-    )
+    plain, doubled = cli_json("invest", project), ("--price-column", "b", "--imbalance-penalty", 40)
+    changed = cli_json("invest", "--project", project, *doubled, "--power-cost", 0, "--out", tmp_path / "out")
     assert [row["revenue"] for row in changed["rows"]] == pytest.approx([2 * row["revenue"] for row in plain["rows"]])
     assert (plain["rows"][1]["capital"], changed["rows"][1]["capital"]) == (372_000 + 2 * 50_000, 2 * 50_000)
     assert cli_json("invest", tmp_path / "out" / "project.toml") == changed
