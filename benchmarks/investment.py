@@ -40,9 +40,9 @@ if __name__ == "__main__":
             ENERGY_COST,
             folder=folder,
         )
-        one, blind = measure(*command, "--published-at", "13:00", folder=folder), measure(*command, folder=folder)
+        one, blind = measure(*command, "--pass-through", folder=folder), measure(*command, folder=folder)
         write_years(10, folder)
-        ten = measure(*command, "--published-at", "13:00", folder=folder)
+        ten = measure(*command, "--pass-through", folder=folder)
     print(f"PyPSA, foresight alone  {peer}")
     print(f"invest with lookahead   {one}  {one.seconds / peer.seconds:.2f} times as long")
     print(f"invest with adaptive    {blind}  {blind.seconds / peer.seconds:.2f} times as long")

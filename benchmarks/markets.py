@@ -116,7 +116,7 @@ def invest(folder: Path) -> None:
             germany.da_price,
             wind,
             forecast=forecast,
-            published_at="13:00",
+            pass_through=True,
             import_limit=limit,
         )
 

@@ -64,11 +64,16 @@ def selling(table, name):
     return PLANT, case.timetable, policy, case.scored, 0.0
 
 
-def trading(table, name):
+def trading(table, name, delay=0):
     series = {"wind": table.wind, "forecast": table.forecast, "reserves": table[PRODUCTS.name], "products": PRODUCTS}
+    series["realtime_delay"] = 60 * delay
     case = bidding_case(TradeOptions(table.day_ahead, table.realtime, **series, train_days=16, alignment=FILLED), 3)
     view = {"policy": views.forecasts, "last_day": views.last_day}.get(name)
     return PLANT, case.timetable, Trader(PLANT, view and Bidder(PLANT, True, view, 1.5)), case.scored, 1.5
+
+
+def trading_late(table, name):
+    return trading(table, name, DELAY)
 
 
 def auction(table, name):
@@ -99,6 +104,7 @@ MARKETS = {
     auction: (("one schedule", "last_day", "blocks", "blocks and reserve"), 10, 9),
     selling: (("threshold", "adaptive", "lookahead"), 0, 13),
     trading: (("policy", "last_day", "energy_only"), 10, 9),
+    trading_late: (("policy",), 10, 9),
     offering: (("rules", *BASELINES), 12, 11),
 }
 
@@ -116,7 +122,7 @@ def test_changing_what_is_not_yet_known_changes_no_earlier_decision(market, seed
     table.loc[TIMES[period - 3 : period + 1], ["realtime", "wind"][seed % 2]] = np.nan  # a gap that has not ended yet
     # Written out here, apart from the timetable's own account of it.
     known_from = dict.fromkeys(["day_ahead", *PRODUCTS.name], on_the_eve(13))
-    known_from |= {"wind": TIMES, "realtime": TIMES + pd.Timedelta(hours=DELAY * (market is offering))}
+    known_from |= {"wind": TIMES, "realtime": TIMES + pd.Timedelta(hours=DELAY * (market in (offering, trading_late)))}
     known_from["forecast"] = on_the_eve(forecast_hour)
     is_known = pd.DataFrame({column: instants <= now for column, instants in known_from.items()}, TIMES)
     changed = table.where(is_known | table.isna(), history(seed + 1))

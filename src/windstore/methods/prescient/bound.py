@@ -13,11 +13,14 @@ from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Settings
 
 
-def best_schedule(plant: Plant, price: Vector, wind: Vector, settings: Settings) -> tuple[Schedule[Vector], str]:
-    """With the name of the method."""
-    if settings.solver is None and (schedule := proven_schedule(plant, price, wind, plant.energy_min)):
+def best_schedule(
+    plant: Plant, price: Vector, wind: Vector, settings: Settings, start: float | None = None
+) -> tuple[Schedule[Vector], str]:
+    """From the floor or another `start`, with the name of the method."""
+    start = plant.energy_min if start is None else start
+    if settings.solver is None and (schedule := proven_schedule(plant, price, wind, start)):
         return schedule, NAME
-    instance = load_instance("prescient", asdict(plant) | {"price": price, "wind": wind})
+    instance = load_instance("prescient", asdict(plant) | {"price": price, "wind": wind, "initial_energy": start})
     solution = solve_with(instance, settings)
-    schedule = Meter(plant, price, wind).schedule_along(as_array(instance.level), plant.energy_min)
+    schedule = Meter(plant, price, wind).schedule_along(as_array(instance.level), start)
     return schedule, f"{solution.solver} ({solution.problem_class})"

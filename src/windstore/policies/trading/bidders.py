@@ -23,7 +23,6 @@ from windstore.solvers.program import Settings
 
 MarketView = Callable[[Known, Day, History], tuple[Rules, Prices]]
 _CHEAP_SHARE = 0.15
-_HALVINGS = 10
 
 
 def takes_positions(plant: Plant, has_farm: bool, plan_level: float) -> bool:
@@ -85,28 +84,11 @@ class Bidder:
             for part in (slice(count), slice(count, None))
         )
         by_period = np.arange(len(answer.position)).repeat(known.calendar.per_bid)
-        share = keepable_share(self.plant, situation, offered.at(by_period))
+        share = situation.keepable_share(self.plant, offered.at(by_period))
         if self.plan_level is None:
             return Bids(answer.position, share * answer.awards[:, :count])
         position, idle = answer.position + own.given - own.taken, -upkeep(self._by_bid(known), self.plan_level)
         return Bids(share * position + (1 - share) * idle, share * answer.awards[:, :count])
-
-
-def keepable_share(plant: Plant, situation: Situation, offered: Reserve) -> float:
-    """The model may count on charging and discharging in turn, to burn energy. The plant offers less instead."""
-
-    def can_keep(share: float) -> bool:
-        joined = Reserve(*np.hstack([situation.ahead, share * np.array(offered)]))
-        envelope = Envelope.of(plant, joined.at(slice(situation.end - situation.now)))
-        return envelope.can_be_kept(plant, *situation.state)
-
-    if can_keep(1):
-        return 1.0
-    share = 0.0
-    for halving in range(1, _HALVINGS + 1):
-        if can_keep(share + 0.5**halving):
-            share += 0.5**halving
-    return share
 
 
 def energy_value(price: Vector) -> float:

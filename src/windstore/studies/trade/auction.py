@@ -1,17 +1,13 @@
 """The parts of `trade` that belong to the day-ahead auction alone: its fast bound, and its blocks as a table."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
-from windstore.data import load_instance
-from windstore.data.components import as_array
 from windstore.markets.calendar import Calendar, Day
 from windstore.markets.clearing import Blocks
-from windstore.methods.prescient.cycle_budget import proven_schedule
-from windstore.methods.solving import solve_with
+from windstore.methods.prescient.bound import best_schedule
 from windstore.plant.meter import Meter
 from windstore.plant.plant import Plant, half_full
 from windstore.solvers.program import Settings
@@ -21,12 +17,7 @@ from windstore.studies.owner.cases import Case
 def energy_bound(plant: Plant, case: Case, settings: Settings) -> float:
     """What the plant earns without reserve if it foresees the prices and the wind, from half full."""
     price, wind = (case.timetable.settled[name][case.scored] for name in ("price", "wind"))
-    meter, start = Meter(plant, price, wind), half_full(plant)
-    if settings.solver is None and (schedule := proven_schedule(plant, price, wind, start)):
-        return meter.revenue(schedule)
-    instance = load_instance("prescient", asdict(plant) | {"price": price, "wind": wind, "initial_energy": start})
-    solve_with(instance, settings)
-    return meter.revenue(meter.schedule_along(as_array(instance.level), start))
+    return Meter(plant, price, wind).revenue(best_schedule(plant, price, wind, settings, half_full(plant))[0])
 
 
 def blocks_table(calendar: Calendar, offered: Sequence[tuple[Day, Blocks]]) -> pd.DataFrame:
