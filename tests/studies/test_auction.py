@@ -128,3 +128,17 @@ def test_a_project_file_keeps_pass_through(tmp_path):
 )
 def test_options_of_another_market_are_refused(words, message):
     assert message in refusal(*words.split())
+
+
+def test_a_store_that_keeps_missing_its_position_stops_bidding_when_that_costs_too_much():
+    market = random_market(5, days=16)
+    plant = {"wind": market["wind"], "rating": 3, "power_rating": 1, "capacity": 2, "train_days": 3}
+    free, dear = (windstore.trade(market["prices"], **plant, imbalance_penalty=cost) for cost in (0, 5000))
+    assert free.schedule.position[-120:].any() and not dear.schedule.position[-120:].clip(0).any()
+
+
+@pytest.mark.parametrize("market", [{}, {"pass_through": True}, {"published_at": "13:00"}])
+def test_no_decision_rests_on_imbalance_prices_that_were_seen_early_without_saying_so_first(market):
+    prices = random_market(5, days=6)["realtime_prices"].rename("imbalance price")
+    result = windstore.invest(prices, rating=1, power_rating=1, hours=2, train_days=3, **market)
+    assert result.answer.startswith("No plant could earn this")

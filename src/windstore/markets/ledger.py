@@ -21,7 +21,7 @@ def ledger(plant: Plant, timetable: Timetable, periods: slice, run: Run) -> pd.D
     meter = Meter(plant, actual["price"], actual["wind"], run.reserve, run.position, actual.get("shortfall_price"))
     money = {"day_ahead": plant.step_hours * actual.get("day_ahead", 0.0) * run.position} | meter.cash(run.schedule)
     if timetable.rules.penalty is not None:
-        unkept = np.abs(run.schedule.discharge - run.schedule.charge - run.position)
+        unkept = run.unkept()
         unkept[unkept < _ROUNDING * plant.store.charge_limit] = 0
         money["day_ahead"] = money["day_ahead"] + money.pop("realtime")
         money["penalty"] = -plant.step_hours * timetable.rules.penalty * unkept

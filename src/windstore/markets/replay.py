@@ -35,7 +35,8 @@ class Bids(NamedTuple):
 class Situation(NamedTuple):
     """The plant before the period `now` of a replay that stops at `end`, and what it has promised from now on.
 
-    The `position` has only what has cleared.
+    The `position` has only what has cleared. So far, the store has missed its positions by `missed_share` of a MWh for
+    each that it sold.
     """
 
     now: int
@@ -43,6 +44,7 @@ class Situation(NamedTuple):
     state: State
     ahead: Reserve
     position: Vector = np.zeros(0)
+    missed_share: float = 0.0
 
     def keepable_share(self, plant: Plant, offered: Reserve) -> float:
         """Of some awards that follow those ahead. A model may count on burning energy, and the plant cannot."""
@@ -92,6 +94,10 @@ class Run(NamedTuple):
             schedule, np.zeros(periods), np.zeros((periods, products)), Reserve.none(periods), [], np.zeros(periods)
         )
 
+    def unkept(self, periods: slice = slice(None)) -> Vector:
+        """The MW by which the store missed its position."""
+        return np.abs(self.schedule.discharge[periods] - self.schedule.charge[periods] - self.position[periods])
+
     def delivered(self, plant: Plant) -> Vector:
         """The MWh that the store gives in each period, calls included."""
         return plant.step_hours * (self.schedule.discharge + self.reserve.given)
@@ -126,14 +132,16 @@ class _Replay:
     def __init__(self, plant: Plant, timetable: Timetable, periods: slice, level: float) -> None:
         self.plant, self.timetable, self.state = plant, timetable, State(level)
         self.now, self.bid_until, self.end = periods.start, periods.start, periods.stop
+        self.sold = self.missed = 0.0
         self.offered: list[tuple[Day, Blocks]] = []
         self.clears_at, count = self.end, len(timetable.calendar.times)
         self.run = Run.without_bids(Schedule(*np.zeros((len(Schedule._fields), count))), len(timetable.rules.products))
 
     @property
     def situation(self) -> Situation:
-        ahead = slice(self.now, self.bid_until)
-        return Situation(self.now, self.end, self.state, self.run.reserve.at(ahead), self.run.position[ahead].copy())
+        ahead, missed_share = slice(self.now, self.bid_until), round(self.missed / (self.sold or 1), 9)
+        promised = self.run.reserve.at(ahead), self.run.position[ahead].copy()
+        return Situation(self.now, self.end, self.state, *promised, missed_share)
 
     def bid(self, policy: Policy, gate: int, day: Day) -> None:
         rules, run, known = self.timetable.rules, self.run, self.timetable.before(gate)
@@ -170,6 +178,8 @@ class _Replay:
         meter = Meter(self.plant, orders.price, real_wind, *bids, orders.shortfall_price)
         for whole, part in zip(run.schedule, meter.schedule_along(levels, before.level), strict=True):
             whole[periods] = part
+        self.sold += float(run.position[periods].clip(0).sum())
+        self.missed += float(run.unkept(periods).sum())
         run.expected_price[periods], self.now = orders.price, stop
 
     def finished(self, periods: slice) -> Run:

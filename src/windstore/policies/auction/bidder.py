@@ -1,5 +1,6 @@
 """Bid one schedule or an exclusive group at each gate, and then deliver what cleared."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,8 +16,9 @@ from windstore.plant.plant import Plant
 from windstore.plant.reserve import Reserve
 from windstore.policies.auction.awards import AwardPlanner
 from windstore.policies.auction.blocks import Schedules, Tomorrow
-from windstore.policies.auction.forecast import scenarios
+from windstore.policies.auction.forecast import has_a_whole_day, scenarios
 from windstore.policies.auction.schedules import Paths, Worth
+from windstore.policies.budget import REFIT_DAYS, fit_budget
 from windstore.policies.trading.trader import hurdle
 from windstore.runtime.arrays import Vector
 
@@ -37,7 +39,7 @@ class AuctionBidder:
 
     def __init__(self, plant: Plant, view: Callable[[Known, Day], Prices], most_blocks: int = 1) -> None:
         self.plant, self.view, self.most_blocks, self.planner = plant, view, most_blocks, AwardPlanner(plant)
-        self.hurdle, self.next_fit, self.expected_wind = 0.0, 0, np.zeros(0)
+        self.budget_hurdle, self.next_fit, self.expected_wind = 0.0, 0, np.zeros(0)
 
     def bid(self, known: Known, situation: Situation, day: Day) -> Bids:
         awards, group, _ = self.offer(known, situation, day)
@@ -58,8 +60,10 @@ class AuctionBidder:
         calendar, expected, start = known.calendar, self.view(known, day), self._at_midnight(situation)
         self.expected_wind = expected.wind.repeat(calendar.per_bid)
         if day.periods.start >= self.next_fit:
-            self.hurdle = hurdle(self.plant, known, situation.state.allowance)
+            self.budget_hurdle = self._budget_hurdle(known, day, situation.state.allowance)
             self.next_fit = day.periods.start + periods_in(24 * _REFIT_DAYS, calendar.step_hours)
+        # Positions that were missed before will be missed again, so each sale must earn its share of the penalty.
+        self.hurdle = self.budget_hurdle + (known.rules.penalty or 0) * situation.missed_share
         awards = later_awards = np.zeros(expected.reserve.shape)
         if known.rules.products:
             awards, later_awards = self.planner.awards(known, situation, day, expected, start, self.hurdle)
@@ -75,6 +79,16 @@ class AuctionBidder:
             return Offer(awards, tomorrow.one_schedule(), price[None])
         prices = scenarios(known, day)[:, scored]
         return Offer(awards, tomorrow.group(prices, self.most_blocks), prices)
+
+    def _budget_hurdle(self, known: Known, day: Day, allowance: float) -> float:
+        """One schedule follows the forecast, whose spreads are narrower than the real ones."""
+        if self.most_blocks > 1 or math.isinf(self.plant.cycles_per_year):
+            return hurdle(self.plant, known, allowance)
+        days = known.calendar.days[max(0, day.number - REFIT_DAYS) : day.number + 1]
+        views = [self.view(known, one) for one in days if has_a_whole_day(known, one)]
+        price, wind = np.hstack([(view.day_ahead, view.wind) for view in views]).repeat(known.calendar.per_bid, axis=1)
+        budget = fit_budget(self.plant, price, wind, allowance)
+        return budget.hurdle if budget else 0.0
 
     def _at_midnight(self, situation: Situation) -> State:
         """What is left once today's position is delivered, if the wind is as it was expected."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from windstore.errors import InputError
 from windstore.markets.calendar import periods_in
 from windstore.markets.timetable import Known
 from windstore.policies import gaps
@@ -124,6 +125,8 @@ def _given(known: Known) -> range:
     """The periods with both prices. The calendar may start before the files do, and end after them."""
     price = known["price"]
     given = np.flatnonzero(~np.isnan(price + known["day_ahead"][: len(price)]))
+    if not len(given):
+        raise InputError("No real-time price is out by the first gate. Give more --train-days, or a shorter delay.")
     return range(given[0], given[-1] + 1)
 
 

@@ -29,8 +29,9 @@ from windstore.studies.owner.options import Project
 from windstore.studies.owner.plants import plant_of
 
 UNPUBLISHED = (
-    "The store was run without any prices in advance. If these are day-ahead prices, add --published-at 13:00, and if "
-    "they are real-time prices, add --day-ahead-prices. It may then earn much more."
+    "The store was run without any prices in advance. If these are day-ahead prices, add --published-at 13:00, since "
+    "only a contract that passes them through pays without bids. If they are real-time prices, add --day-ahead-prices. "
+    "It may then earn much more."
 )
 
 

@@ -44,6 +44,7 @@ class InvestResult(Result):
     cycle_depths: pd.DataFrame = field(repr=False)
     assumptions: pd.DataFrame = field(repr=False)
     project: Project = field(repr=False)
+    caveats: tuple[str, ...] = field(default=(), repr=False, metadata=INTERNAL)
     grid_sizes: int | None = field(default=None, repr=False, metadata=INTERNAL)
 
     @property
@@ -58,7 +59,7 @@ class InvestResult(Result):
 
     @property
     def answer(self) -> str:
-        return " ".join([self._decision(), *unit_warnings(self.project)])
+        return " ".join([*self.caveats, self._decision(), *unit_warnings(self.project)])
 
     def _decision(self) -> str:
         best, cost = self.best, self.break_even_energy_cost

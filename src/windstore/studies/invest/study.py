@@ -19,6 +19,7 @@ from windstore.studies.invest.search import Search, first_sizes
 from windstore.studies.invest.seasons import year_labels
 from windstore.studies.invest.terms import Candidate
 from windstore.studies.invest.trials import DEPTHS, Outcome, Size, Trials, cycles_by_depth
+from windstore.studies.owner.basis import UNEARNABLE, saw_too_early
 from windstore.studies.owner.bidding import auction_notes
 from windstore.studies.owner.cases import USUAL_PUBLICATION, fallback_notes
 from windstore.studies.owner.declaring import checked
@@ -66,7 +67,8 @@ def invest(
         foresight_size={"power_rating": proven.power_rating, "energy_capacity": proven.energy_capacity},
         break_even_energy_cost=terms.break_even_cost(project, sizes),
         policy=earning.policy,
-        basis=earning.basis,
+        basis=earning.basis.removeprefix(UNEARNABLE).strip(),
+        caveats=(UNEARNABLE,) * saw_too_early(case),
         shown=_row(project, shown.candidate),
         cash_flow=flows,
         years=years,

@@ -3,6 +3,8 @@
 from windstore.studies.owner.cases import Case
 from windstore.studies.owner.delay import when_priced
 
+UNEARNABLE = "No plant could earn this: it acts on imbalance or balancing prices before they are published."
+
 
 def trading_basis(case: Case) -> str:
     rules = case.timetable.rules
@@ -30,19 +32,24 @@ def selling_basis(case: Case) -> str:
     """For a plant that makes no bids, and is paid one price on whatever is metered."""
     publication = clock_time(case.timetable.rules.publication)
     if "day_ahead" in case.timetable.seen and case.is_paid_day_ahead:
-        return (
+        markets = (
             f"The plant made no bids. It was paid the day-ahead price on whatever it metered, and knew each day's "
             f"prices from {publication} on the day before. Only a contract that passes the price through pays that; "
             "a plant that must bid before the auction earns less."
         )
-    guide = f", and knew the day-ahead prices from {publication} on the day before" * (not case.is_paid_day_ahead)
-    paid = (
-        "The plant made no bids, and was paid the price on whatever it metered. "
-        f"It saw each price as its period started{guide}."
-    )
-    if "price" in case.parts[0].published_late:
-        return f"{paid} But imbalance and balancing prices are published afterwards, so no plant could earn this."
-    return paid
+    else:
+        guide = f", and knew the day-ahead prices from {publication} on the day before" * (not case.is_paid_day_ahead)
+        markets = (
+            "The plant made no bids, and was paid the price on whatever it metered. "
+            f"It saw each price as its period started{guide}."
+        )
+    return f"{UNEARNABLE} {markets}" if saw_too_early(case) else markets
+
+
+def saw_too_early(case: Case) -> bool:
+    """Whether the plant acted on prices that are published only afterwards."""
+    late = {role for part in case.parts for role in part.published_late}
+    return "price" in late or ("realtime_price" in late and not case.timetable.rules.price_delay)
 
 
 def clock_time(seconds: int) -> str:

@@ -1,5 +1,6 @@
 """One day's bids for the day-ahead auction alone."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +29,9 @@ _HEADER = """auction: the blocks for {day}
 
 The first scenario is the forecast. The candidates are the blocks of bids.csv, so a lower most_blocks
 picks the best few of them."""
+_NOTHING_SAVED = (
+    "The bids spend only this day's share of --cycles-per-year, and none that earlier days saved."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +93,7 @@ def auction_bids(plant: Plant, case: Case, level: float | None, most_blocks: int
         bids=bids,
         blocks=blocks,
         is_firm=group.blocks.is_firm,
+        notes=(_NOTHING_SAVED,) * math.isfinite(plant.cycles_per_year),
         basis=f"They are for the auction alone, as seen at {clock_time(rules.gate or 0)} on the day before.",
         instance=format_dat(
             "auction",

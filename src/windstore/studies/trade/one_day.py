@@ -24,6 +24,7 @@ from windstore.series.align import local_zone
 from windstore.series.grid import iso
 from windstore.series.reader import read_many
 from windstore.solvers.program import Settings
+from windstore.studies.owner.basis import clock_time
 from windstore.studies.owner.bidding import LEAST_DAYS, Files
 from windstore.studies.owner.cases import Case
 from windstore.studies.owner.options import TradeOptions
@@ -130,6 +131,7 @@ def bids_for(plant: Plant, case: Case, level: float | None, settings: Settings) 
     return BidsResult(
         day=str(day.date),
         level=level,
+        basis=f"They go with trading in real time, as seen at {clock_time(known.rules.gate or 0)} on the day before.",
         final_level=round(bidder.final_level, 9) + 0.0,
         bids=pd.DataFrame({"time": calendar.times[day.periods][:: calendar.per_bid]}).join(amounts),
         instance=format_dat("trading", data, header=_HEADER.format(day=day.date)),

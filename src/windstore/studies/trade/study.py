@@ -86,6 +86,8 @@ def _size(options: TradeOptions) -> tuple[float, float]:
 def _run(plant: Plant, case: Case, options: TradeOptions, settings: Settings) -> TradeResult | BidsResult:
     if options.day is None:
         return _backtest(plant, case, options.blocks or 1, settings)
+    if options.imbalance_penalty != TradeOptions.imbalance_penalty:
+        raise InputError("--imbalance-penalty goes with a backtest, which learns how often positions are missed.")
     if case.timetable.rules.is_auction_alone:
         return auction_bids(plant, case, options.level, options.blocks or 1, settings)
     return bids_for(plant, case, options.level, settings)
