@@ -26,16 +26,6 @@ from windstore.data.bundled import danish_year
 ZONES = {"ercot": "America/Chicago", "germany": "Europe/Berlin", "nyiso": "America/New_York"}
 FILLED = windstore.Alignment(fill="interpolate")
 ERCOT_PRODUCTS = ["regup", "regdn", "rrs", "ecrs", "nspin"]
-GERMAN_PRODUCTS = pd.DataFrame(
-    {
-        "name": ["fcr", "afrr_up", "afrr_down"],
-        "is_upward": [1, 1, 0],
-        "duration_hours": [0.25, 1, 1],
-        "deployed_share": [0, 0.1, 0.1],
-        "is_symmetric": [1, 0, 0],
-        "block_hours": 4,
-    }
-)
 
 
 def read(folder: Path, name: str) -> pd.DataFrame:
@@ -89,15 +79,15 @@ def trade(folder: Path) -> None:
         show_trade(f"ERCOT {year}", texas.da_price, texas.rt_price, reserves=texas[ERCOT_PRODUCTS], products="ercot")
     germany, reserves = read(folder, "germany_2024_hourly"), read(folder, "germany_2024_reserves_hourly")
     prices = germany.da_price, germany.imbalance_price
-    show_trade("German imbalance prices, an hour late", *prices, reserves=reserves, products=GERMAN_PRODUCTS)
+    show_trade("German imbalance prices, an hour late", *prices, reserves=reserves, products="germany")
 
 
 def intraday(folder: Path) -> None:
     for year in (2024, 2022):
         germany = read(folder, f"germany_{year}_15min")
-        prices, products = (germany.day_ahead, germany.id1), GERMAN_PRODUCTS[GERMAN_PRODUCTS.name.isin(germany.columns)]
+        prices = germany.day_ahead, germany.id1
         show_trade(f"ID1 {year}", *prices)
-        show_trade(f"ID1 {year} with reserves", *prices, reserves=germany[products.name], products=products)
+        show_trade(f"ID1 {year} with reserves", *prices, reserves=germany, products="germany")
 
 
 def invest(folder: Path) -> None:

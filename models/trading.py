@@ -70,6 +70,8 @@ def create_model() -> pyo.AbstractModel:
     m.block_hours = pyo.Param(
         m.PRODUCTS, domain=amount, default=0, doc="An award is constant over blocks this long [h]"
     )
+    m.block_start = pyo.Param(m.PRODUCTS, domain=amount, default=0, doc="A time on the clock at which one starts [h]")
+    m.is_sold = pyo.Param(m.PERIODS, m.PRODUCTS, domain=pyo.Binary, default=1, doc="0 where a product has no market")
     m.bid_hours = pyo.Param(domain=amount, default=0, doc="All bids are constant over spans this long, if above 0 [h]")
     m.block_clock = pyo.Param(
         m.PERIODS,
@@ -146,7 +148,13 @@ def create_model() -> pyo.AbstractModel:
         initialize=0,
         doc="Sold a day ahead [MW]",
     )
-    m.award = pyo.Var(m.PERIODS, m.PRODUCTS, domain=amount, doc="Reserve held [MW]")
+    m.award = pyo.Var(
+        m.PERIODS,
+        m.PRODUCTS,
+        domain=amount,
+        bounds=lambda m, t, k: (0, None if m.is_sold[t, k] else 0),
+        doc="Reserve held [MW]",
+    )
     m.value_at_risk = pyo.Var(initialize=0, doc="Profit at the edge of the tail [$]")
 
     # Variables: each schedule
@@ -257,7 +265,7 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Constraint(m.PERIODS, m.PRODUCTS, doc="(14) So is each award, and within its block")
     def award_block(m: Any, t: int, k: Any) -> Any:
-        is_tied = same_bid(m, t) or same_block(m, t, m.block_hours[k])
+        is_tied = same_bid(m, t) or same_block(m, t, m.block_hours[k], m.block_start[k])
         return m.award[t, k] == m.award[t - 1, k] if is_tied else pyo.Constraint.Skip
 
     @m.Constraint(m.AT_RISK, doc="(15) The tail loss is what a profit lacks of the value at risk")
@@ -317,9 +325,12 @@ def same_bid(m: Any, t: int) -> bool:
     return bool((t - 1) % max(1, round(m.bid_hours.value / m.step_hours.value)))
 
 
-def same_block(m: Any, t: int, hours: float) -> bool:
+def same_block(m: Any, t: int, hours: float, start: float = 0) -> bool:
     """Whether a period lies in the same block as the one before it."""
-    return t > 1 and hours > 0 and (m.block_clock[t] + 1e-6) // hours == (m.block_clock[t - 1] + 1e-6) // hours
+    if t == 1 or hours == 0:
+        return False
+    this, last = ((m.block_clock[period] - start + 1e-6) // hours for period in (t, t - 1))
+    return bool(this == last)
 
 
 def check_data(m: Any) -> None:

@@ -23,6 +23,7 @@ from windstore.runtime.catalog import list_models as list_models
 from windstore.runtime.execution import parallel as parallel
 from windstore.series import Alignment as Alignment
 from windstore.series import SeriesFile as SeriesFile
+from windstore.series.reserves import read_reserves as read_reserves
 from windstore.solvers.solve import Solution as Solution
 from windstore.studies.backtest.result import BacktestResult as BacktestResult
 from windstore.studies.backtest.study import backtest as backtest

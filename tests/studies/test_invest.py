@@ -60,13 +60,15 @@ TERMS = [
 
 
 @settings(max_examples=10)
-@given(seeds, st.sampled_from(TERMS), st.booleans(), st.sampled_from([None, "13:00"]))
-def test_no_size_passes_the_ceiling_and_the_break_even_figures_break_even(seed, terms, alone, published_at):
+@given(seeds, st.sampled_from(TERMS), st.booleans(), st.booleans())
+def test_no_size_passes_the_ceiling_and_the_break_even_figures_break_even(seed, terms, alone, is_published):
     price, wind = synthetic(seed, days=8)
     alone = alone and "production_credit" not in terms
+    # The wind is noise, so a store that bid on it would lose at any cost of capacity.
+    market = {"published_at": "13:00", "pass_through": not alone} if is_published else {}
 
     def invest(**changes):
-        return windstore.invest(price, None if alone else wind, published_at=published_at, **SMALL | terms | changes)
+        return windstore.invest(price, None if alone else wind, **market | SMALL | terms | changes)
 
     result, dearer = invest(), invest(energy_cost=9e4, power_cost=3e4)
     assert result.rows.npv.max() <= result.npv_bound + 1e-6 and dearer.rows.npv.max() <= dearer.npv_bound + 1e-6

@@ -25,6 +25,10 @@ def _parse_where(_context: click.Context, _parameter: click.Parameter, pairs: tu
     return where
 
 
+def _one_or_all(_context: click.Context, _parameter: click.Parameter, paths: tuple[str, ...]) -> object:
+    return paths if len(paths) > 1 else next(iter(paths), None)
+
+
 _READING = {
     "column": partial(option, metavar="NAME", help="The column of values."),
     "where": partial(
@@ -130,8 +134,9 @@ def series_options(**files: tuple[str, str]) -> Command:
 
         declared = []
         for argument, (role, about) in files.items():
-            more = f"See also --{role}-column and the other options of `inspect`."
-            declared.append(option(flag_of(argument), metavar="FILE", section="files", help=f"{about} {more}"))
+            text = f"{about} See also --{role}-column and the other options of `inspect`."
+            several = {"multiple": True, "callback": _one_or_all} if role == "reserve" else {}
+            declared.append(option(flag_of(argument), metavar="FILE", section="files", help=text, **several))
             declared += [make(flag_of(f"{role}_{name}"), hidden=True) for name, make in _READING.items()]
         declared.append(_READING["timezone"]("--timezone"))
         declared += [make(flag_of(name), section="time") for name, make in _ALIGNMENT.items()]

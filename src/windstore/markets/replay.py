@@ -1,5 +1,6 @@
 """The one loop over history: bid at each gate, clear at publication, plan when a plan runs out, and act."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -10,6 +11,7 @@ from windstore.errors import NoOptimumError
 from windstore.markets.calendar import Day
 from windstore.markets.clearing import Blocks
 from windstore.markets.timetable import Known, Timetable
+from windstore.methods.trading.problem import Rules
 from windstore.plant.envelope import Envelope
 from windstore.plant.meter import Meter
 from windstore.plant.operation import Orders, State, follow
@@ -36,7 +38,7 @@ class Situation(NamedTuple):
     """The plant before the period `now` of a replay that stops at `end`, and what it has promised from now on.
 
     The `position` has only what has cleared. So far, the store has missed its positions by `missed_share` of a MWh for
-    each that it sold.
+    each that it sold. `last_awards` are those of the last period for which it has bid.
     """
 
     now: int
@@ -45,21 +47,40 @@ class Situation(NamedTuple):
     ahead: Reserve
     position: Vector = np.zeros(0)
     missed_share: float = 0.0
+    last_awards: Vector = np.zeros(0)
 
-    def keepable_share(self, plant: Plant, offered: Reserve) -> float:
-        """Of some awards that follow those ahead. A model may count on burning energy, and the plant cannot."""
+    def running(self, rules: Rules) -> Vector | None:
+        """By bidding period and product, the awards whose blocks go on into the day of these rules. NaN is for none."""
+        reach = np.array([product.hours_past_midnight for product in rules.products])
+        if not reach.any():
+            return None
+        last = np.full(len(reach), np.nan)
+        last[: len(self.last_awards)] = self.last_awards
+        return np.where(rules.clock[:, None] < reach - 1e-6, last, np.nan)
 
-        def can_keep(share: float) -> bool:
-            joined = Reserve(*np.hstack([self.ahead, share * np.array(offered)]))
+    def keepable(self, plant: Plant, rules: Rules, awards: Vector, per_bid: int) -> tuple[Vector, float]:
+        """Awards that follow those ahead, cut to a share. A model may count on burning energy, and the plant cannot.
+
+        Running awards are cut last, and a last block must hold to its end.
+        """
+        reach = max((product.hours_past_midnight for product in rules.products), default=0)
+        by_period = np.r_[np.arange(len(awards)).repeat(per_bid), np.full(math.ceil(reach / plant.step_hours), -1)]
+
+        def can_keep(offered: Vector) -> bool:
+            reserve = Reserve.of(rules.products, offered, rules.durations).at(by_period)
+            joined = Reserve(*np.hstack([self.ahead, reserve]))
             return Envelope.of(plant, joined.at(slice(self.end - self.now))).can_be_kept(plant, *self.state)
 
-        if can_keep(1):
-            return 1.0
-        share = 0.0
+        running, share, firm = self.running(rules), 0.0, 0 * awards
+        if running is not None:
+            awards, firm = np.where(np.isnan(running), awards, running), np.nan_to_num(running)
+        if can_keep(awards):
+            return awards, 1.0
+        firm = firm if can_keep(firm) else 0 * firm
         for halving in range(1, _HALVINGS + 1):
-            if can_keep(share + 0.5**halving):
+            if can_keep(firm + (share + 0.5**halving) * (awards - firm)):
                 share += 0.5**halving
-        return share
+        return firm + share * (awards - firm), share
 
 
 class Policy(Protocol):
@@ -131,7 +152,8 @@ class _Replay:
 
     def __init__(self, plant: Plant, timetable: Timetable, periods: slice, level: float) -> None:
         self.plant, self.timetable, self.state = plant, timetable, State(level)
-        self.now, self.bid_until, self.end = periods.start, periods.start, periods.stop
+        self.start = self.now = self.bid_until = periods.start
+        self.end = periods.stop
         self.sold = self.missed = 0.0
         self.offered: list[tuple[Day, Blocks]] = []
         self.clears_at, count = self.end, len(timetable.calendar.times)
@@ -141,7 +163,8 @@ class _Replay:
     def situation(self) -> Situation:
         ahead, missed_share = slice(self.now, self.bid_until), round(self.missed / (self.sold or 1), 9)
         promised = self.run.reserve.at(ahead), self.run.position[ahead].copy()
-        return Situation(self.now, self.end, self.state, *promised, missed_share)
+        last_awards = self.run.awards[self.bid_until - 1] if self.bid_until > self.start else np.zeros(0)
+        return Situation(self.now, self.end, self.state, *promised, missed_share, last_awards)
 
     def bid(self, policy: Policy, gate: int, day: Day) -> None:
         rules, run, known = self.timetable.rules, self.run, self.timetable.before(gate)

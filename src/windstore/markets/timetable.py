@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windstore.markets.calendar import Calendar, Day
+from windstore.markets.calendar import DAY, Calendar, Day
 from windstore.plant.reserve import Product
 from windstore.runtime.arrays import Vector
 from windstore.series import Aligned
@@ -122,6 +122,12 @@ class Timetable:
         length = round(3600 * self.calendar.bid_hours)
         return self.calendar.on_the_eve((self.rules.gate or 0) // length * length)
 
+    def _reserve_published(self, published: np.ndarray) -> np.ndarray:
+        """A block that runs past midnight is sold with the next day's."""
+        leads = (one.block_hours - one.hours_past_midnight for one in self.rules.products if one.hours_past_midnight)
+        lead = round(max(leads, default=0) / self.calendar.step_hours)
+        return np.r_[published[lead:], np.full(lead, published[-1] + DAY)]
+
     @cached_property
     def _known_from(self) -> dict[str, np.ndarray]:
         starts, step = self.calendar.seconds, round(3600 * self.calendar.step_hours)
@@ -133,7 +139,7 @@ class Timetable:
             "wind": starts,
             "in_doubt": starts,
             "day_ahead": published,
-            "reserve": published,
+            "reserve": self._reserve_published(published),
             "forecast": forecast,
             "price_forecast": forecast,
         }

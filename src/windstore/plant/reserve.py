@@ -1,6 +1,7 @@
 """Reserve products, and what their awards ask of a plant."""
 
 import datetime
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +14,10 @@ from windstore.runtime.arrays import Vector
 
 @dataclass(frozen=True)
 class Product:
-    """The fields are `trading`'s parameters. `revised` is a date, and the duration from that day on."""
+    """The fields are `trading`'s parameters. `revised` is a date, and the duration from that day on.
+
+    It is sold from its `first_day` to its `last_day`.
+    """
 
     name: str
     is_upward: bool
@@ -23,8 +27,19 @@ class Product:
     block_hours: float = 0.0
     revised: tuple[datetime.date, float] | None = None
     is_own_trade: bool = False
+    block_start: float = 0.0
+    first_day: datetime.date = datetime.date.min
+    last_day: datetime.date = datetime.date.max
+
+    @property
+    def hours_past_midnight(self) -> float:
+        """How far a day's last block reaches into the next."""
+        return self.block_start % self.block_hours if self.block_hours else 0.0
 
     def duration_on(self, day: datetime.date) -> float:
+        """NaN on a day for which it is not sold."""
+        if not self.first_day <= day <= self.last_day:
+            return math.nan
         return self.revised[1] if self.revised and day >= self.revised[0] else self.duration_hours
 
 
@@ -42,7 +57,7 @@ class Reserve(NamedTuple):
     def of(cls, products: Sequence[Product], awards: Vector, durations: Vector) -> "Reserve":
         up = np.array([product.is_upward or product.is_symmetric for product in products], dtype=float)
         down = np.array([not product.is_upward or product.is_symmetric for product in products], dtype=float)
-        called, promised = awards * [product.deployed_share for product in products], awards * durations
+        called, promised = awards * [product.deployed_share for product in products], awards * np.nan_to_num(durations)
         return cls(awards @ up, awards @ down, called @ up, called @ down, promised @ up, promised @ down)
 
     @classmethod

@@ -80,15 +80,14 @@ class Aligned:
 
 
 def read_aligned(
-    sources: Mapping[str, SeriesInput], alignment: Alignment | None = None, rating: float | None = None
+    sources: Mapping[str, SeriesInput | Reading], alignment: Alignment | None = None, rating: float | None = None
 ) -> Aligned:
     """Read series by their roles. A role that ends in "price" is a price, and any other a power.
 
     `rating` is the farm's size in MW, which bounds the roles wind and forecast and scales them if per unit.
     """
     how = alignment or Alignment()
-    specs = [Request.of(source, role) for role, source in sources.items()]
-    readings = [reading.on_even_periods() for reading in read_many(specs)]
+    readings = [reading.on_even_periods() for reading in read_roles(sources).values()]
     for reading in readings:
         _require_kind(reading)
     step = readings[0].step if how.step_minutes is None else round(60 * how.step_minutes)
@@ -112,6 +111,13 @@ def read_aligned(
         local_zone=local_zone(readings),
         published_late=frozenset(role for role, reading in by_role.items() if reading.is_imbalance_price),
     )
+
+
+def read_roles(sources: Mapping[str, SeriesInput | Reading]) -> dict[str, Reading]:
+    """Any that have been read already stay as they are."""
+    specs = [Request.of(source, role) for role, source in sources.items() if not isinstance(source, Reading)]
+    readings = iter(read_many(specs))
+    return {role: source if isinstance(source, Reading) else next(readings) for role, source in sources.items()}
 
 
 class _Column(NamedTuple):

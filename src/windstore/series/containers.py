@@ -6,7 +6,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from pathlib import Path, PurePath, PurePosixPath
 from typing import NamedTuple
@@ -44,6 +44,9 @@ def open_parts(spec: Request) -> Iterator[Part]:
         yield Part(spec.name, frame=source)
     elif isinstance(source, str | Path):
         yield from opener.open_path(Path(source).expanduser())
+    elif isinstance(source, list | tuple) and all(isinstance(path, str | Path) for path in source):
+        for path in source:
+            yield from open_parts(replace(spec, source=path))
     else:
         raise spec.error(f"expected a path, a DataFrame or a Series, not a {type(source).__name__}.")
 

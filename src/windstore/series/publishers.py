@@ -26,6 +26,8 @@ class Publisher:
     main: str = ""  # the series, where the other columns are only its parts
     price: str = ""
     power: str = ""
+    reserve: str = ""  # the price for holding reserve, where the products are in rows
+    reserve_unit: str = ""  # where that price states none, or only a price for a MW
     price_unit: str = ""
     power_unit: str = ""
     misnamed: tuple[str, str, str] = ("", "", "")  # a column, another that gives it away, and the first one's true unit
@@ -49,6 +51,7 @@ _ERCOT = Publisher(
     intervals_per_hour=4,
     main="settlementpointprice|lmp",
     price="settlementpointprice|lmp|.*systemlambda|mcpc",
+    reserve_unit="$/MW/h",
     price_unit="$/MWh",
     power_unit="MW",
 )
@@ -65,7 +68,7 @@ _ISONE_WORKBOOK = replace(
     _ISONE, always_24_hours=True, ends_period="hour", power="(da|rt)?dema?n?d|sys(tem)?load", power_unit="MW"
 )
 _SMARD = Publisher("SMARD", (), "Europe/Berlin")
-_CAISO = Publisher("CAISO", (), "America/Los_Angeles", "mdy")
+_CAISO = Publisher("CAISO", (), "America/Los_Angeles", "mdy", reserve="mw|prc|value")
 _ENTSOE = Publisher("ENTSO-E", date_order="dmy")
 _NORD_POOL = Publisher("Nord Pool", (), "Europe/Oslo", "dmy")
 
@@ -90,7 +93,7 @@ PUBLISHERS = (
     replace(_ISONE_WORKBOOK, signature=(r"\|date\|hour\|", r"\|(dademd|drybulb|sysload)\|")),
     replace(_ERCOT, signature=(r"\|scedtimestamp\|",), dispatch_minutes=5),
     replace(_ERCOT, signature=(r"\|(deliverydate|operday|operatingday)\|", r"\|(dstflag|repeat(ed)?hourflag)\|")),
-    replace(_ERCOT, signature=(r"\|deliverydate\|", r"\|settlementpoint")),
+    replace(_ERCOT, signature=(r"\|deliverydate\|", r"\|settlementpoint|\|ancillarytype\|")),
     replace(_ERCOT, signature=(r"\|(hour|interval)end(ing)?\|", r"\|(ercot|systemwide|gensystemwide)\|")),
     replace(_ERCOT, signature=(r"\|date\|", r"\|fuel\|", r"\|timeending\|"), power=".*", power_unit="MWh"),
     Publisher(
@@ -101,6 +104,7 @@ PUBLISHERS = (
         main="totallmp(da|rt)",
         price=".*(lmp|price)(da|rt)",
         price_unit="$/MWh",
+        reserve_unit="$/MW/h",
         superseded="rowiscurrent",
     ),
     replace(
@@ -163,6 +167,22 @@ PUBLISHERS = (
         ends_period="hora|periodo",
         price="spain|portugal",
         price_unit="EUR/MWh",
+    ),
+    Publisher(
+        "regelleistung.net",
+        (r"\|datefrom\|dateto\|", r"\|(typeofreserves|producttype)\|"),
+        "Europe/Berlin",
+        "dmy",
+        reserve="(germany|de)(settlement|average)capacityprice.*",
+        reserve_unit="EUR/MW/block",
+    ),
+    Publisher(
+        "NESO",
+        (r"\|auctionproduct\|", r"\|deliverystart\|"),
+        "Europe/London",
+        "dmy",
+        utc_column="delivery(start|end)",
+        reserve_unit="GBP/MW/h",
     ),
     Publisher("JEPX", (r"\|時刻コード\|",), "Asia/Tokyo", period_minutes=30, price="システムプライス.*"),
     Publisher(

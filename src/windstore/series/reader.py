@@ -26,7 +26,8 @@ class Reading:
     """A series with NaN in its gaps, and how it was read.
 
     Its periods lie between `edges`, in seconds since 1970 UTC. They are `step` seconds long, except that local days
-    may have 23 or 25 hours. `values` are in the file's `unit`. `standard` is the same in MW, or in currency per MWh.
+    and blocks gain or lose an hour when the clocks change. `values` are in the file's `unit`. `standard` is the same
+    in MW, or in currency per MWh.
     """
 
     spec: Request
@@ -42,6 +43,7 @@ class Reading:
     notes: tuple[str, ...]
     local_zone: datetime.tzinfo  # `zone`, unless that is one of several offsets that the file writes
     is_imbalance_price: bool = False  # as far as the file says
+    row_hours: Vector | float = math.nan  # the length of the row from which each period has its value
 
     @property
     def source(self) -> str:
@@ -88,6 +90,12 @@ def read_many(specs: Sequence[Request]) -> list[Reading]:
                 sheet = _Sheet(table, same_clock[0])
                 readings |= {id(spec): _read_column(sheet, spec) for spec in same_clock}
     return [readings[id(spec)] for spec in specs]
+
+
+def read_columns(table: Table, specs: Sequence[Request]) -> list[Reading]:
+    """From a table that has been read already. The requests differ only in their column."""
+    sheet = _Sheet(table, specs[0])
+    return [_read_column(sheet, spec) for spec in specs]
 
 
 def _grouped(specs: Sequence[Request], key: Callable[[Request], Hashable]) -> list[list[Request]]:
@@ -137,7 +145,8 @@ def _read_column(sheet: _Sheet, spec: Request) -> Reading:
     if np.isnan(records.value).all():
         raise spec.error(f"the column {column} has no values.")
     is_energy = units.kind_of(unit) == "energy"
-    periods = spans.local_days(records, clock) or spans.even_periods(records, clock, is_energy, table)
+    periods = spans.local_days(records, clock) or spans.local_blocks(records, clock)
+    periods = periods or spans.even_periods(records, clock, is_energy, table)
 
     start, end, _ = periods.intervals
     even = grid.average(start, end, periods.values, periods.edges)
@@ -147,4 +156,6 @@ def _read_column(sheet: _Sheet, spec: Request) -> Reading:
     about = spec, table.publisher.name, column, unit, clock.zone, clock.stamps
     standard = rate * units.to_standard(unit)
     is_late = spec.wanted_kind != "power" and is_imbalance_price(table, column)
-    return Reading(*about, periods.step, periods.edges, even, standard, tuple(table.notes), clock.local_zone, is_late)
+    row_hours = grid.average(start, end, (end - start) / 3600, periods.edges)
+    series = periods.step, periods.edges, even, standard
+    return Reading(*about, *series, tuple(table.notes), clock.local_zone, is_late, row_hours)

@@ -8,20 +8,20 @@ from unicodedata import normalize
 
 import pandas as pd
 
-from windstore.errors import InputError
+from windstore.errors import InputError, listing
 
 CHOICES = {"stamps": ("start", "end"), "date_order": ("dmy", "mdy", "ymd"), "decimal": (".", ",")}
 
 
 @dataclass(frozen=True)
 class SeriesFile:
-    """A file, folder, DataFrame or Series, with the options of `windstore inspect`. Each is needed only if asked for.
+    """A file, folder, list of those, DataFrame or Series, with any options of `windstore inspect` that it needs.
 
     `where` maps a column to the value, or the list of values, of the rows to keep. A `hub_height` in metres turns a
     wind speed into power by a turbine's curve, and `speed_height` is the height at which the speed was measured.
     """
 
-    source: str | Path | pd.Series | pd.DataFrame
+    source: str | Path | pd.Series | pd.DataFrame | Sequence[str | Path]
     _: KW_ONLY
     column: str | None = None
     where: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
@@ -45,7 +45,7 @@ class SeriesFile:
                 raise InputError(f"{name} is {getattr(self, name)}, and must be from 1 to 500 metres.")
 
 
-SeriesInput = str | Path | pd.Series | pd.DataFrame | SeriesFile
+SeriesInput = str | Path | pd.Series | pd.DataFrame | SeriesFile | Sequence[str | Path]
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,10 @@ class Request(SeriesFile):
 
     @property
     def name(self) -> str:
-        return str(self.source) if isinstance(self.source, str | Path) else f"the {self.role or 'given'} series"
+        if isinstance(self.source, list | tuple) and all(isinstance(path, str | Path) for path in self.source):
+            return listing(map(str, self.source)) or "an empty list of files"
+        role = self.role.partition(":")[0] or "given"
+        return str(self.source) if isinstance(self.source, str | Path) else f"the {role} series"
 
     @property
     def wanted_kind(self) -> str:

@@ -40,6 +40,27 @@ def local_days(records: rows.Records, clock: Clock) -> Periods | None:
     return Periods(grid.Intervals(edges[day], edges[day + 1], (DAY,)), records.value, DAY, edges)
 
 
+def local_blocks(records: rows.Records, clock: Clock) -> Periods | None:
+    """Blocks of some hours that follow the clock, so that one is an hour shorter or longer when the clocks change."""
+    stamps = records.utc
+    lengths = np.diff(stamps) if clock.lengths is None else clock.lengths[records.row]
+    block = int(np.median(lengths)) if len(lengths) else 0
+    if not 7200 <= block < DAY or DAY % block:
+        return None
+    if clock.lengths is not None:
+        start, end = stamps, stamps + lengths
+    else:
+        own = np.where(np.abs(lengths - block) <= 3600, lengths, block)  # a longer wait is a gap
+        start, end = (stamps - np.r_[block, own], stamps) if clock.holds_ends else (stamps, stamps + np.r_[own, block])
+    edges = np.union1d(start, end)
+    is_changed = np.diff(edges) % block != 0
+    if not 0 < is_changed.sum() <= 2 + len(stamps) * block / DAY / 100 or (np.diff(edges) % 3600).any():
+        return None
+    if (end[:-1] > start[1:]).any():
+        return None  # overlaps have their own message
+    return Periods(grid.Intervals(start, end, (block,)), records.value, block, edges)
+
+
 def even_periods(records: rows.Records, clock: Clock, is_energy: bool, table: Table) -> Periods:
     spec, own = table.spec, _intervals(records, clock, table)
     if is_energy and clock.lengths is None:

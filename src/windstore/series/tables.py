@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from textwrap import shorten
 
@@ -64,11 +64,11 @@ class Table:
         return self.cells.index.to_numpy() // _LINES_PER_PART
 
 
-def read_tables(specs: Sequence[Request]) -> list[Table]:
-    """One table for each request, in one pass over the source that they share."""
+def read_tables(specs: Sequence[Request], parts: Iterable[Part] | None = None) -> list[Table]:
+    """One table for each request, in one pass over the source that they share, or over some `parts` of it."""
     spec, selections = specs[0], [_Selection(one) for one in specs]
     whole = Table(spec)
-    for chunk in _chunks(whole):
+    for chunk in _chunks(whole, open_parts(spec) if parts is None else parts):
         for selection in selections:
             selection.add(chunk, whole)
     if not whole.parts:
@@ -94,9 +94,9 @@ def find_name(name: str, known: Mapping[str, Sequence[str]], spec: Request) -> s
     raise spec.error(f"there is no column {name}. {suggest(name, known, most=30)}")
 
 
-def _chunks(table: Table) -> Iterator[pd.DataFrame]:
+def _chunks(table: Table, parts: Iterable[Part]) -> Iterator[pd.DataFrame]:
     """The rows of every part, under the first one's column names. All else that the parts say goes to `table`."""
-    for part in open_parts(table.spec):
+    for part in parts:
         preamble = find_preamble(part, table.spec) if part.frame is None else Preamble()
         if preamble is None and part.optional:
             table.notes.append(f"{part.name} holds no series, and was passed over.")

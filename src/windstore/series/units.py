@@ -15,10 +15,18 @@ _SYMBOLS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "円": "JP
 _CODES = "eur|usd|gbp|dkk|nok|sek|aud|pln|chf|jpy"
 _CENTS = "ct|cents?|c|¢|p|pence|snt|øre|öre|ore"
 _PRICE = re.compile(
-    rf"([$€£¢¥円]|{_CODES}|(?<![^\W_])(?:{_CENTS}))[ _]*(?:/|per|_)[ _]*([kmg]wh|(?<=/)[kmg]w(?![-a-z/]))"
+    rf"([$€£¢¥円]|{_CODES}|(?<![^\W_])(?:{_CENTS}))[ _]*(?:/|per|_)[ _]*"
+    r"([kmg]wh|(?:(?<=/)|(?<=per[ _]))[kmg]w(?![-a-z/]))"
     r"|([^\W\d_]*)[ _]*(?:/|per)[ _]*([kmg]wh)",
     re.I,
 )
+# A price for holding reserve, as in (EUR/MW)/h, EUR/MW per 4h or $/MW-day.
+_CAPACITY_PRICE = re.compile(
+    rf"([$€£]|euros?|{_CODES})[ _]*(?:/|per|_)[ _]*([kmg]w)\)?(?:[ _]*(?:/|-|per|pro|je|for a|and)[ _]*|_)"
+    r"(\d{1,3})?[ _-]?(h|min|d|block|isp|period)(?:rs?|ours?|utes?|ay)?(?![a-z])",
+    re.I,
+)
+_SPAN_HOURS = {"h": 1, "min": 1 / 60, "d": 24}
 _NOT_MONEY = re.compile(r"(k?g|t|lbs?)(co2\w*)?|[kmg]wh?|(mm)?btu", re.I)  # what else is counted for each MWh
 _CURRENCY_ALONE = re.compile(rf"[(\[]([$€£]|{_CODES})[)\]]|price.*(eur|dkk)$", re.I)  # as in SpotPriceEUR
 _SPACED_ENERGY = re.compile(r"(?<![a-z])([kmg]w)[ ·⋅*.-]h(?:rs?|ours?)?(?![a-z])", re.I)
@@ -45,6 +53,10 @@ _OTHER = re.compile(
 def find_unit(text: str) -> str:
     """The unit named in a text, in a standard spelling, or the empty string."""
     text = _ELECTRIC.sub(r"\1", _SPACED_ENERGY.sub(r"\1h", text))
+    text = re.sub(r"/\(([kmg]wh)\)", r"/\1", text, flags=re.I)
+    if match := _CAPACITY_PRICE.search(text):
+        span = f"{match[3] or ''}{match[4].lower()}" if match[4].lower() in _SPAN_HOURS else "block"
+        return f"{_money(match[1])}/{_spelt(match[2])}/{span}"
     if _PER_UNIT.search(text) and "%" in text:
         return PERCENT_OF_RATING
     for bracketed in re.findall(r"[(\[][^()\[\]]*[)\]]", text):  # it wins over the 5 MW in a farm's name
@@ -99,7 +111,7 @@ def kind_of(unit: str) -> str:
         return "speed"
     if unit.removesuffix("h") in _MEGAWATTS:
         return "energy" if unit.endswith("h") else "power"
-    money, _, per = unit.partition("/")
+    money, per, *_ = [*unit.split("/"), ""]
     is_money = not _NOT_MONEY.fullmatch(money)
     return "price" if per.removesuffix("h") in _MEGAWATTS and is_money else "other" if unit else ""
 
@@ -110,9 +122,22 @@ def currency_of(unit: str) -> str:
     return "GBP" if money in ("p", "pence") else "" if re.fullmatch(_CENTS, money) else money
 
 
+def hours_paid_for(unit: str, row_hours: Vector | float) -> Vector | float | None:
+    """How long a MW of reserve is held for a price in this unit, or None if the unit leaves that open."""
+    if unit.endswith("Wh"):
+        return 1.0
+    if unit.endswith("/block"):
+        return row_hours
+    if not (span := re.search(r"W/(\d*)(h|min|d)$", unit)):
+        return None
+    hours = max(1, int(span[1] or 1)) * _SPAN_HOURS[span[2]]
+    is_the_block = (hours > 2) & (np.abs(row_hours - hours) <= 1 + 1e-9)  # even if the clocks change within it
+    return np.where(is_the_block, row_hours, hours)
+
+
 def to_standard(unit: str) -> float:
     """The factor to MW, to MWh, to whole currency per MWh, or to a share of 1."""
     if kind_of(unit) == "price":
-        money, per = unit.split("/")
+        money, per, *_ = unit.split("/")
         return (0.01 if re.fullmatch(_CENTS, money) else 1) / _MEGAWATTS[per.removesuffix("h")]
     return 0.01 if unit == PERCENT_OF_RATING else _MEGAWATTS.get(unit.removesuffix("h"), 1.0)

@@ -51,7 +51,7 @@ def find_value_column(table: Table, times: TimeColumns) -> str:
         return table.columns[-1]
     if spec.column is not None:
         return table.find(spec.column)
-    numeric = [name for name in _free_columns(table, times) if _holds_values(name, table.cells[name])]
+    numeric = value_columns(table, times)
     for pattern in (publisher.main, getattr(publisher, spec.wanted_kind, "")):
         if len(usual := matching(pattern, numeric)) == 1:
             return usual[0]
@@ -60,6 +60,10 @@ def find_value_column(table: Table, times: TimeColumns) -> str:
     if not numeric:
         raise spec.error(f"no column holds numbers. Its columns are {listing(table.columns)}.")
     raise _several_series(numeric, spec)
+
+
+def value_columns(table: Table, times: TimeColumns) -> list[str]:
+    return [name for name in _free_columns(table, times) if _holds_values(name, table.cells[name])]
 
 
 def _several_series(names: list[str], spec: Request) -> InputError:

@@ -16,12 +16,15 @@ from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Settings
 from windstore.solvers.solve import optimise
 
+_KEEPING = 100  # times the highest price
+
 
 class Question(NamedTuple):
     """The numbers of one day. The plan starts and ends at `plan_level`, which is None if there is no position.
 
     Under a cycle budget, `hurdle` adds to the wear, and `allowances` are the MWh that the store and the plan may
-    withdraw in place of the day's even share.
+    withdraw in place of the day's even share. `running` are the awards of blocks that began the day before, by
+    period and product, and NaN elsewhere.
     """
 
     prices: Prices
@@ -30,6 +33,7 @@ class Question(NamedTuple):
     energy_value: float
     hurdle: float = 0.0
     allowances: tuple[float, float] | None = None
+    running: Vector | None = None
 
 
 class Answer(NamedTuple):
@@ -80,6 +84,7 @@ class CompiledDay:
         m = self.instance = load_instance("trading", day_data(plant, rules, first))
         self.compiled = compile_instance(m)
         self.plant, self.solver = plant, Resolver(self.compiled.program)
+        self.is_sold = ~np.isnan(rules.durations)
         self.budgets = self.compiled.rows(m.cycle_budget)
         self.starts = self.compiled.rows(m.initial_level)[: len(m.SCENARIOS)]
         self.columns = {
@@ -87,7 +92,7 @@ class CompiledDay:
         }
 
     def solve(self, question: Question) -> Answer:
-        self._set_prices(question)
+        self._set_prices(question if question.running is None else self._keeping(question, question.running))
         schedules = self.instance.SCHEDULES
         wind = np.concatenate([question.prices.wind * (schedule == "expected") for schedule in schedules])
         self.solver.set_columns(self.columns["wind_used"], wind * (not self.plant.curtailment), wind)
@@ -97,6 +102,14 @@ class CompiledDay:
             self.solver.set_rows(self.budgets, np.full(len(allowances), -np.inf), allowances)
         x = self.solver.solve().optimum("The bids for a day could not be found").x
         return _answer(*(x[self.columns[name]] for name in ("position", "award", "level")))
+
+    def _keeping(self, question: Question, running: Vector) -> Question:
+        """A running award is paid so well that it is kept if it can be, and it may not grow."""
+        is_free, prices = np.isnan(running), question.prices
+        most = np.where(self.is_sold, np.where(is_free, np.inf, running), 0)
+        self.solver.set_columns(self.columns["award"], 0, most.ravel())
+        pay = _KEEPING * (1 + max(np.abs(series).max() for series in prices[:3]))
+        return question._replace(prices=prices._replace(reserve=np.where(is_free, prices.reserve, pay)))
 
     def _set_prices(self, question: Question) -> None:
         m, prices = self.instance, question.prices

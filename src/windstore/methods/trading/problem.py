@@ -10,7 +10,7 @@ from windstore.plant.plant import Plant
 from windstore.plant.reserve import Product
 from windstore.runtime.arrays import Vector
 
-_PRODUCT = ("is_upward", "is_symmetric", "duration_hours", "deployed_share", "block_hours", "is_own_trade")
+_PRODUCT = ("is_upward", "is_symmetric", "deployed_share", "block_hours", "block_start", "is_own_trade")
 
 
 class Prices(NamedTuple):
@@ -31,7 +31,10 @@ class Prices(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """The products, each period's hour on the clock that blocks follow, and the durations by period and product."""
+    """The products, each period's hour on the clock that blocks follow, and the durations by period and product.
+
+    A duration is NaN where its product is not sold.
+    """
 
     products: Sequence[Product]
     clock: Vector
@@ -43,7 +46,8 @@ def trading_data(plant: Plant, rules: Rules, prices: Prices, level: float) -> di
     names, periods = [product.name for product in rules.products], range(1, len(rules.clock) + 1)
     data: dict[str, object] = asdict(plant)
     data |= {name: {product.name: float(getattr(product, name)) for product in rules.products} for name in _PRODUCT}
-    revised = np.argwhere(rules.durations != [product.duration_hours for product in rules.products]).tolist()
+    is_sold, latest = ~np.isnan(rules.durations), np.nan_to_num(rules.durations[-1])
+    revised = np.argwhere(is_sold & (rules.durations != latest)).tolist()
     reserve_indices = (("expected", t, k) for t in periods for k in names)
     return data | {
         "periods": len(periods),
@@ -52,6 +56,8 @@ def trading_data(plant: Plant, rules: Rules, prices: Prices, level: float) -> di
         "power_rating": plant.store.charge_limit,
         "initial_energy": level,
         "block_clock": rules.clock,
+        "duration_hours": dict(zip(names, latest.tolist(), strict=True)),
+        "is_sold": {(t + 1, names[k]): 0 for t, k in np.argwhere(~is_sold).tolist()},
         "duration_in": {(t + 1, names[k]): rules.durations[t, k] for t, k in revised},
         "day_ahead_price": prices.day_ahead[None],
         "realtime_price": prices.realtime[None],

@@ -13,7 +13,6 @@ from windstore.methods.trading.problem import Prices, Rules
 from windstore.plant.envelope import reachable
 from windstore.plant.operation import State
 from windstore.plant.plant import Plant, accrual
-from windstore.plant.reserve import Reserve
 from windstore.policies.trading.bidders import energy_value
 from windstore.runtime.arrays import Vector
 
@@ -36,11 +35,10 @@ class AwardPlanner:
         level = float(np.clip(sure, plant.energy_min, plant.energy_capacity))
         allowance = max(0.0, start.allowance) + accrual(plant) * len(twice) * known.calendar.per_bid
         allowances = None if math.isinf(allowance) else (allowance, allowance)
-        question = Question(prices.at(twice), level, None, energy_value(prices.day_ahead), hurdle, allowances)
+        worth, running = energy_value(prices.day_ahead), situation.running(rules)
+        question = Question(prices.at(twice), level, None, worth, hurdle, allowances, running)
         awards = self._day_like(known, rules, question).solve(question).awards
-        offered = Reserve.of(rules.products, awards, rules.durations)
-        by_period = np.arange(len(twice)).repeat(known.calendar.per_bid)
-        awards = awards * situation.keepable_share(plant, offered.at(by_period))
+        awards, _ = situation.keepable(plant, rules, awards, known.calendar.per_bid)
         return awards[:count], awards[count:]
 
     def _day_like(self, known: Known, rules: Rules, question: Question) -> CompiledDay:

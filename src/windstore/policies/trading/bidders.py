@@ -50,7 +50,8 @@ class Bidder:
         sure = np.clip(self.final_level, *reachable(self.plant, situation.ahead, situation.state.level))
         start = float(np.clip(sure, self.plant.energy_min, self.plant.energy_capacity))
         worth = energy_value(prices.realtime) if day.periods.stop < situation.end else 0.0
-        question = Question(prices, start, self.plan_level, worth, hurdle, self._allowances(situation, day, start))
+        allowances = self._allowances(situation, day, start)
+        question = Question(prices, start, self.plan_level, worth, hurdle, allowances, situation.running(rules))
         shape = rules.clock.tobytes(), rules.durations.tobytes(), bool(prices.wind.any())
         if shape not in self._compiled:
             self._compiled[shape] = CompiledDay(self._by_bid(known), rules, question)
@@ -79,16 +80,13 @@ class Bidder:
     def _offered(self, known: Known, situation: Situation, rules: Rules, answer: Answer) -> Bids:
         """Products beyond the market's are the plant's own trades, which the plan makes too."""
         self.final_level, count = answer.final_level, len(known.rules.products)
-        offered, own = (
-            Reserve.of(rules.products[part], answer.awards[:, part], rules.durations[:, part])
-            for part in (slice(count), slice(count, None))
-        )
-        by_period = np.arange(len(answer.position)).repeat(known.calendar.per_bid)
-        share = situation.keepable_share(self.plant, offered.at(by_period))
+        market = Rules(rules.products[:count], rules.clock, rules.durations[:, :count])
+        awards, share = situation.keepable(self.plant, market, answer.awards[:, :count], known.calendar.per_bid)
         if self.plan_level is None:
-            return Bids(answer.position, share * answer.awards[:, :count])
+            return Bids(answer.position, awards)
+        own = Reserve.of(rules.products[count:], answer.awards[:, count:], rules.durations[:, count:])
         position, idle = answer.position + own.given - own.taken, -upkeep(self._by_bid(known), self.plan_level)
-        return Bids(share * position + (1 - share) * idle, share * answer.awards[:, :count])
+        return Bids(share * position + (1 - share) * idle, awards)
 
 
 def energy_value(price: Vector) -> float:

@@ -43,3 +43,4 @@ def _in_its_currency(draw: Callable[..., Figures]) -> Callable[..., Figures]:
 for study in (backtest, balance, bid, inspect, invest, offer, prices, site, size, solve, trade, value):
     figures.register(_in_its_currency(study.draw))
 figures.register(_in_its_currency(trade.draw_bids))
+figures.register(_in_its_currency(inspect.draw_reserves))

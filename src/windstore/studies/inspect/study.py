@@ -6,17 +6,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windstore.series import Request, SeriesInput, read_series
+from windstore.errors import InputError
+from windstore.series import Reading, Request, SeriesInput, read_series
 from windstore.series.align import gaps
 from windstore.series.grid import iso, utc_index
 from windstore.series.units import currency_of
+from windstore.studies.inspect.reserves import ReservesResult, holds_reserve_prices, inspect_reserves
 from windstore.studies.inspect.result import InspectResult
 from windstore.studies.result import Fact
 
 
-def inspect(source: SeriesInput, **options: Any) -> InspectResult:
-    """Read a series from a file, folder, DataFrame or Series, and say how. The options are `SeriesFile`'s."""
-    reading = read_series(replace(Request.of(source), **options))
+def inspect(source: SeriesInput, **options: Any) -> InspectResult | ReservesResult:
+    """Read a series from a file, folder, DataFrame or Series, and say how. The options are `SeriesFile`'s.
+
+    A file with the prices of several reserve products is shown whole, as `read_reserves` reads it.
+    """
+    spec = replace(Request.of(source), **options)
+    try:
+        return _described(read_series(spec))
+    except InputError:
+        if not _is_for_reserves(spec):
+            raise
+    return inspect_reserves(spec)
+
+
+def _is_for_reserves(spec: Request) -> bool:
+    try:
+        return holds_reserve_prices(spec)
+    except InputError:
+        return False
+
+
+def _described(reading: Reading) -> InspectResult:
     values, minutes = reading.values, reading.step / 60
     runs = [(iso(first), iso(end), count) for first, end, count in gaps(reading.edges, values)]
     return InspectResult(

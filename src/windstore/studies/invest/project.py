@@ -12,7 +12,7 @@ from typing import Any
 import tomli_w
 
 from windstore.errors import InputError, suggest
-from windstore.markets.products import is_ercot
+from windstore.markets.products import known_market
 from windstore.runtime.files import read_text
 from windstore.series import Alignment, SeriesFile
 from windstore.studies.keywords import gather_alignment, refuse_unknown
@@ -90,12 +90,14 @@ def _setting(name: str, value: object, folder: Path) -> Any:  # noqa: ANN401  (e
     if name == "alignment":
         return Alignment(**_checked_table(name, value, Alignment))
     if name in _SERIES:
-        options = _checked_table(name, {"file": value} if isinstance(value, str) else value, SeriesFile)
+        options = _checked_table(name, {"file": value} if isinstance(value, str | list) else value, SeriesFile)
         if "file" not in options:
             raise InputError(f"files.{name} names no file.")
-        return SeriesFile(folder / Path(options.pop("file")).expanduser(), **options)
+        named = options.pop("file")
+        paths = tuple(folder / Path(one).expanduser() for one in ([named] if isinstance(named, str) else named))
+        return SeriesFile(paths[0] if isinstance(named, str) else paths, **options)
     value = _checked(name, value, _TYPES[_OPTIONS[name].kind])
-    return folder / Path(value).expanduser() if name == "products" and not is_ercot(value) else value
+    return folder / Path(value).expanduser() if name == "products" and not known_market(value) else value
 
 
 def _checked_table(name: str, table: object, kind: type) -> dict[str, Any]:
@@ -136,7 +138,9 @@ def _written(name: str, value: object) -> object:
             key: option for key, option in vars(options).items() if key == "source" or option not in (None, False, {})
         }
         return {"file" if key == "source" else key: _written(key, option) for key, option in given.items()}
-    if name in ("source", "products") and not is_ercot(value):
+    if name == "source" and isinstance(value, list | tuple):
+        return [_written(name, path) for path in value]
+    if name in ("source", "products") and not known_market(value):
         return str(Path(value).expanduser().absolute()) if isinstance(value, str | Path) else "save-these-data-here.csv"
     if name in ("published_at", "gate"):
         return str(value)

@@ -12,11 +12,11 @@ import pandas as pd
 from windstore.data.bundled import danish_year_with_gaps
 from windstore.errors import InputError
 from windstore.markets.calendar import DAY, Calendar, time_of_day
-from windstore.markets.products import is_ercot, read_products
+from windstore.markets.products import known_market
 from windstore.markets.timetable import MarketRules, Timetable
 from windstore.methods.trading.problem import Prices, Rules
 from windstore.plant.reserve import Product
-from windstore.series import Aligned, Alignment, SeriesFile, SeriesInput, read_aligned
+from windstore.series import Aligned, Alignment, Reading, SeriesFile, SeriesInput, read_aligned
 from windstore.studies.owner.cases import (
     EXAMPLE_DESCRIBED,
     USUAL_PUBLICATION,
@@ -29,10 +29,10 @@ from windstore.studies.owner.cases import (
 from windstore.studies.owner.delay import price_delay
 from windstore.studies.owner.options import BiddingOptions, Project
 from windstore.studies.owner.quoting import hourly_notes
+from windstore.studies.owner.reserves import Reserves, part_time_notes, reserves_of, role_of
 
 LEAST_DAYS = 2  # a bidder needs one whole day before the eve
 _USUAL_TRAIN_DAYS = 28
-_ERCOT_ZONE = ZoneInfo("America/Chicago")
 _MADE_UP = (Product("made_up_upward", True, 1, 0.1), Product("made_up_downward", False, 1, 0.1))
 _MADE_UP_NOTE = (
     "The example's reserve prices are made up: 3 plus a twentieth of the day-ahead price upward, and 4 downward. "
@@ -47,7 +47,7 @@ _ASSUMPTIONS = (
 class Files(NamedTuple):
     """The user's series by role, and the rules of the market whose prices they are."""
 
-    sources: Mapping[str, SeriesInput]
+    sources: Mapping[str, SeriesInput | Reading]
     rules: MarketRules
     rating: float
     alignment: Alignment
@@ -55,6 +55,7 @@ class Files(NamedTuple):
     notes: Sequence[str] = ()
     delay_minutes: float | None = None
     described: Mapping[str, str] | None = None
+    reserves: Reserves | None = None
 
     @classmethod
     def of(cls, options: BiddingOptions, rating: float) -> "Files":
@@ -75,10 +76,10 @@ class Files(NamedTuple):
             raise InputError("Give the day-ahead prices as --prices, or else --example for the bundled Danish year.")
         if "forecast" in sources and "wind" not in sources:
             raise InputError("--forecast needs --wind.")
-        products, reserves = _reserves(options)
-        zone = _ERCOT_ZONE if is_ercot(options.products) else None
-        alignment = options.alignment or Alignment()
-        return cls(sources | reserves, _rules(options, products), rating, alignment, zone, (), delay)
+        reserves, market = reserves_of(options), known_market(options.products)
+        rules, zone = _rules(options, reserves.products), ZoneInfo(market.zone) if market else None
+        alignment, with_reserves = options.alignment or Alignment(), sources | reserves.by_role()
+        return cls(with_reserves, rules, rating, alignment, zone, reserves.notes, delay, reserves=reserves)
 
     def read(self, *roles: str, alignment: Alignment | None = None) -> Aligned:
         """The series whose roles start so, or all of them."""
@@ -89,17 +90,17 @@ class Files(NamedTuple):
 
     def market_zone(self, shown: datetime.tzinfo) -> datetime.tzinfo:
         """The products' own market's, if the files show only a fixed offset and the user named no zone."""
-        is_named = any(isinstance(source, SeriesFile) and source.timezone for source in self.sources.values())
+        files = (source.spec if isinstance(source, Reading) else source for source in self.sources.values())
+        is_named = any(isinstance(file, SeriesFile) and file.timezone for file in files)
         return self.usual_zone if self.usual_zone and not is_named and shown.utcoffset(None) is not None else shown
 
     def case(self, parts: Sequence[Aligned], last_day: datetime.date | None = None) -> Case:
         """Padded to whole local days, up to a `last_day` if that is given. Nothing is scored yet."""
-        quoted_hours = {role: hours for part in parts for role, hours in part.own_step_hours.items()}
         hourly = [] if self.rules.is_auction_alone else hourly_notes(parts[0])
-        calendar = _calendar(parts, 1 if hourly else quoted_hours["price"], last_day, self.rules)
-        products = [_with_block(one, quoted_hours[_role(one)], calendar.bid_hours) for one in self.rules.products]
+        calendar = _calendar(parts, 1 if hourly else parts[0].own_step_hours["price"], last_day, self.rules)
+        products = self.reserves.on_the_clock(calendar.zone) if self.reserves else self.rules.products
         roles: dict[str, str | list[str]] = {"price": "realtime_price", "day_ahead": "price", "wind": "wind"}
-        roles |= {"forecast": "forecast", "reserve": [_role(product) for product in products]}
+        roles |= {"forecast": "forecast", "reserve": [role_of(product) for product in products]}
         if self.rules.is_auction_alone:
             roles["price"], delay, delay_notes = "price", 0, _late_price_notes(parts[0])
         else:
@@ -107,8 +108,9 @@ class Files(NamedTuple):
             delay, delay_notes = price_delay(realtime, "realtime_price", self.delay_minutes)
         timetable = Timetable.of(parts, roles, calendar, self.rules._replace(products=products, price_delay=delay))
         reading = dict.fromkeys(note for part in parts for note in part.notes)
-        notes = [*self.notes, *delay_notes, *hourly, *reading, *clock_notes(parts[0]), _assumptions(self.rules)]
-        return Case(timetable, slice(0), 0, parts, notes)
+        unsold = part_time_notes(products, [day.date for day in calendar.days])
+        notes = [*self.notes, *unsold, *delay_notes, *hourly, *reading, *clock_notes(parts[0])]
+        return Case(timetable, slice(0), 0, parts, [*notes, _assumptions(self.rules)])
 
 
 def has_realtime(options: BiddingOptions) -> bool:
@@ -185,7 +187,8 @@ def foresight(case: Case) -> tuple[Rules, Prices]:
 
 
 def _rules(options: BiddingOptions, products: Sequence[Product]) -> MarketRules:
-    published_at = options.published_at or USUAL_PUBLICATION
+    market = known_market(options.products)
+    published_at = options.published_at or (market.published_at if market else USUAL_PUBLICATION)
     gate, publication = time_of_day(options.gate, "--gate"), time_of_day(published_at, "--published-at")
     is_alone = not has_realtime(options)
     if is_alone and options.gate == BiddingOptions.gate:
@@ -195,36 +198,13 @@ def _rules(options: BiddingOptions, products: Sequence[Product]) -> MarketRules:
     return MarketRules(gate, publication, products=products, penalty=options.imbalance_penalty if is_alone else None)
 
 
-def _reserves(options: BiddingOptions) -> tuple[Sequence[Product], dict[str, SeriesInput]]:
-    if (options.reserves is None) != (options.products is None):
-        raise InputError("--reserves and --products go together. Give --products ercot, or a file that lists them.")
-    if options.reserves is None or options.products is None:
-        return (), {}
-    if not options.curtailment:
-        raise InputError(
-            "A plant that holds reserve must be able to spill wind, to keep its line free. Allow curtailment."
-        )
-    products = read_products(options.products)
-    file = options.reserves if isinstance(options.reserves, SeriesFile) else SeriesFile(options.reserves)
-    if file.column is not None and len(products) > 1:
-        raise InputError(
-            f"--reserve-column names one column, and there are {len(products)} products. Leave it out, and give "
-            "each product the name of its column in --products."
-        )
-    return products, {_role(product): replace(file, column=file.column or product.name) for product in products}
-
-
 def _example() -> dict[str, SeriesInput]:
     year = danish_year_with_gaps()
     reserves = 3 + year.da.clip(0) / 20, pd.Series(4.0, year.index)
-    series = {"price": year.da} | {_role(product): prices for product, prices in zip(_MADE_UP, reserves, strict=True)}
+    series = {"price": year.da} | {role_of(product): prices for product, prices in zip(_MADE_UP, reserves, strict=True)}
     balancing = (year.up + year.down - year.da).rename("balancing price [EUR/MWh]")
     named = {role: values.rename("price [EUR/MWh]") for role, values in series.items()}
     return {"realtime_price": balancing, **named}
-
-
-def _role(product: Product) -> str:
-    return f"reserve:{product.name}:price"
 
 
 def _calendar(
@@ -240,9 +220,3 @@ def _calendar(
         cause = f"Periods of {60 * step:g} minutes do not fit the market's hours in {zone}."
         raise InputError(f"{cause} Check --timezone, or choose others with --step-minutes.")
     return calendar
-
-
-def _with_block(product: Product, quoted_hours: float, bid_hours: float) -> Product:
-    """A price that is quoted for several bidding periods is that of a block."""
-    is_block = quoted_hours > max(bid_hours, product.block_hours) + 1e-9
-    return replace(product, block_hours=min(24, quoted_hours)) if is_block else product

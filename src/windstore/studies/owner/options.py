@@ -95,10 +95,14 @@ class BiddingOptions(OwnerOptions):
         unit="MINUTES",
     )
     reserves: SeriesInput | None = declare(
-        None, "series", "files", "Reserve prices for a MW and hour, with a column for each product.", role="reserve"
+        None,
+        "series",
+        "files",
+        "Reserve prices, with the products in columns or rows. May be repeated.",
+        role="reserve",
     )
     products: str | Path | pd.DataFrame | None = declare(
-        None, "text", "market", "The reserve products and their rules.", unit="ercot|FILE"
+        None, "text", "market", "The reserve products and their rules.", unit="ercot|germany|gb|FILE"
     )
     gate: str = declare("10:00", "text", "market", "When bids close, on the day before delivery.", unit="HH:MM")
     blocks: int | None = declare(
@@ -146,7 +150,9 @@ class TradeOptions(SolverOptions, BiddingOptions):
     prices: SeriesInput | None = like(OwnerOptions, "prices", by_position=True, help="Day-ahead prices.")
     realtime_prices: SeriesInput | None = like(BiddingOptions, "realtime_prices", by_position=True)
     example: bool = like(OwnerOptions, "example", help="Use the bundled Danish year, with made-up reserve prices.")
-    published_at: str = like(OwnerOptions, "published_at", default="13:00", help="When day-ahead prices come out.")
+    published_at: str | None = like(
+        OwnerOptions, "published_at", help="When day-ahead prices come out: 13:00, or 13:30 with --products ercot."
+    )
     train_days: float | None = like(
         OwnerOptions, "train_days", help="Days that are only learnt from; 28 by default. With --day, the last days."
     )

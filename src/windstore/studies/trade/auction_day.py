@@ -29,9 +29,7 @@ _HEADER = """auction: the blocks for {day}
 
 The first scenario is the forecast. The candidates are the blocks of bids.csv, so a lower most_blocks
 picks the best few of them."""
-_NOTHING_SAVED = (
-    "The bids spend only this day's share of --cycles-per-year, and none that earlier days saved."
-)
+_NOTHING_SAVED = "The bids spend only this day's share of --cycles-per-year, and none that earlier days saved."
 
 
 @dataclass(frozen=True, kw_only=True)

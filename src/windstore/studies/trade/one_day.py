@@ -19,10 +19,9 @@ from windstore.policies.trading.bidders import Bidder
 from windstore.policies.trading.forecast import HISTORY_DAYS
 from windstore.policies.trading.trader import hurdle
 from windstore.runtime.internal import INTERNAL
-from windstore.series import Aligned, Reading, Request
-from windstore.series.align import local_zone
+from windstore.series import Aligned, Reading
+from windstore.series.align import local_zone, read_roles
 from windstore.series.grid import iso
-from windstore.series.reader import read_many
 from windstore.solvers.program import Settings
 from windstore.studies.owner.basis import clock_time
 from windstore.studies.owner.bidding import LEAST_DAYS, Files
@@ -72,10 +71,10 @@ def case_until_gate(options: TradeOptions, rating: float) -> Case:
     """Each series as far as it was known at the gate of the day, which is the last. They need not end together."""
     files = Files.of(options, rating)
     gate, usual = files.rules.gate or 0, MarketRules().publication
-    if gate <= usual != files.rules.publication:
+    if options.published_at is not None and gate <= usual != files.rules.publication:
         raise InputError("Bids are made before the prices come out, so --published-at goes with a backtest, not --day.")
-    requests = {role: Request.of(source, role) for role, source in files.sources.items()}
-    readings = dict(zip(requests, read_many(list(requests.values())), strict=True))
+    readings = read_roles(files.sources)
+    files = files._replace(sources=readings)
     zone, metered = (
         files.market_zone(local_zone(list(readings.values()))),
         readings.get("realtime_price", readings["price"]),

@@ -59,7 +59,7 @@ def trade(options: TradeOptions) -> TradeResult | BidsResult:
     cycles = result.cycles_per_year if isinstance(result, TradeResult) else 0.0
     market: dict[str, object] = {
         "gate": clock_time(case.timetable.rules.gate or 0),
-        "published_at": options.published_at,
+        "published_at": clock_time(case.timetable.rules.publication),
     }
     if case.timetable.rules.is_auction_alone:
         market |= {"blocks": options.blocks or 1, "imbalance_penalty": options.imbalance_penalty}

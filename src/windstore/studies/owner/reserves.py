@@ -1,0 +1,105 @@
+"""The products that a plant can offer, with their prices, from the user's files."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from windstore.errors import InputError, listing
+from windstore.markets.calendar import DAY
+from windstore.markets.products import CO_OPTIMISATION, ERCOT, OTHER_NAMES, known_market, read_products
+from windstore.plant.reserve import Product
+from windstore.series import Reading, Request
+from windstore.series.grid import utc_index
+from windstore.series.reserves import read_reserve_prices
+from windstore.studies.owner.options import BiddingOptions
+
+_CO_OPTIMISED = (
+    "Since 5 December 2025, ERCOT assigns and prices reserve again in real time. That is left out: each award is held "
+    "as it was sold a day ahead."
+)
+
+
+class Reserves(NamedTuple):
+    """Where a product's prices start later or end earlier than the others', `spans` say when, and they are 0 beyond."""
+
+    products: Sequence[Product] = ()
+    prices: Sequence[Reading] = ()
+    spans: Sequence[tuple[int | None, int | None]] = ()
+    notes: Sequence[str] = ()
+
+    def by_role(self) -> dict[str, Reading]:
+        return {role_of(product): reading for product, reading in zip(self.products, self.prices, strict=True)}
+
+    def on_the_clock(self, zone: datetime.tzinfo) -> list[Product]:
+        """The products, with the days and the blocks for which the files have prices."""
+        each = zip(self.products, self.prices, self.spans, strict=True)
+        return [_with_days(_with_blocks(product, reading, zone), *span, zone) for product, reading, span in each]
+
+
+def role_of(product: Product) -> str:
+    return f"reserve:{product.name}:price"
+
+
+def reserves_of(options: BiddingOptions) -> Reserves:
+    if (options.reserves is None) != (options.products is None):
+        raise InputError("--reserves and --products go together. Give --products ercot, germany or gb, or a file.")
+    if options.reserves is None or options.products is None:
+        return Reserves()
+    if not options.curtailment:
+        raise InputError(
+            "A plant that holds reserve must be able to spill wind, to keep its line free. Allow curtailment."
+        )
+    products, market = read_products(options.products), known_market(options.products)
+    spec = Request.of(options.reserves, "reserve:price")
+    found = read_reserve_prices(spec, {product.name: OTHER_NAMES.get(product.name, ()) for product in products})
+    sold = [product for product in products if product.name in found.readings]
+    notes = [*(market.notes if market else ())]
+    if lacking := [product.name for product in products if product not in sold]:
+        has = listing(found.names_found, 12)
+        notes.append(f"{spec.name} has no prices for {listing(lacking)}, so none of that was offered. It has {has}.")
+    if products == ERCOT and _local(found.span[1] - DAY, datetime.UTC).date() >= CO_OPTIMISATION:
+        notes.append(_CO_OPTIMISED)
+    padded = [_padded(found.readings[product.name], found.span) for product in sold]
+    return Reserves(sold, [reading for reading, _ in padded], [span for _, span in padded], notes)
+
+
+def part_time_notes(products: Sequence[Product], days: Sequence[datetime.date]) -> list[str]:
+    late = [f"{one.name} before {one.first_day}" for one in products if one.first_day > days[0]]
+    early = [f"{one.name} after {one.last_day}" for one in products if one.last_day < days[-1]]
+    note = f"Not offered, for want of a market or of prices: {listing(late + early, 20)}."
+    return [note] if late or early else []
+
+
+def _padded(reading: Reading, span: tuple[int, int]) -> tuple[Reading, tuple[int | None, int | None]]:
+    """With a price of 0 wherever only other products have begun or go on, and the ends of its own that lie within."""
+    given = np.flatnonzero(~np.isnan(reading.standard))
+    edges, prices = reading.edges[given[0] : given[-1] + 2], reading.standard[given[0] : given[-1] + 1]
+    before, after = [span[0]] * bool(edges[0] > span[0]), [span[1]] * bool(edges[-1] < span[1])
+    prices = np.r_[np.zeros(len(before)), prices, np.zeros(len(after))]
+    whole = replace(reading, edges=np.r_[before, edges, after].astype(np.int64), values=prices, standard=prices)
+    return whole, (int(edges[0]) if before else None, int(edges[-1]) if after else None)
+
+
+def _local(second: int, zone: datetime.tzinfo) -> datetime.datetime:
+    return datetime.datetime.fromtimestamp(second, zone)
+
+
+def _with_days(product: Product, start: int | None, end: int | None, zone: datetime.tzinfo) -> Product:
+    """Only whole days count."""
+    one_day = datetime.timedelta(days=1)
+    first = product.first_day if start is None else _local(start - 1, zone).date() + one_day
+    last = product.last_day if end is None else _local(end, zone).date() - one_day
+    return replace(product, first_day=max(first, product.first_day), last_day=last)
+
+
+def _with_blocks(product: Product, reading: Reading, zone: datetime.tzinfo) -> Product:
+    """A price that is quoted for several periods is that of a block, which starts when the file says."""
+    hours = min(24, reading.step / 3600)
+    if hours < product.block_hours:
+        return product
+    wall = utc_index(reading.edges).tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+    starts, counts = np.unique(wall % round(3600 * hours), return_counts=True)
+    return replace(product, block_hours=hours, block_start=float(starts[counts.argmax()] / 3600))
