@@ -44,21 +44,16 @@ OTHER_NAMES = {
 
 
 class Market(NamedTuple):
-    """Its products, its clock, when its day-ahead prices come out, and what a reader of its results should know."""
+    """Its products, its clock, and when its day-ahead prices come out."""
 
     products: tuple[Product, ...]
     zone: str
     published_at: str
-    notes: tuple[str, ...] = ()
 
 
-_PAID_AS_BID = (
-    "aFRR is paid as bid. Each offer was paid the given price, which for the average accepted bid assumes a bidder "
-    "who is always accepted at the average."
-)
 _MARKETS = {
     "ercot": Market(ERCOT, "America/Chicago", "13:30"),
-    "germany": Market(_GERMANY, "Europe/Berlin", "13:00", (_PAID_AS_BID,)),
+    "germany": Market(_GERMANY, "Europe/Berlin", "13:00"),
     "gb": Market(_BRITAIN, "Europe/London", "13:00"),
 }
 

@@ -26,6 +26,7 @@ from windstore.studies.owner.cases import (
     filling_gaps,
     given_series,
 )
+from windstore.studies.owner.declaring import Unstated
 from windstore.studies.owner.delay import price_delay
 from windstore.studies.owner.options import BiddingOptions, Project
 from windstore.studies.owner.quoting import hourly_notes
@@ -188,7 +189,8 @@ def foresight(case: Case) -> tuple[Rules, Prices]:
 
 def _rules(options: BiddingOptions, products: Sequence[Product]) -> MarketRules:
     market = known_market(options.products)
-    published_at = options.published_at or (market.published_at if market else USUAL_PUBLICATION)
+    stated = None if isinstance(options.published_at, Unstated) else options.published_at
+    published_at = stated or (market.published_at if market else USUAL_PUBLICATION)
     gate, publication = time_of_day(options.gate, "--gate"), time_of_day(published_at, "--published-at")
     is_alone = not has_realtime(options)
     if is_alone and options.gate == BiddingOptions.gate:

@@ -36,6 +36,10 @@ EFFICIENCY = Range(lambda number: 0 < number <= 1, "a fraction above 0, up to 1,
 RATE = Range(lambda number: -0.5 <= number <= 1, "a fraction from -0.5 to 1, so 0.08 for 8%")
 
 
+class Unstated(str):
+    """A default that a market's own rule may replace, unlike the same text from a user."""
+
+
 class Option(NamedTuple):
     """`section` is its place in a project file and in the help, and `unit` its placeholder there.
 

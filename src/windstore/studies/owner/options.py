@@ -6,7 +6,17 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from windstore.studies.owner.declaring import COUNT, EFFICIENCY, FRACTION, LIMIT, POSITIVE, RATE, declare, like
+from windstore.studies.owner.declaring import (
+    COUNT,
+    EFFICIENCY,
+    FRACTION,
+    LIMIT,
+    POSITIVE,
+    RATE,
+    Unstated,
+    declare,
+    like,
+)
 
 if TYPE_CHECKING:
     import datetime
@@ -150,8 +160,11 @@ class TradeOptions(SolverOptions, BiddingOptions):
     prices: SeriesInput | None = like(OwnerOptions, "prices", by_position=True, help="Day-ahead prices.")
     realtime_prices: SeriesInput | None = like(BiddingOptions, "realtime_prices", by_position=True)
     example: bool = like(OwnerOptions, "example", help="Use the bundled Danish year, with made-up reserve prices.")
-    published_at: str | None = like(
-        OwnerOptions, "published_at", help="When day-ahead prices come out: 13:00, or 13:30 with --products ercot."
+    published_at: str = like(
+        OwnerOptions,
+        "published_at",
+        default=Unstated("13:00"),
+        help="When day-ahead prices come out; ERCOT's at 13:30.",
     )
     train_days: float | None = like(
         OwnerOptions, "train_days", help="Days that are only learnt from; 28 by default. With --day, the last days."

@@ -9,13 +9,17 @@ import numpy as np
 
 from windstore.errors import InputError, listing
 from windstore.markets.calendar import DAY
-from windstore.markets.products import CO_OPTIMISATION, ERCOT, OTHER_NAMES, known_market, read_products
+from windstore.markets.products import CO_OPTIMISATION, ERCOT, OTHER_NAMES, read_products
 from windstore.plant.reserve import Product
 from windstore.series import Reading, Request
 from windstore.series.grid import utc_index
 from windstore.series.reserves import read_reserve_prices
 from windstore.studies.owner.options import BiddingOptions
 
+_PAID_AS_BID = (
+    "aFRR is paid as bid. Each offer was paid the given price, which for the average accepted bid assumes a bidder "
+    "who is always accepted at the average."
+)
 _CO_OPTIMISED = (
     "Since 5 December 2025, ERCOT assigns and prices reserve again in real time. That is left out: each award is held "
     "as it was sold a day ahead."
@@ -52,11 +56,11 @@ def reserves_of(options: BiddingOptions) -> Reserves:
         raise InputError(
             "A plant that holds reserve must be able to spill wind, to keep its line free. Allow curtailment."
         )
-    products, market = read_products(options.products), known_market(options.products)
+    products = read_products(options.products)
     spec = Request.of(options.reserves, "reserve:price")
     found = read_reserve_prices(spec, {product.name: OTHER_NAMES.get(product.name, ()) for product in products})
     sold = [product for product in products if product.name in found.readings]
-    notes = [*(market.notes if market else ())]
+    notes = [_PAID_AS_BID] * any(product.name.lower().startswith("afrr") for product in sold)
     if lacking := [product.name for product in products if product not in sold]:
         has = listing(found.names_found, 12)
         notes.append(f"{spec.name} has no prices for {listing(lacking)}, so none of that was offered. It has {has}.")

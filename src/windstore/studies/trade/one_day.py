@@ -71,7 +71,7 @@ def case_until_gate(options: TradeOptions, rating: float) -> Case:
     """Each series as far as it was known at the gate of the day, which is the last. They need not end together."""
     files = Files.of(options, rating)
     gate, usual = files.rules.gate or 0, MarketRules().publication
-    if options.published_at is not None and gate <= usual != files.rules.publication:
+    if options.published_at != TradeOptions.published_at and gate <= usual != files.rules.publication:
         raise InputError("Bids are made before the prices come out, so --published-at goes with a backtest, not --day.")
     readings = read_roles(files.sources)
     files = files._replace(sources=readings)
