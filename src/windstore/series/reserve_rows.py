@@ -97,4 +97,6 @@ def _with_block_times(table: Table) -> Table:
     added = {"direction": parts[0], _START: parts[1] + ":00", _END: parts[2] + ":00"}
     cells = cells.drop(columns=[labels, *last_days]).assign(**added)[parts[0].notna().to_numpy()]
     table = replace(table, cells=cells)
-    return table if _product_column(table) else replace(table, cells=cells.assign(product="reserve"))
+    if _product_column(table) is None or not any(map(tidy, cells[_product_column(table)].unique())):
+        raise table.spec.error("no column says which kind of reserve it has, as TYPE_OF_RESERVES does.")
+    return table

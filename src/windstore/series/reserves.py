@@ -36,6 +36,10 @@ class ReservePrices(NamedTuple):
     def span(self) -> tuple[int, int]:
         return min(one.start for one in self.readings.values()), max(one.end for one in self.readings.values())
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(note for one in self.readings.values() for note in one.notes))
+
     def table(self) -> pd.DataFrame:
         """At the longest step, up to an hour, that keeps every price."""
         edges, first = [one.edges for one in self.readings.values()], next(iter(self.readings.values()))
@@ -51,9 +55,13 @@ def read_reserves(path: SeriesInput, timezone: str | None = None, **options: Any
     """Reserve prices from a file, a folder or a list of them, in money for a MW and an hour.
 
     There is a column for each product, with NaN where it has no price. The options are `SeriesFile`'s.
+    What was left out or converted is in the table's `attrs["notes"]`.
     """
     options |= {} if timezone is None else {"timezone": timezone}
-    return read_reserve_prices(replace(Request.of(path), **options)).table()
+    found = read_reserve_prices(replace(Request.of(path), **options))
+    table = found.table()
+    table.attrs["notes"] = found.notes
+    return table
 
 
 def read_reserve_prices(spec: Request, wanted: Names | None = None) -> ReservePrices:

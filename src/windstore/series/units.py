@@ -26,6 +26,7 @@ _CAPACITY_PRICE = re.compile(
     r"(\d{1,3})?[ _-]?(h|min|d|block|isp|period)(?:rs?|ours?|utes?|ay)?(?![a-z])",
     re.I,
 )
+_FULL_WIDTH = str.maketrans("（）［］／", "()[]/")
 _SPAN_HOURS = {"h": 1, "min": 1 / 60, "d": 24}
 _NOT_MONEY = re.compile(r"(k?g|t|lbs?)(co2\w*)?|[kmg]wh?|(mm)?btu", re.I)  # what else is counted for each MWh
 _CURRENCY_ALONE = re.compile(rf"[(\[]([$€£]|{_CODES})[)\]]|price.*(eur|dkk)$", re.I)  # as in SpotPriceEUR
@@ -52,7 +53,7 @@ _OTHER = re.compile(
 
 def find_unit(text: str) -> str:
     """The unit named in a text, in a standard spelling, or the empty string."""
-    text = _ELECTRIC.sub(r"\1", _SPACED_ENERGY.sub(r"\1h", text))
+    text = _ELECTRIC.sub(r"\1", _SPACED_ENERGY.sub(r"\1h", text.translate(_FULL_WIDTH)))
     text = re.sub(r"/\(([kmg]wh)\)", r"/\1", text, flags=re.I)
     if match := _CAPACITY_PRICE.search(text):
         span = f"{match[3] or ''}{match[4].lower()}" if match[4].lower() in _SPAN_HOURS else "block"

@@ -75,6 +75,6 @@ def inspect_reserves(spec: Request) -> ReservesResult:
         timezone=str(next(iter(readings)).zone_shown),
         sources=pd.DataFrame(sources, columns=["product", "mean", "block_hours", "missing", "column"]),
         currency=currency_of(next(iter(readings)).unit),
-        notes=tuple(dict.fromkeys(note for one in readings for note in one.notes)),
+        notes=found.notes,
         inputs=(Fact("data", spec.name),),
     )
