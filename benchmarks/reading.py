@@ -19,17 +19,31 @@ import windstore
 
 def check_downloads(folder: Path) -> None:
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        found = windstore.inspect(
-            folder / name, column=expected["column"], where=expected["where"], timezone=expected["timezone"]
-        )
-        same = all(getattr(found, key) == expected[key] for key in ("start", "end", "periods", "step_minutes"))
-        if (
-            not same
-            or found.unit != expected.get("unit", found.unit)
-            or not math.isclose(found.mean, expected["mean"], abs_tol=1.1e-6)
-        ):
-            sys.exit(f"{name} is misread: {found}")
-        print(f"right  {name:26} {found.layout:17} {found.unit:8} {found.timezone:20} {found.stamps}")
+        zone = None if expected.get("states_zone") else expected["timezone"]
+        check = check_reserves if "products" in expected else check_series
+        print(f"right  {name:28} {check(folder / name, zone, expected)}")
+
+
+def check_series(path: Path, zone: str | None, expected: dict) -> str:
+    found = windstore.inspect(path, column=expected["column"], where=expected["where"], timezone=zone)
+    same = all(getattr(found, key) == expected[key] for key in ("start", "end", "periods", "step_minutes"))
+    if not same or found.unit != expected.get("unit", found.unit) or not is_close(found.mean, expected["mean"]):
+        sys.exit(f"{path.name} is misread: {found}")
+    return f"{found.layout:17} {found.unit:8} {found.timezone:20} {found.stamps}"
+
+
+def check_reserves(path: Path, zone: str | None, expected: dict) -> str:
+    prices = windstore.read_reserves(path, timezone=zone)
+    span = prices.index[0], prices.index[-1] + (prices.index[1] - prices.index[0])
+    means, wanted = prices.mean().to_dict(), expected["products"]
+    same = span == (pd.Timestamp(expected["start"]), pd.Timestamp(expected["end"])) and set(means) == set(wanted)
+    if not same or not all(is_close(means[name], mean) for name, mean in wanted.items()):
+        sys.exit(f"{path.name} is misread: {span[0]} to {span[1]}, with the means {means}")
+    return f"reserves: {', '.join(means)}"
+
+
+def is_close(found: float, expected: float) -> bool:
+    return math.isclose(found, expected, abs_tol=1.1e-6)
 
 
 def write_synthetic_nyiso(path: Path, days: int) -> int:

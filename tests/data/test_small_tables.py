@@ -28,3 +28,21 @@ def test_a_column_that_is_there_twice_is_named(read, columns, title, tmp_path):
     pd.DataFrame({"name": ["one"]} | columns | {title: 1}).to_csv(tmp_path / "table.csv", index=False)
     with pytest.raises(InputError, match=f"the column {title} is there twice"):
         read(tmp_path / "table.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "guess"),
+    [
+        ("Lünen", "cp1252", "Windows-1252"),
+        ("Lünen", "mac-roman", "Mac Roman"),
+        ("Lünen", "cp850", "DOS 850"),
+        ("Bełchatów", "cp1250", "Windows-1250"),
+        ("Марица", "cp1251", "Windows-1251"),
+        ("Lünen", "utf-8", ""),
+    ],
+)
+def test_a_guess_at_the_code_page_gets_a_note(name, encoding, guess, tmp_path):
+    pd.DataFrame({"name": [name]} | FLEET).to_csv(tmp_path / "fleet.csv", index=False, encoding=encoding)
+    notes = []
+    assert read_fleet(tmp_path / "fleet.csv", notes)["GENERATORS"] == [name]
+    assert [guess in note and note.endswith("save it as UTF-8.") for note in notes] == [True] * bool(guess)

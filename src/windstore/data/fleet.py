@@ -19,10 +19,10 @@ _COLUMNS = (*_REQUIRED, "power_min", "ramp_rate")
 _NAME_COLUMNS = ("generator", "name", "unit", "")
 
 
-def read_fleet(source: str | Path | pd.DataFrame) -> Values:
+def read_fleet(source: str | Path | pd.DataFrame, notes: list[str] | None = None) -> Values:
     """The generators' part of the data, from a CSV file, a workbook or a DataFrame indexed by name."""
     name = "the fleet" if isinstance(source, pd.DataFrame) else str(source)
-    table = read_table(source, name, _COLUMNS, _REQUIRED, _NAME_COLUMNS)
+    table = read_table(source, name, _COLUMNS, _REQUIRED, _NAME_COLUMNS, notes)
     for line, row in table.iterrows():
         if {"total", "totals", "sum"} & set(map(key, row)):
             raise InputError(f"{name}, line {line}: this looks like a row of totals, not a generator. Remove it.")

@@ -2,8 +2,10 @@
 
 One reader, whose steps `reader` lists in order. Each step has a module or two:
 
-1. bytes to text: `containers` (folders and archives), `formats` and `entsoe_xml` (other than CSV), `encodings`
-2. text to a table of cells: `headers`, `tables`, and `wide`, which gives each period a row
+1. bytes to text: `containers` (folders and archives), `encodings`, and for what is not CSV, `formats`,
+   `json_records` and `entsoe_xml`
+2. text to a table of cells: `headers`, `titles` (what the lines around it state), `tables`, and
+   `wide`, which gives each period a row
 3. which cells matter: `time_columns`, `value_columns`
 4. cells to instants: `stamps` (text), `periods` (numbers within a day), `zones` (local time to UTC), all in `clock`
 5. cells to values: `numbers`, `units`, `speeds`
@@ -11,7 +13,7 @@ One reader, whose steps `reader` lists in order. Each step has a module or two:
 7. even periods: `spans`, with the arithmetic in `grid`
 
 `cells` has what those steps share, `publishers` each publisher's conventions, and `imbalance` the names of prices that
-are published late. `align` puts several series on one clock.
+are published late. `align` puts several series on one clock, and `typical` lays a typical year on theirs.
 """
 
 from windstore.series.align import Aligned, Alignment, read_aligned

@@ -15,6 +15,7 @@ from windstore.series import grid, units
 from windstore.series.grid import DAY, iso, utc_index
 from windstore.series.reader import Reading, read_many
 from windstore.series.source import Request, SeriesInput
+from windstore.series.typical import on_real_years
 
 FILL_RULES = ("interpolate", "previous", "zero")
 _KINDS = {"price": ("price",), "power": ("power", "energy", "share")}
@@ -87,7 +88,7 @@ def read_aligned(
     `rating` is the farm's size in MW, which bounds the roles wind and forecast and scales them if per unit.
     """
     how = alignment or Alignment()
-    readings = [reading.on_even_periods() for reading in read_roles(sources).values()]
+    readings = on_real_years([reading.on_even_periods() for reading in read_roles(sources).values()])
     for reading in readings:
         _require_kind(reading)
     step = readings[0].step if how.step_minutes is None else round(60 * how.step_minutes)

@@ -8,20 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windstore.series import periods, zones
+from windstore.series import periods, titles, zones
 from windstore.series.cells import CellError, convert_each, mostly, refuse_any, sample, tidy
 from windstore.series.grid import DAY
-from windstore.series.publishers import PLAIN, matches
+from windstore.series.publishers import PLAIN, matches, matching
 from windstore.series.source import key
-from windstore.series.stamps import Stamps, named_offset, parse_stamps, split_range, time_of_day
+from windstore.series.stamps import Stamps, parse_stamps, split_range, time_of_day
 from windstore.series.tables import Table
-from windstore.series.time_columns import TimeColumns, says_end, says_start, says_utc
+from windstore.series.time_columns import ZONE_COLUMN, TimeColumns, says_end, says_start, says_utc
 from windstore.series.zones import NONEXISTENT
 
 _TRAILING_ZONE = re.compile(r" *\((CET/CEST|EET/EEST|WET/WEST|CET|EET|WET|UTC)\)$")
 _TIGHT_RANGE = re.compile(r"(?<= )(\d\d):(\d\d)-(\d\d):(\d\d)$")
 _COUNT = re.compile(r"[0-5]?[0-9](?:\.0)?")
 _EXCEL_EPOCH_DAYS = 25569
+_COMMON_YEAR, _LEAP_YEAR = "2001", "2000"  # in which a typical year is shown
 
 
 @dataclass
@@ -63,6 +64,8 @@ class ClockReader:
         start, end = self._stamps()
         zone, shown = self._zones(start)
         local = (zone is None and not self.spec.timezone and zones.zone_behind(start)) or shown
+        if self.columns.lacks_year and zone is not None:
+            zone = shown = self._standard_time(zone)
         lengths, past_end = None, np.zeros(len(start.wall), dtype=bool)
         if numbered := self._numbered(start, zone):
             (start, lengths, past_end), convention = numbered
@@ -100,10 +103,31 @@ class ClockReader:
         if columns.hour or columns.period:  # the offset of a midnight may not be that of the day's later hours
             start.offset = np.full(len(start.wall), np.nan)
         if columns.zone and not columns.period:
-            start.offset = self._converted(columns.zone, named_offset).astype(float)
+            start.offset = self._converted(columns.zone, zones.written_offset).astype(float)
+        if columns.zone_end and end:
+            end.offset = self._converted(columns.zone_end, zones.written_offset).astype(float)
+        if self.publisher.stamps_within_hour:
+            self._move_to_whole_hours(start)
         if columns.flag:
             start.repeated = self._converted(columns.flag, lambda flag: flag.lower() in ("y", "yes", "true", "1"))
         return start, end
+
+    def _move_to_whole_hours(self, stamps: Stamps) -> None:
+        past = stamps.wall % 3600
+        if past.any() and (past == past[0]).all():
+            stamps.wall = stamps.wall - past
+            remark = f"is stamped {past[0] // 60} minutes past each hour. Each value was taken for that clock hour."
+            self.table.notes.append(f"{self.spec.name} {remark}")
+
+    def _standard_time(self, zone: datetime.tzinfo) -> datetime.tzinfo:
+        """A typical year has no dates on which the clocks could change."""
+        fixed, spec = zones.standard_time(zone), self.spec
+        self.table.notes.append(f"{spec.name} names no year, and is read as a typical one, in {fixed} all year.")
+        east = titles.longitude(self.table.preamble.titles)
+        if east is not None and abs((east / 15 - fixed.utcoffset(None).total_seconds() / 3600 + 12) % 24 - 12) > 2.5:
+            doubt = f"is for longitude {east}, far from {fixed}. Give the site's zone with {spec.option('timezone')}."
+            self.table.notes.append(f"{spec.name} {doubt}")
+        return fixed
 
     def _numbered(self, day: Stamps, zone: datetime.tzinfo | None) -> tuple[periods.Numbered, str] | None:
         """The periods that numbers give, if the file has those, and what the numbers mark."""
@@ -150,6 +174,13 @@ class ClockReader:
             named = {key(name): name for name in self.table.columns}
             year, month, day = (self.table.cells[named[part]].astype(str) for part in ("year", "month", "day"))
             return self._parse(year + "-" + month + "-" + day), None
+        if self.columns.lacks_year:
+            dates = cells.astype(str).str.strip() + "-" + self.table.cells[self.columns.day].astype(str).str.strip()
+            return self._parse(
+                (_LEAP_YEAR if dates.str.fullmatch("0?2-29").any() else _COMMON_YEAR) + "-" + dates
+            ), None
+        if self.publisher.typical_year:
+            return self._parse(cells.astype(str).str.replace(r"^\d{4}", _COMMON_YEAR, regex=True)), None
         # Ten digits from 19 or 20 are a date and an hour; as seconds since 1970 they would be after 2030.
         if mostly(lambda cell: re.fullmatch(r"\d{5}([.,]\d*)?|(\d|1[0-8])\d{8}(\.\d*)?|1\d{12}(\.0)?", cell), seen):
             return self._counted(cells), None
@@ -192,11 +223,17 @@ class ClockReader:
         """The zone in which to read stamps that have no offset, and the zone in which the user thinks."""
         column, spec, publisher = self.columns.stamp, self.spec, self.publisher
         header = " ".join([*self.columns.main, self.zone_in_cells])
-        stated = zones.zone_in_header(header, follows_summer_time=publisher is not PLAIN) or publisher.timezone
+        in_header = zones.zone_in_header(header, follows_summer_time=publisher is not PLAIN)
+        declared = None if in_header else self._declared_zone()
+        stated = in_header or declared or publisher.timezone
         name = spec.timezone or stated
         local = zones.find_zone(name) if name else getattr(self.table.cells[column].dtype, "tz", None)
         unwritten = np.isnan(stamps.offset)
         if not unwritten.any():
+            if self.columns.zone and spec.timezone and local and stamps.offset.any():
+                self._note_if_overruled(
+                    stamps.wall, stamps.wall - stamps.offset, local, "the zone that each row states"
+                )
             first = datetime.timedelta(seconds=float(stamps.offset[np.argmin(stamps.wall)]))
             return None, local or datetime.timezone(first)
         if says_utc(header, publisher) or says_utc(column, publisher):
@@ -205,11 +242,29 @@ class ClockReader:
             option = spec.option("timezone")
             advice = f"Give one, as in {option} Europe/Berlin or {option} UTC"
             raise CellError(unwritten.argmax(), f"is a local time, and the file names no zone. {advice}")
+        if declared:
+            own = zones.find_zone(declared)
+            self._note_if_overruled(
+                stamps.wall, zones.both_readings(stamps.wall, own)[0], local, f"{own}, as it states"
+            )
+            return own, local
         if spec.timezone and stated:
             probe = stamps.wall[:: max(1, len(stamps.wall) // 50)]
             if (zones.both_readings(probe, local)[0] != zones.both_readings(probe, zones.find_zone(stated))[0]).any():
                 self.table.notes.append(f"{spec.name} is read in {name} as asked, though its layout means {stated}.")
         return local, local
+
+    def _declared_zone(self) -> str | None:
+        """The one zone that a column of the table names, or else its title lines."""
+        named = {cell for name in matching(ZONE_COLUMN, self.table.columns) for cell in sample(self.table.cells[name])}
+        if len(named) == 1 and "/" in (name := named.pop()) and zones.is_zone(name):
+            return name
+        return titles.stated_zone(self.table.preamble.titles)
+
+    def _note_if_overruled(self, wall: np.ndarray, utc: np.ndarray, asked: datetime.tzinfo, used: str) -> None:
+        early, late = zones.both_readings(wall, asked)
+        if ((utc != early) & (utc != late)).any():
+            self.table.notes.append(f"{self.spec.name} is read in {used}, and not in {asked}, whose clock differs.")
 
     def _marks_end(self, column: str, by_its_values: bool) -> bool:
         """The user's word comes before the column's name, its publisher and its values."""
@@ -246,6 +301,9 @@ class ClockReader:
         if zone is not None:
             ends = zones.both_readings(start.wall + on_wall, zone)
             readings += [np.where(instant == NONEXISTENT, on_wall, instant - begun) for instant in ends]
+        elif self.columns.zone:  # it is the start's zone, and the end may be on the other side of a change
+            usual = np.median(on_wall)
+            readings = [np.where(np.abs(on_wall - usual) == 3600, usual, on_wall) if usual <= 3600 else on_wall]
         lengths = np.where(np.array(readings) > 0, readings, np.inf).min(axis=0)
         lengths = np.where(np.isnan(end.offset), lengths, start.wall + on_wall - end.offset - begun)
         is_positive = (lengths > 0) & np.isfinite(lengths)

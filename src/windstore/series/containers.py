@@ -18,6 +18,7 @@ from windstore.runtime.files import read_bytes
 from windstore.series import formats
 from windstore.series.encodings import as_utf8
 from windstore.series.entsoe_xml import is_market_document, xml_records
+from windstore.series.json_records import find_records
 from windstore.series.source import Request
 
 SIZE_LIMIT = 4 * 10**9  # bytes, unpacked. Ten years of NYISO's 5-minute prices for 15 zones are 1e9.
@@ -33,6 +34,8 @@ class Part(NamedTuple):
     optional: bool = False
     note: str = ""
     frame: pd.DataFrame | None = None
+    titles: tuple[str, ...] = ()  # these two are what a JSON document says outside its records
+    units: dict[str, str] | None = None
 
 
 def open_parts(spec: Request) -> Iterator[Part]:
@@ -156,8 +159,11 @@ class _Opener:
             raise InputError(f"{name}: this is a web page, or XML other than ENTSO-E's. Save it as .xlsx or CSV.")
         elif start in (b"{", b"["):
             try:
-                text = formats.as_csv(formats.json_rows(json.loads(text)))
-            except ValueError as error:
+                found = find_records(json.loads(text), name, self.spec.column)
+            except (ValueError, RecursionError) as error:
                 if name.lower().endswith(".json"):
                     raise InputError(f"{name}: this is not valid JSON ({error}).") from None
+            else:
+                text, note = formats.as_csv(formats.record_rows(found.records)), f"{note} {found.note}".strip()
+                return Part(name, text, optional, note, titles=found.titles, units=found.units)
         return Part(name, text, optional, note)

@@ -1,4 +1,4 @@
-"""Workbooks, JSON and Parquet, each through its library."""
+"""Workbooks and Parquet, each through its library."""
 
 import csv
 import datetime
@@ -71,18 +71,6 @@ def _library(module: str, extra: str, purpose: str) -> ModuleType:
     except ImportError:
         advice = f'Install windstore with its extra: pip install ".[{extra}]".'
         raise InputError(f"{purpose} needs {module.partition('.')[0]}. {advice}") from None
-
-
-def json_rows(document: object) -> list[Iterable[object]]:
-    """A list of records, bare or wrapped as the APIs of Energinet and PJM do, or ERCOT's fields and data."""
-    if isinstance(document, dict):
-        fields, data = document.get("fields"), document.get("data")
-        if isinstance(fields, list) and isinstance(data, list) and all(isinstance(row, list) for row in data):
-            return [[field.get("name") if isinstance(field, dict) else field for field in fields], *data]
-        document = document.get("records") or document.get("items") or data
-    if not isinstance(document, list) or not all(isinstance(record, dict) for record in document):
-        return []
-    return record_rows(document)
 
 
 def record_rows(records: Sequence[Mapping[str, object]]) -> list[Iterable[object]]:

@@ -13,6 +13,7 @@ from windstore.series.numbers import is_number
 from windstore.series.publishers import UNNAMED_COLUMNS, matching
 from windstore.series.source import Request, key
 from windstore.series.stamps import is_stamp
+from windstore.series.titles import legend_units
 from windstore.series.units import find_unit
 from windstore.series.wide import find_periods
 
@@ -25,7 +26,8 @@ _RECORDS = re.compile(
 _SUBHEADER = "actual(aggregated|consumption)"  # ENTSO-E's, under the kind of generation
 _SECOND_HEADER = re.compile(rf"date|he|string|number|{_SUBHEADER}|utc|local|yyyy\w*|hhmm|ms|")
 TIME_NAME = re.compile(
-    r"(utc|unix|epoch|local)?(date|time|datetime|timestamp|epoch|ts)(utc|local|s|ms)?|hour(utc|dk)|year"
+    r"(start|end)?(utc|unix|epoch|local)?(date|time|datetime|timestamp|epoch|ts)(utc|local|s|ms)?"
+    r"|unixseconds|hour(utc|dk)|year"
 )
 
 
@@ -43,6 +45,14 @@ class Preamble:
 
 
 def find_preamble(part: Part, spec: Request) -> Preamble | None:
+    if (found := _of_text(part, spec)) is None:
+        return None
+    elsewhere = legend_units(part.text, found.columns) | (part.units or {})
+    units = found.units | {name: unit for name, unit in elsewhere.items() if unit}
+    return replace(found, titles=[*found.titles, *part.titles], units=units)
+
+
+def _of_text(part: Part, spec: Request) -> Preamble | None:
     lines = _join_quoted([line.decode(errors="replace") for line in part.text[:400_000].splitlines()[:_SAMPLE_LINES]])
     if _RECORDS.search(part.text[:20_000]):
         return _of_marked_records(part, spec)
@@ -144,9 +154,11 @@ def is_data(row: list[str]) -> bool:
 
 
 def _numbered_rows(rows: list[list[str]]) -> list[int]:
-    """Rows whose time is a number (seconds since 1970, or a year beside a month), under a header that says so."""
+    """Rows whose time is a number (seconds since 1970, or a month beside a day), under a header that says so."""
     for number, row in enumerate(rows):
         times = [position for position, name in enumerate(row) if TIME_NAME.fullmatch(key(name))]
+        if not times and {"month", "day"} <= set(names := list(map(key, row))):
+            times = [names.index("month")]
         if times and len(row) > 1:
             below = range(number + 1, len(rows))
             return [k for k in below if len(rows[k]) > max(times[0], 1) and is_number(rows[k][times[0]])]

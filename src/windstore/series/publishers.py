@@ -37,6 +37,8 @@ class Publisher:
     period_minutes: int | None = None  # where periods within a day are numbered
     hour_25_is_repeated: str = ""  # a column whose 25 is the second hour ending 02, and not the day's last
     always_24_hours: bool = False  # every day has 24 rows, even when the clocks change
+    stamps_within_hour: bool = False  # an hour's value is stamped with some minute of that hour
+    typical_year: bool = False  # each month is taken from another year
 
 
 PLAIN = Publisher("plain")
@@ -70,6 +72,7 @@ _ISONE_WORKBOOK = replace(
 _SMARD = Publisher("SMARD", (), "Europe/Berlin")
 _CAISO = Publisher("CAISO", (), "America/Los_Angeles", "mdy", reserve="mw|prc|value")
 _ENTSOE = Publisher("ENTSO-E", date_order="dmy")
+_PVGIS = Publisher("PVGIS", decimal=".", utc_column="time", main="p", power_unit="W", stamps_within_hour=True)
 _NORD_POOL = Publisher("Nord Pool", (), "Europe/Oslo", "dmy")
 
 PUBLISHERS = (
@@ -170,7 +173,7 @@ PUBLISHERS = (
     ),
     Publisher(
         "regelleistung.net",
-        (r"\|datefrom\|dateto\|", r"\|(typeofreserves|producttype)\|"),
+        (r"\|datefrom\|", r"\|dateto\|", "capacityprice"),
         "Europe/Berlin",
         "dmy",
         reserve="(germany|de)(settlement|average)capacityprice.*",
@@ -184,6 +187,11 @@ PUBLISHERS = (
         utc_column="delivery(start|end)",
         reserve_unit="GBP/MW/h",
     ),
+    Publisher("MISO", (r"\|node\|type\|value\|", r"\|hourending\|"), "UTC-5", "mdy", price=".*", price_unit="$/MWh"),
+    Publisher("Octopus", (r"\|valueexcvat\|", r"\|validfrom\|"), price="value(exc|inc)vat", price_unit="p/kWh"),
+    replace(_PVGIS, signature=(r"\|time\|", r"\|hsun\||pvgis.*#\|time\|p\|")),
+    replace(_PVGIS, signature=(r"\|timeutc\|t2m\|rh\|gh\|",), typical_year=True),
+    Publisher("PVWatts", (r"\|month\|day\|hour\|", r"\|acsystemoutputk?w\|"), main="acsystemoutputk?w"),
     Publisher("JEPX", (r"\|時刻コード\|",), "Asia/Tokyo", period_minutes=30, price="システムプライス.*"),
     Publisher(
         "RTS-GMLC", (r"\|year\|month\|day\|period\|(\d+[a-z]+\d+\||1\|2\|3\|$)",), "UTC", power=".*", power_unit="MW"

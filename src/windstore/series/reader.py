@@ -12,7 +12,7 @@ import numpy as np
 
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
-from windstore.series import grid, rows, spans, speeds, units
+from windstore.series import grid, rows, spans, speeds, titles, units
 from windstore.series.clock import Clock, ClockReader
 from windstore.series.imbalance import is_imbalance_price
 from windstore.series.source import Request
@@ -44,6 +44,8 @@ class Reading:
     local_zone: datetime.tzinfo  # `zone`, unless that is one of several offsets that the file writes
     is_imbalance_price: bool = False  # as far as the file says
     row_hours: Vector | float = math.nan  # the length of the row from which each period has its value
+    peak_mw: float | None = None  # the size of the system whose output this is, if the file states it
+    is_typical_year: bool = False  # its year means nothing, and `align` lays it on those of the other series
 
     @property
     def source(self) -> str:
@@ -158,4 +160,7 @@ def _read_column(sheet: _Sheet, spec: Request) -> Reading:
     is_late = spec.wanted_kind != "power" and is_imbalance_price(table, column)
     row_hours = grid.average(start, end, (end - start) / 3600, periods.edges)
     series = periods.step, periods.edges, even, standard
-    return Reading(*about, *series, tuple(table.notes), clock.local_zone, is_late, row_hours)
+    is_output = units.kind_of(unit) in ("power", "energy")
+    peak = titles.peak_megawatts(table.preamble.titles, table.preamble.separator) if is_output else None
+    is_typical = times.lacks_year or table.publisher.typical_year
+    return Reading(*about, *series, tuple(table.notes), clock.local_zone, is_late, row_hours, peak, is_typical)

@@ -60,7 +60,8 @@ def _are_not_remarks(table: Table, times: TimeColumns) -> np.ndarray:
             keep[position] = False
         elif position > last_dated[part[position]] >= 0 and not is_number(row[0]) and row[0]:
             keep[position] = False
-            footers.setdefault(table.place(position), " ".join(row).strip()[:60])
+            if row[0].partition(": ")[0] not in table.columns:  # else it explains a column
+                footers.setdefault(table.place(position), " ".join(row).strip()[:60])
     table.notes += [f"{place} was taken for a footer: {text}" for place, text in footers.items()]
     return keep
 

@@ -53,6 +53,7 @@ class Request(SeriesFile):
     """A SeriesFile with its role in a study, such as "wind", which decides how messages name it and its options."""
 
     role: str = ""
+    has_options: bool = True  # a table of products or generators has none to which a message could point
 
     @classmethod
     def of(cls, given: SeriesInput, role: str = "") -> "Request":

@@ -24,6 +24,8 @@ _OFFSET_HOURS = {
     "BST": 1,
     "CET": 1,
     "CEST": 2,
+    "MEZ": 1,
+    "MESZ": 2,
     "EET": 2,
     "EEST": 3,
     "AEST": 10,

@@ -14,8 +14,9 @@ from windstore.series.numbers import is_number
 from windstore.series.periods import HOUR_LABEL, PERIOD_LABEL
 from windstore.series.publishers import Publisher, matches, matching
 from windstore.series.source import key
-from windstore.series.stamps import has_time_of_day, is_clock, is_stamp, named_offset, parse_stamps
+from windstore.series.stamps import has_time_of_day, is_clock, is_stamp, parse_stamps
 from windstore.series.tables import Table
+from windstore.series.zones import written_offset
 
 _HOUR = (
     r"(delivery|opr|local|trade)?(hour|hr)s?(end|ending|beginning|begin|start|starting)?(utc)?"
@@ -23,6 +24,7 @@ _HOUR = (
 )
 _INTERVAL = r"(delivery|opr)?interval"
 _PERIOD = r"(settlement|trading|delivery)?(period|interval|slot)(no|number)?|sp|periodo|時刻コード"
+ZONE_COLUMN = r"(start|end)?(timezone|zeitzone|tidszone?|tijdzone|tz|utcoffset)(von|bis|from|to|start|end)?"
 _FLAG = r"dstflag|repeat(ed)?hourflag"
 _NOT_THE_PERIOD = r".*(publish|posted|created|update|changed|issued|intraday|forecastdate|rtdtimestamp).*"
 _UTC = re.compile(r"(?:(?<![a-z])(?:utc|gmt)|(?:utc|gmt)(?![a-z]))(?!\s*[-+−]\s*\d|\W*bst)", re.I)
@@ -36,6 +38,7 @@ class TimeColumns:
 
     stamp: str
     end: str | None = None
+    day: str | None = None  # beside a month with no year
     clock: str | None = None
     clock_end: str | None = None
     hour: str | None = None
@@ -44,6 +47,7 @@ class TimeColumns:
     period: str | None = None
     flag: str | None = None
     zone: str | None = None
+    zone_end: str | None = None
     spare: tuple[str, ...] = ()
 
     @property
@@ -55,6 +59,10 @@ class TimeColumns:
     def is_by_the_minute(self) -> bool:
         """An hour and a minute are a time of day like any other."""
         return bool(self.hour and self.minute and not says_end(self.hour))
+
+    @property
+    def lacks_year(self) -> bool:
+        return key(self.stamp) == "month" and self.day is not None
 
     @property
     def used(self) -> set[str]:
@@ -91,12 +99,16 @@ def find_time_columns(table: Table) -> TimeColumns:
         found = _best_stamp(usable, samples, table)
     elif {"year", "month", "day"} <= set(map(key, samples)):
         found = TimeColumns(matching("year", samples)[0])
+    elif {"month", "day"} <= set(map(key, samples)):
+        found = TimeColumns(matching("month", samples)[0], day=_named("day", samples))
     else:
         raise spec.error(f"no column holds dates. Its columns are {listing(samples)}.")
 
     others = {name: cells for name, cells in samples.items() if name != found.stamp and name not in dated}
     found.flag, found.minute = _named(_FLAG, others), _named("minute", samples)
-    found.zone = next((name for name in matching("timezone|tz", others) if mostly(_is_zone_name, others[name])), None)
+    zoned = [name for name in matching(ZONE_COLUMN, others) if mostly(_is_zone_name, others[name])]
+    found.zone = next((name for name in zoned if not says_end(name)), None)
+    found.zone_end = next((name for name in zoned if says_end(name)), None)
     if not found.period and not has_time_of_day(samples[found.stamp]):
         _add_time_of_day(found, others, table)
     clocks = [name for name, cells in others.items() if mostly(is_clock, cells)]
@@ -124,7 +136,7 @@ def _add_time_of_day(found: TimeColumns, others: dict[str, list[str]], table: Ta
         found.period = period
     elif period and mostly(HOUR_LABEL.fullmatch, others[period]):
         found.hour = period
-    elif key(found.stamp) != "year":
+    elif key(found.stamp) not in ("year", "month"):
         dates = table.cells[found.stamp]
         found.period = next((name for name in others if _counts_through_days(table.cells[name], dates)), None)
 
@@ -155,7 +167,7 @@ def _counts_through_days(cells: pd.Series, dates: pd.Series) -> bool:
 
 
 def _is_zone_name(cell: str) -> bool:
-    return not np.isnan(named_offset(cell))
+    return not np.isnan(written_offset(cell))
 
 
 def _is_dated(name: str, cells: list[str]) -> bool:

@@ -14,7 +14,7 @@ from windstore.series.publishers import matches, matching
 from windstore.series.source import Request, key
 from windstore.series.stamps import is_stamp
 from windstore.series.tables import Table, find_name
-from windstore.series.time_columns import TimeColumns
+from windstore.series.time_columns import ZONE_COLUMN, TimeColumns
 
 _KEY = (
     r"(.*(zone|area|node|region|location|settlementpoint|bus|market)(name|id|type)?|name|sequence|lmptype|duid"
@@ -116,7 +116,8 @@ def unit_of(column: str, table: Table) -> str:
 
 def require_one_series(table: Table, times: TimeColumns, value: str) -> None:
     """Refuse a mix of zones or auctions, by the columns that are known to name those."""
-    named = [name for name in matching(_KEY, _free_columns(table, times)) if name != value and key(name) != "timezone"]
+    named = [name for name in matching(_KEY, _free_columns(table, times)) if name != value]
+    named = [name for name in named if not matches(ZONE_COLUMN, name)]
     keys = [name for name in named if key(name) == "intervention" or not table.is_numeric(name)]
     counts = {name: len(_distinct_labels(table.cells[name])) for name in keys}
     if max(counts.values(), default=0) > 1:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from windstore.errors import InputError, suggest
 from windstore.series.grid import DAY
-from windstore.series.stamps import Stamps
+from windstore.series.stamps import Stamps, named_offset
 
 NONEXISTENT = np.iinfo(np.int64).min  # a wall-clock time that never happened
 
@@ -46,6 +46,30 @@ def find_zone(name: str) -> datetime.tzinfo:
         return ZoneInfo(known[name.lower()])
     nearest = suggest(name, known.values()).partition("Choose")[0]  # there are too many to list
     raise InputError(f"There is no time zone {name}. {nearest}".strip())
+
+
+def is_zone(name: str) -> bool:
+    try:
+        return bool(find_zone(name))
+    except InputError:
+        return False
+
+
+def offset_name(seconds: float) -> str:
+    return str(datetime.timezone(datetime.timedelta(seconds=seconds)))
+
+
+def written_offset(name: str) -> float:
+    """In seconds, from an abbreviation such as CEST or an offset such as UTC+2, or else NaN."""
+    if match := _OFFSET.fullmatch(name.strip()):
+        return int(f"{match[1]}1") * (3600 * int(match[2]) + 60 * int(match[3] or 0))
+    return named_offset(name)
+
+
+def standard_time(zone: datetime.tzinfo) -> datetime.timezone:
+    """The zone's winter time, kept all year."""
+    offsets = [zone.utcoffset(datetime.datetime(2025, month, 1)) or datetime.timedelta() for month in (1, 7)]
+    return datetime.timezone(min(offsets))
 
 
 def zone_in_header(column: str, follows_summer_time: bool) -> str | None:
