@@ -175,10 +175,8 @@ class ClockReader:
             year, month, day = (self.table.cells[named[part]].astype(str) for part in ("year", "month", "day"))
             return self._parse(year + "-" + month + "-" + day), None
         if self.columns.lacks_year:
-            dates = cells.astype(str).str.strip() + "-" + self.table.cells[self.columns.day].astype(str).str.strip()
-            return self._parse(
-                (_LEAP_YEAR if dates.str.fullmatch("0?2-29").any() else _COMMON_YEAR) + "-" + dates
-            ), None
+            dates = pd.Series(map("{}-{}".format, self._counts(column), self._counts(str(self.columns.day))))
+            return self._parse((_LEAP_YEAR if (dates == "2-29").any() else _COMMON_YEAR) + "-" + dates), None
         if self.publisher.typical_year:
             return self._parse(cells.astype(str).str.replace(r"^\d{4}", _COMMON_YEAR, regex=True)), None
         # Ten digits from 19 or 20 are a date and an hour; as seconds since 1970 they would be after 2030.

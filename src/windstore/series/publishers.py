@@ -191,7 +191,7 @@ PUBLISHERS = (
     Publisher("Octopus", (r"\|valueexcvat\|", r"\|validfrom\|"), price="value(exc|inc)vat", price_unit="p/kWh"),
     replace(_PVGIS, signature=(r"\|time\|", r"\|hsun\||pvgis.*#\|time\|p\|")),
     replace(_PVGIS, signature=(r"\|timeutc\|t2m\|rh\|gh\|",), typical_year=True),
-    Publisher("PVWatts", (r"\|month\|day\|hour\|", r"\|acsystemoutputk?w\|"), main="acsystemoutputk?w"),
+    Publisher("PVWatts", (r"\|acsystemoutputk?w\|",), main="acsystemoutputk?w"),
     Publisher("JEPX", (r"\|時刻コード\|",), "Asia/Tokyo", period_minutes=30, price="システムプライス.*"),
     Publisher(
         "RTS-GMLC", (r"\|year\|month\|day\|period\|(\d+[a-z]+\d+\||1\|2\|3\|$)",), "UTC", power=".*", power_unit="MW"
