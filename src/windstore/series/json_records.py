@@ -92,13 +92,23 @@ def _of_list(items: list[object]) -> list[Record]:
 def _of_record(record: Record) -> list[Record]:
     if not any(isinstance(value, dict | list) for value in record.values()):
         return [record]
-    own, inner = _flat(record), _tables(record)
+    own, inner = _flat(record), _tables(record) if _may_hold_records(record) else []
+    if not inner:
+        return [own]
     has_own_value = any(map(_is_time, own.values())) and any(isinstance(value, float) for value in own.values())
     inner = [one for one in inner if one.times and (len(one.instants) > 1 or not has_own_value)]
     if not inner:
         return [own]
     labels = {name: value for name, value in own.items() if isinstance(value, str) and not _is_time(value)}
     return [labels | row for row in _longest(inner).records]
+
+
+def _may_hold_records(node: Record) -> bool:
+    """A quick test that spares most records the search: they hold no list, and no key that could be a time."""
+    return any(
+        isinstance(value, list) or name[:1].isdigit() or (isinstance(value, dict) and _may_hold_records(value))
+        for name, value in node.items()
+    )
 
 
 def _of_named_rows(node: Record) -> list[Record]:
