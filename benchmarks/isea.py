@@ -10,7 +10,6 @@ each way, 1 MW at the cells, at most two cycles a day and no wear. We have the p
 """
 
 import sys
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,7 @@ from markets import FILLED, read
 import windstore
 from windstore.methods.prescient.cycle_budget import proven_schedule
 from windstore.plant.meter import Meter
-from windstore.plant.plant import HOURS_PER_YEAR, Plant
+from windstore.plant.plant import HOURS_PER_YEAR, Plant, model_data
 
 PUBLISHED, TOLERANCE = 140_646, 0.005
 STEP_HOURS, CAPACITY, EACH_WAY, DAILY_CYCLES = 0.25, 2, 0.95, 2
@@ -36,7 +35,7 @@ def best_day(prices: pd.Series) -> float:
     if schedule := proven_schedule(plant, price, calm, half, half):
         return Meter(plant, price, calm).revenue(schedule)
     day = {"price": price, "wind": calm, "initial_energy": half, "final_energy": half}
-    return windstore.solve("prescient", asdict(plant) | day).objective
+    return windstore.solve("prescient", model_data(plant) | day).objective
 
 
 def daily_index(id1: pd.Series) -> pd.Series:

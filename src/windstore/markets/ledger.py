@@ -18,7 +18,8 @@ def ledger(plant: Plant, timetable: Timetable, periods: slice, run: Run) -> pd.D
     With no real-time market, all the energy is in `day_ahead`, and `penalty` takes the place of `realtime`.
     """
     actual = {name: values[periods] for name, values in timetable.settled.items()}
-    meter = Meter(plant, actual["price"], actual["wind"], run.reserve, run.position, actual.get("shortfall_price"))
+    terms = actual.get("shortfall_price"), timetable.credit(plant, periods)
+    meter = Meter(plant, actual["price"], actual["wind"], run.reserve, run.position, *terms)
     money = {"day_ahead": plant.step_hours * actual.get("day_ahead", 0.0) * run.position} | meter.cash(run.schedule)
     if timetable.rules.penalty is not None:
         unkept = run.unkept()
@@ -32,6 +33,8 @@ def ledger(plant: Plant, timetable: Timetable, periods: slice, run: Run) -> pd.D
 
 def farm_alone(plant: Plant, timetable: Timetable, periods: slice, price: Vector) -> Run:
     """The plant with no store and no bids, which spills by this `price`."""
-    meter = Meter(without_store(plant), price, timetable.settled["wind"][periods])
+    meter = Meter(
+        without_store(plant), price, timetable.settled["wind"][periods], credit=timetable.credit(plant, periods)
+    )
     idle = np.zeros(periods.stop - periods.start)
     return Run.without_bids(meter.schedule(idle, idle), len(timetable.rules.products))

@@ -75,13 +75,13 @@ def is_known_product(column: str) -> bool:
     return without_unit(column) in {key(spelling) for name in names for spelling in (name, *OTHER_NAMES.get(name, ()))}
 
 
-def read_products(source: str | Path | pd.DataFrame) -> tuple[Product, ...]:
+def read_products(source: str | Path | pd.DataFrame, notes: list[str] | None = None) -> tuple[Product, ...]:
     if market := known_market(source):
         return market.products
     if isinstance(source, str) and source.isalpha() and not Path(source).exists():
         raise InputError(f"--products is {source}, which is no file. The known markets are {listing(_MARKETS)}.")
     name = "the products" if isinstance(source, pd.DataFrame) else str(source)
-    table = read_table(source, name, ("name", *_MOST), _REQUIRED, labels=["name"])
+    table = read_table(source, name, ("name", *_MOST), _REQUIRED, labels=["name"], notes=notes)
     if missing := [column for column in _REQUIRED if column not in table]:
         raise InputError(f"{name}: it lacks the column {listing(missing)}.")
     if table.empty:

@@ -198,7 +198,8 @@ class _Replay:
         wind, in_doubt = known["wind"][periods], known["in_doubt"][periods] > 0
         levels, self.state = follow(self.plant, orders, wind, in_doubt, before, ahead)
         real_wind, bids = self.timetable.settled["wind"][periods], (run.reserve.at(periods), run.position[periods])
-        meter = Meter(self.plant, orders.price, real_wind, *bids, orders.shortfall_price)
+        credit = self.timetable.credit(self.plant, periods)
+        meter = Meter(self.plant, orders.price, real_wind, *bids, orders.shortfall_price, credit)
         for whole, part in zip(run.schedule, meter.schedule_along(levels, before.level), strict=True):
             whole[periods] = part
         self.sold += float(run.position[periods].clip(0).sum())

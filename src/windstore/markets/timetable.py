@@ -4,7 +4,7 @@ A policy is handed a `Known`, which holds nothing that came later. The series ha
 three are always there.
 
     price            settles what is metered beyond the position
-    wind             all that the farm could generate
+    wind             all that the farm could generate, from wind and sun
     in_doubt         1 where the wind was not measured, so that `wind` only repeats its last value
     shortfall_price  settles a shortfall, under two prices
     day_ahead        pays for the position
@@ -22,6 +22,8 @@ import numpy as np
 import pandas as pd
 
 from windstore.markets.calendar import DAY, Calendar, Day
+from windstore.markets.sun import with_sun
+from windstore.plant.plant import Plant, contract_credit
 from windstore.plant.reserve import Product
 from windstore.runtime.arrays import Vector
 from windstore.series import Aligned
@@ -89,7 +91,8 @@ class Timetable:
             return calm | {name: table[role].to_numpy(dtype=float) for name, role in found.items()}
 
         seen, doubts = series([part.seen for part in parts]), series([part.in_doubt for part in parts])
-        return cls(calendar, rules, series([part.frame for part in parts]), seen | {"in_doubt": doubts["wind"]})
+        settled, in_doubt = series([part.frame for part in parts]), np.maximum(doubts["wind"], doubts.get("solar", 0))
+        return cls(calendar, rules, with_sun(settled, calendar), with_sun(seen, calendar) | {"in_doubt": in_doubt})
 
     def before(self, period: int) -> Known:
         """What was known just before a period started."""
@@ -100,6 +103,10 @@ class Timetable:
 
     def with_hindsight(self) -> Known:
         return Known(self.calendar, self.rules, self.seen, len(self.calendar.times))
+
+    def credit(self, plant: Plant, periods: slice) -> Vector | float | None:
+        """What the farm's contract pays. With no day-ahead price, the meter goes by the plant's own."""
+        return contract_credit(plant, self.settled["day_ahead"][periods]) if "day_ahead" in self.settled else None
 
     def gate_of(self, day: Day) -> int:
         """The period before which a day's bids must be made."""

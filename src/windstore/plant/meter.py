@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.plant.plant import Plant, Schedule
+from windstore.plant.plant import Plant, Schedule, contract_credit
 from windstore.plant.reserve import NO_RESERVE, Reserve
 from windstore.runtime.arrays import Vector
 
@@ -38,6 +38,7 @@ class Meter:
     """The series may have any shapes that broadcast together.
 
     What is exported beyond the `position` is paid the `price`. A shortfall costs the same, or its `shortfall_price`.
+    The wind earns `credit` beside the production credit: by default the contract's, if `price` is the day-ahead one.
     """
 
     plant: Plant
@@ -46,27 +47,43 @@ class Meter:
     reserve: Reserve = NO_RESERVE
     position: Vector | float = 0.0
     shortfall_price: Vector | None = None
+    credit: Vector | float | None = None
+
+    @cached_property
+    def varying_credit(self) -> Vector | float:
+        return contract_credit(self.plant, self.price) if self.credit is None else self.credit
+
+    @property
+    def _whole_credit(self) -> Vector | float:
+        return self.plant.production_credit + self.varying_credit
 
     @cached_property
     def _sources(self) -> list[_Source]:
         """The wind comes first, so that it is not spilt for nothing."""
         least, most = self.reserve.down - self.plant.import_limit, self.plant.export_limit - self.reserve.up
-        wind = _Source(self.wind - self._must_use, -self.plant.production_credit)
-        if self.shortfall_price is None:
-            return [wind, _Source(most - least, self.price)]
-        position = np.clip(self.position, least, most)
-        return [wind, _Source(most - position, self.price), _Source(position - least, self.shortfall_price)]
+        plant, wind = self.plant, _Source(self.wind - self._must_use, -self._whole_credit)
+        if self.shortfall_price is not None:
+            position = np.clip(self.position, least, most)
+            return [wind, _Source(most - position, self.price), _Source(position - least, self.shortfall_price)]
+        selling, buying = self.price - plant.export_fee, self.price + plant.import_fee
+        if not plant.import_fee + plant.export_fee:
+            return [wind, _Source(most - least, selling)]
+        balanced = np.clip(self.reserve.taken - self.reserve.given, least, most)
+        return [wind, _Source(most - balanced, selling), _Source(balanced - least, buying)]
 
     def cash(self, schedule: Schedule[Vector]) -> dict[str, Vector]:
         """What each period earns, by source of money."""
         plant, reserve = self.plant, self.reserve
-        surplus = schedule.export + reserve.given - reserve.taken - self.position
+        metered = schedule.export + reserve.given - reserve.taken
+        surplus = metered - self.position
         price = self.price if self.shortfall_price is None else np.where(surplus > 0, self.price, self.shortfall_price)
         hourly = {
             "realtime": price * surplus,
-            "credit": plant.production_credit * schedule.wind_used,
+            "credit": self._whole_credit * schedule.wind_used,
             "wear": -plant.degradation_cost * (schedule.discharge + reserve.given),
         }
+        if plant.import_fee or plant.export_fee:
+            hourly["fees"] = np.where(metered > 0, -plant.export_fee, plant.import_fee) * metered
         return {source: plant.step_hours * amount + 0.0 for source, amount in hourly.items()}
 
     def revenue(self, schedule: Schedule[Vector]) -> float:
@@ -79,8 +96,13 @@ class Meter:
         return least, np.minimum(store.charge_limit, self.wind + self.plant.import_limit) - reserve.down
 
     def trading_limits(self) -> tuple[Vector, Vector]:
-        """The same for a policy, which pushes no wind off the line, and stores what the line cannot carry."""
+        """The same for a policy, which pushes no wind off the line, and stores what the line cannot carry.
+
+        Under a strike price, wind may cost money to use, so the store is free to take its place.
+        """
         least, most = self.flow_limits()
+        if self.plant.strike_price is not None:
+            return np.minimum(least, most), most
         return np.minimum(np.maximum(least, self.wind + self.reserve.up - self.plant.export_limit), most), most
 
     def segments(self, least: Vector, most: Vector) -> Segments:
@@ -102,6 +124,10 @@ class Meter:
             marginal = np.where(flow > start, np.maximum(marginal, cost), marginal)
         forgone = (marginal - plant.degradation_cost) * plant.discharge_efficiency
         return np.where(flow > 0, marginal / plant.charge_efficiency, forgone)
+
+    def dearest(self) -> float:
+        """The most that a MWh at the meter costs or pays."""
+        return float(max(np.abs(source.cost).max() for source in self._sources))
 
     def wind_used(self, flow: Vector) -> Vector:
         return self._must_use + np.clip(flow - self._starts[0], 0, self._sources[0].power)

@@ -10,7 +10,7 @@ from windstore.plant.envelope import Envelope
 from windstore.plant.meter import Meter
 from windstore.plant.plant import Plant, accrual
 from windstore.plant.reserve import Reserve
-from windstore.plant.store import Steering
+from windstore.plant.store import Ladder, Steering
 from windstore.runtime.arrays import Vector
 
 
@@ -18,6 +18,7 @@ class Orders(NamedTuple):
     """For each period: charge while the level is below `fill_to`, and discharge while it is above `drain_to`.
 
     The flow stays between `least_flow` and `most_flow`. Wind is spilt where it would lose money at these prices.
+    Where fees or a contract give a period more than two thresholds, a `ladder` has them all.
     """
 
     fill_to: Vector
@@ -26,6 +27,7 @@ class Orders(NamedTuple):
     shortfall_price: Vector | None = None
     least_flow: Vector | float = -math.inf
     most_flow: Vector | float = math.inf
+    ladder: Ladder | None = None
 
 
 class State(NamedTuple):
@@ -48,7 +50,7 @@ def follow(
     steering = Steering(
         orders.fill_to, orders.drain_to, reserve.drift(store), falls, rises, low, high, income, owed, free
     )
-    levels, allowance = store.steer(steering, utmost, *state)
+    levels, allowance = store.steer(steering, utmost, *state, orders.ladder)
     return levels, State(float(levels[-1]), allowance)
 
 

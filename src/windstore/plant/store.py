@@ -4,6 +4,7 @@ A *flow* is charge less discharge, in MW at the meter. A store never does both a
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,6 +15,22 @@ from windstore.runtime.arrays import Vector
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
+
+
+class Ladder(NamedTuple):
+    """By period, in MWh: start `base` from the idle level, and take each of the `amounts` up to its target level."""
+
+    base: Vector
+    amounts: Vector
+    targets: Vector
+
+    @classmethod
+    def joined(cls, parts: Sequence["Ladder"]) -> "Ladder":
+        """For consecutive periods. Those with fewer rungs get empty ones."""
+        most = max(part.amounts.shape[1] for part in parts)
+        padded = [[np.pad(table, ((0, 0), (0, most - table.shape[1]))) for table in part[1:]] for part in parts]
+        amounts, targets = map(np.vstack, zip(*padded, strict=True))
+        return cls(np.concatenate([part.base for part in parts]), amounts, targets)
 
 
 class Steering(NamedTuple):
@@ -105,14 +122,22 @@ class Store:
         steering = Steering(fill_to, drain_to, 0.0, fall, rise, self.energy_min, self.energy_max, accrual)
         return self.steer(steering, np.column_stack([np.minimum(fall, 0), rise]), level, allowance)[0]
 
-    def steer(self, steering: Steering, utmost: Vector, level: float, allowance: float) -> tuple[Vector, float]:
-        """Internal: the levels, and the allowance left. To stay in range, it may fall and rise by the `utmost`."""
+    def steer(
+        self, steering: Steering, utmost: Vector, level: float, allowance: float, ladder: Ladder | None = None
+    ) -> tuple[Vector, float]:
+        """Internal: the levels, and the allowance left. To stay in range, it may fall and rise by the `utmost`.
+
+        A `ladder` takes the place of the two targets.
+        """
+        rungs = zip(*(column.tolist() for column in ladder), strict=True) if ladder else None
         columns = [column.tolist() for column in np.broadcast_arrays(*steering)]
         kept, has_budget = self.retention, math.isfinite(allowance + np.sum(steering.income))
         levels: list[float] = []
         for fill_to, drain_to, drift, fall, rise, low, high, income, owed, free in zip(*columns, strict=True):
             idle = kept * level + drift
             level = fill_to if idle < fill_to else drain_to if idle > drain_to else idle
+            if rungs:
+                level = _climbed(idle, *next(rungs))
             if level < idle + fall:
                 level = idle + fall
             if level > idle + rise:
@@ -127,3 +152,10 @@ class Store:
                 allowance += income - max(0.0, idle - level)
             levels.append(level)
         return np.array(levels, dtype=float), allowance
+
+
+def _climbed(idle: float, base: float, amounts: list[float], targets: list[float]) -> float:
+    level = idle + base
+    for amount, target in zip(amounts, targets, strict=True):
+        level = max(level, min(target, level + amount))
+    return level

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from windstore.plant.meter import Meter, Segments
+from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant, usable_energy
+from windstore.plant.store import Ladder
 from windstore.runtime.arrays import Vector
 
 _DEEPEST_HOURS = 96  # a store is planned as if it held at most this long at full power
@@ -84,6 +86,20 @@ def policy_segments(meter: Meter) -> Segments:
     for later in reversed(range(1, segments.costs.shape[-1])):
         segments.costs[..., later - 1] = np.minimum(segments.costs[..., later - 1], segments.costs[..., later])
     return segments
+
+
+def orders_at(meter: Meter, worth: Vector, levels: Vector) -> Orders:
+    """By period, from the `worth` of each cell between the `levels`, which may differ by period too."""
+    plant, periods = meter.plant, np.arange(len(worth))
+    levels = np.broadcast_to(levels, (len(worth), levels.shape[-1]))
+    to_fill, to_keep = break_even_points(meter, worth)
+    orders = Orders(levels[periods, to_fill], levels[periods, to_keep], np.asarray(meter.price))
+    if not (plant.import_fee or plant.export_fee or plant.strike_price is not None):
+        return orders
+    base, amounts, costs = policy_segments(meter)
+    is_charging = base[:, None] + amounts.cumsum(axis=1) - amounts / 2 > 0
+    paying = (worth[:, None] > (costs + np.where(is_charging, _TIE, -_TIE))[..., None]).sum(axis=-1)
+    return orders._replace(ladder=Ladder(base, amounts, levels[periods[:, None], paying]))
 
 
 def break_even_points(meter: Meter, worth: Vector) -> tuple[np.ndarray, np.ndarray]:

@@ -19,7 +19,7 @@ from windstore.series.typical import on_real_years
 
 FILL_RULES = ("interpolate", "previous", "zero")
 _KINDS = {"price": ("price",), "power": ("power", "energy", "share")}
-_RATED = ("wind", "forecast")  # the roles that a farm's rating bounds and scales
+_RATED = ("wind", "forecast", "solar")  # the roles that a farm's rating bounds and scales
 _SURELY_PER_UNIT = 10, 2 * DAY  # no farm of so many MW stays under 1 MW for so long
 
 
@@ -81,11 +81,15 @@ class Aligned:
 
 
 def read_aligned(
-    sources: Mapping[str, SeriesInput | Reading], alignment: Alignment | None = None, rating: float | None = None
+    sources: Mapping[str, SeriesInput | Reading],
+    alignment: Alignment | None = None,
+    rating: float | None = None,
+    solar_rating: float | None = None,
 ) -> Aligned:
     """Read series by their roles. A role that ends in "price" is a price, and any other a power.
 
     `rating` is the farm's size in MW, which bounds the roles wind and forecast and scales them if per unit.
+    `solar_rating` does the same for the role solar.
     """
     how = alignment or Alignment()
     readings = on_real_years([reading.on_even_periods() for reading in read_roles(sources).values()])
@@ -95,7 +99,8 @@ def read_aligned(
     edges = _shared_edges(readings, step, how)
     notes = [note for reading in readings for note in reading.notes]
     by_role = dict(zip(sources, readings, strict=True))
-    columns = {role: _resample(reading, edges, how, rating, notes) for role, reading in by_role.items()}
+    ratings = dict.fromkeys(sources, rating) | {"solar": solar_rating}
+    columns = {role: _resample(reading, edges, how, ratings[role], notes) for role, reading in by_role.items()}
     shares = [role for role, reading in by_role.items() if units.kind_of(reading.unit) == "share"]
     index = utc_index(edges[:-1]).tz_convert(readings[0].zone)
     return Aligned(
@@ -108,7 +113,7 @@ def read_aligned(
         described={role: _described(reading) for role, reading in by_role.items()},
         own_step_hours={role: reading.step / 3600 for role, reading in by_role.items()},
         currency=_shared_currency(readings),
-        per_unit=frozenset(role for role in shares if rating is None or role not in _RATED),
+        per_unit=frozenset(role for role in shares if ratings[role] is None or role not in _RATED),
         local_zone=local_zone(readings),
         published_late=frozenset(role for role, reading in by_role.items() if reading.is_imbalance_price),
     )
@@ -240,15 +245,19 @@ def _in_standard_unit(
     if kind == "share" and np.isfinite(top):
         values = values * top
         notes.append(f"{reading.source} is per unit, and was multiplied by the rating.")
+    elif spec.role == "solar" and np.isfinite(top) and reading.peak_mw not in (None, 0, top):
+        values = values * top / reading.peak_mw
+        notes.append(f"{reading.source} is for {1000 * reading.peak_mw:,g} kW of panels, and was scaled to {top:g} MW.")
     if not unit and np.isfinite(top) and units.looks_per_unit(reading.standard, top):
         notes.append(_doubt_on_unit(reading, top))
     outside = np.flatnonzero((values < 0) | (values > top * (1 + 1e-9)))
     if len(outside) and not clip:
+        flag = "--solar-rating" if spec.role == "solar" else "--rating"
         worst = values[outside[0]]
         limit = "below 0" if worst < 0 else f"above the rating of {top:g} MW"
         raise spec.error(
             f"the {spec.role} is {worst:g} MW at {iso(starts[outside[0]])}, {limit} ({len(outside):,} periods are out "
-            f"of range). Check {spec.option('unit')}, and that --rating is the whole farm's, "
+            f"of range). Check {spec.option('unit')}, and that {flag} is the whole farm's, "
             "or add --clip to cut such values off."
         )
     if len(outside):

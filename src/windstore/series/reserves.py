@@ -81,7 +81,7 @@ def read_reserve_prices(spec: Request, wanted: Names | None = None) -> ReservePr
 def tables_of(spec: Request) -> list[Table]:
     """Files with the same columns make one table."""
     groups: dict[tuple[str, ...], list[Part]] = defaultdict(list)
-    headless = []
+    headless: list[Part] = []
     for part in open_parts(spec):
         preamble = find_preamble(part, spec) if part.frame is None else None
         (groups[tuple(sorted(map(key, preamble.columns)))] if preamble else headless).append(part)

@@ -6,8 +6,6 @@ the two spends just the budget. What they earn at that price bounds the optimum,
 
 from typing import NamedTuple
 
-import numpy as np
-
 from windstore.methods.prescient.schedule import merit_schedule
 from windstore.plant.meter import Meter
 from windstore.plant.plant import Plant, Schedule, discharge_budget, with_extra_wear
@@ -33,14 +31,20 @@ class _Problem(NamedTuple):
     end: float | None
     budget: float
     exact: bool = True
+    credit: Vector | float | None = None
+
+    @property
+    def meter(self) -> Meter:
+        return Meter(self.plant, self.price, self.wind, credit=self.credit)
 
     def score(self, schedule: Schedule[Vector]) -> _Trial:
         excess = self.plant.step_hours * schedule.discharge.sum() - self.budget
-        return _Trial(schedule, Meter(self.plant, self.price, self.wind).revenue(schedule), excess)
+        return _Trial(schedule, self.meter.revenue(schedule), excess)
 
     def best_at(self, hurdle: float) -> _Trial:
         plant = with_extra_wear(self.plant, hurdle)
-        return self.score(merit_schedule(plant, self.price, self.wind, self.start, self.end, exact=self.exact))
+        problem = plant, self.price, self.wind, self.start, self.end
+        return self.score(merit_schedule(*problem, exact=self.exact, credit=self.credit))
 
     def bracket(self, tolerance: float) -> tuple[_Trial, _Trial, float]:
         """Schedules that spend more and less than the budget, and the hurdle at which both are best."""
@@ -48,7 +52,7 @@ class _Problem(NamedTuple):
         if spender.excess <= 0:
             return spender, spender, 0.0
         round_trip = self.plant.charge_efficiency * self.plant.discharge_efficiency
-        hurdle = 1 + 2 * (np.abs(self.price).max() + self.plant.production_credit) / round_trip
+        hurdle = 1 + 2 * self.meter.dearest() / round_trip
         saver = self.best_at(hurdle)
         for _ in range(_MOST_ROUNDS):
             if saver.excess >= 0:
@@ -62,10 +66,17 @@ class _Problem(NamedTuple):
 
 
 def proven_schedule(
-    plant: Plant, price: Vector, wind: Vector, initial_energy: float, final_energy: float | None = None
+    plant: Plant,
+    price: Vector,
+    wind: Vector,
+    initial_energy: float,
+    final_energy: float | None = None,
+    *,
+    credit: Vector | float | None = None,
 ) -> Schedule[Vector] | None:
     """The optimum with or without a budget, or None if it takes a solver to prove."""
-    problem = _Problem(plant, price, wind, initial_energy, final_energy, discharge_budget(plant, len(price)))
+    budget = discharge_budget(plant, len(price))
+    problem = _Problem(plant, price, wind, initial_energy, final_energy, budget, credit=credit)
     spender, saver, hurdle = problem.bracket(1e-10)
     if spender is saver:
         return spender.schedule
@@ -73,7 +84,7 @@ def proven_schedule(
         return None
     share = -saver.excess / (spender.excess - saver.excess) if saver.excess < 0 else 0.0
     levels = share * spender.schedule.level + (1 - share) * saver.schedule.level
-    mix = problem.score(Meter(plant, price, wind).schedule_along(levels, initial_energy))
+    mix = problem.score(problem.meter.schedule_along(levels, initial_energy))
     ceiling = problem.best_at(hurdle).worth_at(hurdle)
     return mix.schedule if ceiling - mix.revenue <= 1e-7 * (1 + abs(ceiling)) else None
 

@@ -19,9 +19,10 @@ def merit_schedule(
     final_energy: float | None = None,
     *,
     exact: bool = True,
+    credit: Vector | float | None = None,
 ) -> Schedule[Vector]:
     """Unless it must be `exact`, it skips the slow search for what refilling earns at negative prices."""
-    meter = Meter(plant, price, wind)
+    meter = Meter(plant, price, wind, credit=credit)
     least, most = meter.flow_limits()
     for period in np.flatnonzero(least > most + 1e-9)[:1]:
         raise nowhere_to_go(period)

@@ -9,7 +9,7 @@ from windstore.data import load_instance
 from windstore.data.components import as_array
 from windstore.methods.trading.problem import Prices, Rules, trading_data
 from windstore.models.trading import PLAN
-from windstore.plant.plant import Plant
+from windstore.plant.plant import Plant, contract_credit, has_contract
 from windstore.runtime.arrays import Vector
 from windstore.solvers.compiler import compile_instance, current_costs
 from windstore.solvers.highs import Resolver
@@ -55,14 +55,19 @@ def day_data(plant: Plant, rules: Rules, question: Question) -> dict[str, object
 
 def _with_a_calm(data: dict[str, object], prices: Prices) -> dict[str, object]:
     """A second scenario, which must be feasible and counts for nothing."""
-    return data | {
-        "SCENARIOS": ["expected", "calm"],
-        "probability": [1, 0],
-        "day_ahead_price": np.array([prices.day_ahead] * 2),
-        "realtime_price": np.array([prices.realtime] * 2),
-        "reserve_price": np.array([prices.reserve] * 2),
-        "wind": np.array([prices.wind, 0 * prices.wind]),
-    }
+    credit = {"credit": np.repeat(np.asarray(data["credit"]), 2, axis=0)} if "credit" in data else {}
+    return (
+        data
+        | credit
+        | {
+            "SCENARIOS": ["expected", "calm"],
+            "probability": [1, 0],
+            "day_ahead_price": np.array([prices.day_ahead] * 2),
+            "realtime_price": np.array([prices.realtime] * 2),
+            "reserve_price": np.array([prices.reserve] * 2),
+            "wind": np.array([prices.wind, 0 * prices.wind]),
+        }
+    )
 
 
 def solve_day(plant: Plant, rules: Rules, question: Question, settings: Settings) -> Answer:
@@ -116,6 +121,8 @@ class CompiledDay:
         _set_first(m.day_ahead_price, prices.day_ahead)
         _set_first(m.realtime_price, prices.realtime)
         _set_first(m.reserve_price, prices.reserve)
+        if has_contract(self.plant):
+            _set_first(m.credit, np.asarray(contract_credit(self.plant, prices.day_ahead)))
         m.energy_value.set_value(question.energy_value)
         m.degradation_cost.set_value(self.plant.degradation_cost + question.hurdle)
         self.solver.set_costs(current_costs(self.compiled, m.utility))

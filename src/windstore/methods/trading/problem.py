@@ -1,12 +1,11 @@
 """`trading` with one path of prices, from arrays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
 
-from windstore.plant.plant import Plant
+from windstore.plant.plant import Plant, contract_credit, has_contract, model_data
 from windstore.plant.reserve import Product
 from windstore.runtime.arrays import Vector
 
@@ -44,7 +43,9 @@ class Rules(NamedTuple):
 def trading_data(plant: Plant, rules: Rules, prices: Prices, level: float) -> dict[str, object]:
     """The model's data, with one scenario that is named expected."""
     names, periods = [product.name for product in rules.products], range(1, len(rules.clock) + 1)
-    data: dict[str, object] = asdict(plant)
+    data = model_data(plant)
+    if has_contract(plant):
+        data["credit"] = np.array([contract_credit(plant, prices.day_ahead)])
     data |= {name: {product.name: float(getattr(product, name)) for product in rules.products} for name in _PRODUCT}
     is_sold, latest = ~np.isnan(rules.durations), np.nan_to_num(rules.durations[-1])
     revised = np.argwhere(is_sold & (rules.durations != latest)).tolist()

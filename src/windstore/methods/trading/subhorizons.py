@@ -48,7 +48,7 @@ def _trading(plant: Plant, rules: Rules, prices: Prices, span: Span, with_positi
     periods = m.periods.value
     for bid in (m.position, m.award):
         span.weigh(program, compiled.columns(bid).reshape(periods, -1))
-    for flow in (m.wind_used, m.charge, m.discharge):
+    for flow in (m.wind_used, m.charge, m.discharge, m.imported):
         span.weigh(program, compiled.columns(flow).reshape(-1, periods).T)
     span.price_ends(program, *compiled.columns(m.level)[[0, periods]])
     cost, lower, upper = (np.r_[values, 0, 0] for values in (program.cost, program.lower, program.upper))

@@ -29,7 +29,7 @@ from windstore.policies.store_or_sell.market_chain import (
     fit_chain,
     reference_price,
 )
-from windstore.policies.worth import Stage, Transition, backwards, break_even_points, planned_depth, policy_segments
+from windstore.policies.worth import Stage, Transition, backwards, orders_at, planned_depth, policy_segments
 from windstore.runtime.arrays import Vector
 
 _CELLS = 16
@@ -114,10 +114,10 @@ def worth_before_the_end(
 
 def orders_for(policy: AdaptivePolicy, worth: Vector, now: Observed) -> Orders:
     plant = as_planned(policy.plant, policy.budget)
-    fill_to, drain_to = (policy.levels[cells] for cells in break_even_points(Meter(plant, now.price, now.wind), worth))
+    orders = orders_at(Meter(plant, now.price, now.wind), worth, policy.levels)
     # Without published prices, paying to make room is too much of a bet.
-    would_pay = (now.price < plant.degradation_cost) & plant.curtailment
-    return Orders(fill_to, np.where(would_pay, np.inf, drain_to), now.price)
+    would_pay = (now.price - plant.export_fee < plant.degradation_cost) & plant.curtailment
+    return orders._replace(least_flow=np.where(would_pay, 0, -np.inf))
 
 
 def _worth(plant: Plant, chain: MarketChain, levels: Vector) -> Vector:
@@ -143,7 +143,7 @@ def _backwards(plant: Plant, chain: MarketChain, levels: Vector, slope: Vector, 
     transition = Transition.of(levels, levels, base[:, 0], amounts[:, 0], by_slot.store.retention)
 
     def expectation(slot: int, slope: Vector) -> Vector:
-        return chain.price_moves[slot] @ (chain.wind_moves @ slope.reshape(len(slope), -1)).reshape(slope.shape)
+        return chain.price_moves[slot] @ (chain.wind_moves[slot] @ slope.reshape(len(slope), -1)).reshape(slope.shape)
 
     day = [Stage(partial(expectation, slot), transition, costs[slot] / unit) for slot in range(slots)]
     stages = (day[slot % slots] for slot in range(last_slot, last_slot - slots * _days_ahead(plant), -1))

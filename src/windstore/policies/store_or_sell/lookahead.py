@@ -10,6 +10,7 @@ from windstore.errors import InputError
 from windstore.markets.calendar import periods_in, time_of_day
 from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant
+from windstore.plant.store import Ladder
 from windstore.policies.budget import CycleBudget, as_planned, fit_budget
 from windstore.policies.store_or_sell.live import Observed, StoreOrSell, observe, wind_limit_for
 from windstore.policies.store_or_sell.outlook import PATTERN_DAYS, Outlook
@@ -80,7 +81,8 @@ class LookaheadPolicy(StoreOrSell):
         ]
         self.published = _still_needed(known, observed)
         fill_to, drain_to = np.concatenate([part[:2] for part in parts], axis=1)
-        return Orders(fill_to, drain_to, observed.price)
+        ladders = [part.ladder for part in parts if part.ladder]
+        return Orders(fill_to, drain_to, observed.price, ladder=Ladder.joined(ladders) if ladders else None)
 
     def cautions(self, observed: Observed) -> list[str]:
         known_until = self.published.end_stage * self.published.timetable.stage_seconds

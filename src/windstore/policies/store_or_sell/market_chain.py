@@ -25,6 +25,7 @@ MEMORY_HOURS = _LONG_HOURS + _RECENT_HOURS
 # Classes are finer at the top, because that is where a store earns.
 _PRICE_QUANTILES = [0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99]
 _RECENT_QUANTILES = [0.2, 0.45, 0.65, 0.8, 0.93]
+_DAILY_SHARE = 0.2  # of the output's variance
 _WIND_QUANTILES = [0.25, 0.5, 0.75]
 _HISTORY_DAYS = 365
 _HALF_LIFE_DAYS, _SHAPE_HALF_LIFE_DAYS = 90, 14
@@ -115,15 +116,23 @@ def fit_chain(history: Observed, reference: Vector, step_hours: float) -> Market
     overall = _rows_to_one(counts.sum(axis=0) + 1e-3 * _rows_to_one(np.bincount(states.price, weight, len(counts[0]))))
     hours_apart = (np.subtract.outer(np.arange(slots), np.arange(slots)) * 24 / slots + 12) % 24 - 12
     pooled = np.tensordot(np.exp(-0.5 * (hours_apart / _NEIGHBOUR_HOURS) ** 2), counts, axes=1)
-    wind_counts = _count_moves(states.wind, winds, lag, weight, np.zeros_like(slot), 1)[0]
     return MarketChain(
         classes,
         price=np.outer(shape, np.repeat(class_price, recents)),
         price_moves=_rows_to_one(pooled + _PRIOR_HOURS * overall),
         wind=_means(states.wind, history.wind, weight, winds),
-        wind_moves=_rows_to_one(wind_counts + 1e-3 * _rows_to_one(np.bincount(states.wind, weight, winds))),
+        wind_moves=_wind_moves(history.wind, states, lag, weight, slots),
         last_reference=float(reference[-1]),
     )
+
+
+def _wind_moves(wind: Vector, states: States, lag: int, weight: Vector, slots: int) -> Vector:
+    """By slot. They differ only if the time of day explains much of the output, as it does with sun."""
+    winds = len(_WIND_QUANTILES) + 1
+    counts = _count_moves(states.wind, winds, lag, weight, states.slot, slots)
+    overall = _rows_to_one(counts.sum(axis=0) + 1e-3 * _rows_to_one(np.bincount(states.wind, weight, winds)))
+    follows_the_sun = _means(states.slot, wind, weight, slots).var() > _DAILY_SHARE * wind.var()
+    return _rows_to_one(counts * follows_the_sun + _PRIOR_HOURS / slots * overall)
 
 
 def _slots(seconds: np.ndarray, step_hours: float) -> np.ndarray:

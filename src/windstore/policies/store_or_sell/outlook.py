@@ -15,12 +15,12 @@ import numpy as np
 from windstore.markets.calendar import periods_in
 from windstore.plant.meter import Meter
 from windstore.plant.operation import Orders
-from windstore.plant.plant import Plant
+from windstore.plant.plant import Plant, contract_credit
 from windstore.policies.gaps import REACH_HOURS
 from windstore.policies.store_or_sell.live import Observed
 from windstore.policies.store_or_sell.published import Published
 from windstore.policies.store_or_sell.surprises import Surprises
-from windstore.policies.worth import Stage, Transition, backwards, break_even_points, planned_depth, policy_segments
+from windstore.policies.worth import Stage, Transition, backwards, orders_at, planned_depth, policy_segments
 from windstore.runtime.arrays import Vector
 
 PATTERN_DAYS = 7
@@ -55,17 +55,18 @@ class Outlook:
         levels = plant.energy_min + depth * np.linspace(0, 1, _CELLS + 1)
         hours = _HOURS_AHEAD + 2 * depth / plant.store.discharge_limit
         stages = self.first_stage[:, None] + np.arange(2 + round(3600 * hours / self.published.timetable.stage_seconds))
-        guide = self._guide(stages)
-        worth = self._in_each_period(self._worth(plant, levels, stages, guide), guide, plant.step_hours)
-        to_fill, to_keep = break_even_points(Meter(plant, price, wind), worth)
-        return Orders(levels[to_fill], levels[to_keep], price)
+        day_ahead, guide = self._prices_ahead(stages)
+        worth = self._in_each_period(self._worth(plant, levels, stages, day_ahead, guide), guide, plant.step_hours)
+        reference = price if self.published.settles else day_ahead[self.plan, self.stage]
+        return orders_at(Meter(plant, price, wind, credit=contract_credit(plant, reference)), worth, levels)
 
-    def _guide(self, stages: np.ndarray) -> Vector:
-        """By plan and stage: the expected day-ahead price, with the regular gap."""
+    def _prices_ahead(self, stages: np.ndarray) -> tuple[Vector, Vector]:
+        """By plan and stage: the expected day-ahead price, and the same with the regular gap."""
         timetable = self.published.timetable
         lead = REACH_HOURS * periods_in(1, timetable.stage_hours)
         with_lead = stages[:, :1] + np.arange(-lead, stages.shape[1])
-        return self.surprises.gap.guide(self._expected_prices(with_lead), timetable.slots(with_lead))[:, lead:]
+        day_ahead = self._expected_prices(with_lead)
+        return day_ahead[:, lead:], self.surprises.gap.guide(day_ahead, timetable.slots(with_lead))[:, lead:]
 
     def _expected_prices(self, stages: np.ndarray) -> Vector:
         """By plan and stage: the published prices, and then the last week's mean day."""
@@ -83,12 +84,14 @@ class Outlook:
         guessed = np.take_along_axis(pattern, ahead % day, axis=1) + departure * fading
         return np.where(ahead < 0, published.price_in(stages), guessed)
 
-    def _worth(self, plant: Plant, levels: Vector, stages: np.ndarray, guide: Vector) -> Vector:
+    def _worth(self, plant: Plant, levels: Vector, stages: np.ndarray, day_ahead: Vector, guide: Vector) -> Vector:
         """The worth after each stage that is in use, by stage, wind state, plan, gap class and cell."""
         wind, gap = self.surprises.wind, self.surprises.gap
         by_stage = replace(plant, step_hours=self.published.timetable.stage_hours)
         prices = gap.prices(guide.T).reshape(stages.shape[1], 1, -1)
-        base, amounts, costs = policy_segments(Meter(by_stage, prices, wind.peak * wind.states[:, None] ** 2))
+        credit = contract_credit(plant, day_ahead.T.repeat(len(gap.means), axis=1)[:, None])
+        meter = Meter(by_stage, prices, wind.peak * wind.states[:, None] ** 2, credit=credit)
+        base, amounts, costs = policy_segments(meter)
         transition = Transition.of(levels, levels, base[:, 0], amounts[:, 0], by_stage.store.retention)
         moves = (1 - _IMPATIENCE) * wind.moves(wind.regression(self.published, stages, self.unknown_from[:, None]))
         moves[self.last_stage <= stages.T] = 0

@@ -105,11 +105,11 @@ class ThresholdPolicy(StoreOrSell):
         lucky = np.random.Generator(stream).random(len(price)) < self.sell_probability
         selling = (price > self.upper) | ((price > self.lower) & lucky)
         if plant.curtailment:
-            selling &= price >= 0
-        worth_the_wear = price > plant.degradation_cost if plant.degradation_cost else True
+            selling &= price >= plant.export_fee
+        worth_the_wear = price - plant.export_fee > plant.degradation_cost if plant.degradation_cost else True
         storing = ~selling
         if self.buys:
-            resale = (self.threshold - plant.degradation_cost) * plant.charge_efficiency * plant.discharge_efficiency
-            storing &= price < resale
+            sale = self.threshold - plant.export_fee - plant.degradation_cost
+            storing &= price + plant.import_fee < sale * plant.charge_efficiency * plant.discharge_efficiency
         fill_to, drain_to = np.where(storing, np.inf, 0), np.where(selling & worth_the_wear, 0, np.inf)
         return Orders(fill_to, drain_to, price, most_flow=np.inf if self.buys else observed.wind)

@@ -10,14 +10,14 @@ from windstore.markets.timetable import Known
 from windstore.plant.envelope import Envelope
 from windstore.plant.meter import Meter
 from windstore.plant.operation import Orders
-from windstore.plant.plant import Plant, with_extra_wear
+from windstore.plant.plant import Plant, contract_credit, with_extra_wear
 from windstore.plant.reserve import Reserve
 from windstore.policies.budget import fit_budget
 from windstore.policies.trading import forecast
 from windstore.policies.trading.bidders import Bidder, energy_value
 from windstore.policies.trading.realtime import fit_realtime
 from windstore.policies.trading.views import History
-from windstore.policies.worth import Stage, Transition, backwards, break_even_points, policy_segments
+from windstore.policies.worth import Stage, Transition, backwards, orders_at, policy_segments
 from windstore.runtime.arrays import Vector
 
 _GRID = np.linspace(0, 1, 17)
@@ -55,9 +55,9 @@ class Trader:
     def orders(self, known: Known, periods: slice) -> Orders:
         price, state = self.prices.sight(known, periods)
         stages = np.arange(periods.start, periods.stop) - self.stages.start
-        meter = Meter(self.as_planned, price, known["wind"][periods], self.reserve.at(stages))
-        to_fill, to_keep = break_even_points(meter, self.worth[stages, state])
-        return Orders(self.levels[stages + 1, to_fill], self.levels[stages + 1, to_keep], price)
+        credit = contract_credit(self.plant, known["day_ahead"][periods])
+        meter = Meter(self.as_planned, price, known["wind"][periods], self.reserve.at(stages), credit=credit)
+        return orders_at(meter, self.worth[stages, state], self.levels[stages + 1])
 
     def _learn(self, known: Known, situation: Situation) -> None:
         self.prices, self.hurdle = fit_realtime(known), hurdle(self.plant, known, situation.state.allowance)
@@ -68,12 +68,14 @@ class Trader:
         plant, prices = self.as_planned, self.prices.prices(known, self.stages)
         levels = self.levels = _grid(plant, self.reserve)
         wind, reserve = self._wind_from_now(len(prices))[:, None], self.reserve.at(np.arange(len(prices))[:, None])
-        base, amounts, costs = policy_segments(Meter(plant, prices, wind, reserve))
+        day_ahead = known["day_ahead"][self.stages]
+        meter = Meter(plant, prices, wind, reserve, credit=contract_credit(plant, day_ahead[:, None]))
+        base, amounts, costs = policy_segments(meter)
         lowest = base[:, 0] + self.reserve.drift(plant.store)
         moves = Transition.of(levels[:-1], levels[1:], lowest, amounts[:, 0], plant.store.retention)
         expectation = partial(np.matmul, self.prices.chain.moves)
         stages = [Stage(expectation, moves.at(stage), costs[stage]) for stage in reversed(range(len(costs)))]
-        last_day = known["day_ahead"][self.stages][-periods_in(24, plant.step_hours) :]
+        last_day = day_ahead[-periods_in(24, plant.step_hours) :]
         slope = energy_value(last_day) * _saleable_share(plant, levels[-1], hours_left)
         self.worth = np.array(list(backwards(np.tile(slope, (prices.shape[1], 1)), stages)))[::-1]
 

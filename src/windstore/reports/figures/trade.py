@@ -11,7 +11,7 @@ from windstore.studies.trade.result import TradeResult
 def draw(result: TradeResult) -> Figures:
     months, days = result.months, result.days
     sources = {"energy": months.day_ahead + months.get("realtime", 0), "wear": months.wear}
-    sources |= {name: months[name] for name in ("credit", "penalty") if name in months and months[name].any()}
+    sources |= {name: months[name] for name in ("credit", "fees", "penalty") if name in months and months[name].any()}
     sources |= {name: months[f"reserve_{name}"] for name in result.by_product}
     running = {name.replace("_", " "): days[name].cumsum() for name in result.profit if name in days}
     return {

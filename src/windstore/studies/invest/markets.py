@@ -11,7 +11,6 @@ from windstore.markets.replay import Policy, Run
 from windstore.methods.investment.subhorizons import selling_subhorizons
 from windstore.methods.subhorizons import Subhorizon
 from windstore.methods.trading.subhorizons import trading_subhorizons
-from windstore.plant.meter import Meter
 from windstore.plant.operation import require_operable
 from windstore.plant.plant import Plant, half_full, usable_energy
 from windstore.policies.auction.bidder import AuctionBidder
@@ -24,7 +23,7 @@ from windstore.policies.trading.trader import Trader
 from windstore.studies.invest.seasons import yearly_weights
 from windstore.studies.owner.basis import auction_basis, selling_basis, trading_basis
 from windstore.studies.owner.bidding import auction_flags, bidding_case, foresight
-from windstore.studies.owner.cases import USUAL_PUBLICATION, rating_of, selling_case
+from windstore.studies.owner.cases import USUAL_PUBLICATION, farm_size, rating_of, selling_case
 from windstore.studies.owner.options import Project
 from windstore.studies.owner.plants import plant_of
 
@@ -45,7 +44,7 @@ class Earning:
         bids, self.forecasts = self.policy in ("trading", "auction"), Forecasts()
         case = self.case = bidding_case(project, rating) if bids else selling_case(project, rating)
         self.plant, self.lessons = plant_of(project, rating, case.step_hours, case.has_farm), case.lessons()
-        require_operable(self.plant, rating * case.has_farm)
+        require_operable(self.plant, farm_size(project, case, rating))
         self.times = case.times.tz_localize(None)
         self.weights = yearly_weights(self.times, case.step_hours)
         self.price, self.wind = (case.timetable.settled[name][case.scored] for name in ("price", "wind"))
@@ -67,7 +66,9 @@ class Earning:
         run = self.case.replay(plant, self._policy(plant), start)
         # The farm spills on the same prices with the store as without it, so that its gains are not the store's.
         price = run.expected_price if self.case.timetable.rules.price_delay else self.price
-        schedule = Meter(plant, price, self.wind, run.reserve).schedule_along(run.schedule.level, start)
+        schedule = replace(self.case.meter(plant), price=price, reserve=run.reserve).schedule_along(
+            run.schedule.level, start
+        )
         alone = self.case.ledger(plant, self.case.farm_alone(plant, price))
         added = self.case.ledger(plant, run._replace(schedule=schedule)) - alone
         energy = np.sum([added.pop(market) for market in ("day_ahead", "realtime") if market in added], axis=0)
@@ -88,7 +89,7 @@ class Earning:
         """Bounds on the whole plant's yearly revenue. At each size, the highest of them holds."""
         case, plant = self.case, self.plant
         if not self.starts_half_full:
-            yield selling_subhorizons(plant, self.price, self.wind, self.weights)
+            yield selling_subhorizons(case.meter(plant), self.weights)
             return
         if self.policy == "auction":  # at one price, a position changes nothing
             yield trading_subhorizons(plant, *foresight(case), self.weights, with_position=False)

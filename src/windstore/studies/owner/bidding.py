@@ -57,13 +57,14 @@ class Files(NamedTuple):
     delay_minutes: float | None = None
     described: Mapping[str, str] | None = None
     reserves: Reserves | None = None
+    solar_rating: float | None = None
 
     @classmethod
     def of(cls, options: BiddingOptions, rating: float) -> "Files":
         sources = given_series(
             realtime_price=options.realtime_prices, price=options.prices, wind=options.wind, forecast=options.forecast
         )
-        delay = options.realtime_delay
+        sources, delay = sources | given_series(solar=options.solar), options.realtime_delay
         if options.example and (sources or options.reserves is not None or options.products is not None):
             raise InputError("Give --example, or your own files, but not both.")
         _refuse_other_markets_options(options)
@@ -80,12 +81,14 @@ class Files(NamedTuple):
         reserves, market = reserves_of(options), known_market(options.products)
         rules, zone = _rules(options, reserves.products), ZoneInfo(market.zone) if market else None
         alignment, with_reserves = options.alignment or Alignment(), sources | reserves.by_role()
-        return cls(with_reserves, rules, rating, alignment, zone, reserves.notes, delay, reserves=reserves)
+        return cls(
+            with_reserves, rules, rating, alignment, zone, reserves.notes, delay, None, reserves, options.solar_rating
+        )
 
     def read(self, *roles: str, alignment: Alignment | None = None) -> Aligned:
         """The series whose roles start so, or all of them."""
         chosen = {role: source for role, source in self.sources.items() if role.startswith(roles or "")}
-        given = read_aligned(chosen, alignment or self.alignment, self.rating)
+        given = read_aligned(chosen, alignment or self.alignment, self.rating, self.solar_rating)
         described = dict(self.described or given.described)
         return replace(given, local_zone=self.market_zone(given.local_zone), described=described)
 
@@ -101,7 +104,7 @@ class Files(NamedTuple):
         calendar = _calendar(parts, 1 if hourly else parts[0].own_step_hours["price"], last_day, self.rules)
         products = self.reserves.on_the_clock(calendar.zone) if self.reserves else self.rules.products
         roles: dict[str, str | list[str]] = {"price": "realtime_price", "day_ahead": "price", "wind": "wind"}
-        roles |= {"forecast": "forecast", "reserve": [role_of(product) for product in products]}
+        roles |= {"solar": "solar", "forecast": "forecast", "reserve": [role_of(product) for product in products]}
         if self.rules.is_auction_alone:
             roles["price"], delay, delay_notes = "price", 0, _late_price_notes(parts[0])
         else:

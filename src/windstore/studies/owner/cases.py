@@ -11,6 +11,7 @@ from windstore.markets.calendar import Calendar, time_of_day
 from windstore.markets.ledger import farm_alone, ledger
 from windstore.markets.replay import Policy, Run, replay
 from windstore.markets.timetable import MarketRules, Timetable
+from windstore.plant.meter import Meter
 from windstore.plant.plant import HOURS_PER_YEAR, Plant
 from windstore.policies.store_or_sell.refitting import Lessons
 from windstore.runtime.arrays import Vector
@@ -35,7 +36,7 @@ class Case:
 
     @property
     def has_farm(self) -> bool:
-        return any("wind" in part.frame for part in self.parts)
+        return any("wind" in part.frame or "solar" in part.frame for part in self.parts)
 
     @property
     def step_hours(self) -> float:
@@ -69,6 +70,11 @@ class Case:
     def ledger(self, plant: Plant, run: Run) -> pd.DataFrame:
         return ledger(plant, self.timetable, self.scored, run)
 
+    def meter(self, plant: Plant) -> Meter:
+        """On the real series of the scored periods."""
+        price, wind = (self.timetable.settled[name][self.scored] for name in ("price", "wind"))
+        return Meter(plant, price, wind, credit=self.timetable.credit(plant, self.scored))
+
     def farm_alone(self, plant: Plant, expected_price: Vector | None = None) -> Run:
         """It spills by the prices that a policy expected, or else by each period's own."""
         price = self.timetable.seen["price"][self.scored] if expected_price is None else expected_price
@@ -82,8 +88,16 @@ class Case:
 
 def rating_of(options: OwnerOptions, power_rating: float | None = None) -> float:
     """A store alone needs no rating if its line or its converter is given."""
-    usual = [EXAMPLE_RATING] if options.example else [options.export_limit, power_rating] * (options.wind is None)
+    if (options.solar is None) != (options.solar_rating is None):
+        raise InputError("--solar and --solar-rating go together.")
+    without_wind = [options.export_limit, options.solar_rating, power_rating] * (options.wind is None)
+    usual = [EXAMPLE_RATING] if options.example else without_wind
     return require_rating(next((size for size in (options.rating, *usual) if size is not None), None))
+
+
+def farm_size(options: OwnerOptions, case: Case, rating: float) -> float:
+    """The most that the wind and the sun can give together."""
+    return rating * any("wind" in part.frame for part in case.parts) + (options.solar_rating or 0)
 
 
 def selling_case(options: SellingOptions, rating: float) -> Case:
@@ -92,7 +106,7 @@ def selling_case(options: SellingOptions, rating: float) -> Case:
         raise InputError("--forecast needs --wind, and either --published-at or --day-ahead-prices.")
     given = _read(options, rating)
     calendar = Calendar(pd.DatetimeIndex(given.frame.index).tz_convert(given.local_zone), given.step_hours)
-    roles = {name: name for name in ("price", "wind", "forecast")}
+    roles = {name: name for name in ("price", "wind", "solar", "forecast")}
     if is_published:
         roles["day_ahead"] = "day_ahead_price" if "day_ahead_price" in given.frame else "price"
     rules = MarketRules(publication=time_of_day(options.published_at or USUAL_PUBLICATION, "--published-at"))
@@ -108,10 +122,11 @@ def _read(options: SellingOptions, rating: float) -> Aligned:
     sources = given_series(
         price=options.prices, wind=options.wind, day_ahead_price=options.day_ahead_prices, forecast=options.forecast
     )
+    sources |= given_series(solar=options.solar)
     if options.example == bool(sources) or not (options.example or "price" in sources):
         raise InputError("Give --prices, with --wind for a farm, or else --example for the bundled Danish year.")
     if not options.example:
-        return read_aligned(sources, options.alignment, rating)
+        return read_aligned(sources, options.alignment, rating, options.solar_rating)
     given = read_aligned(example_farm(rating), filling_gaps(options.alignment), rating)
     return replace(given, described=EXAMPLE_DESCRIBED)
 

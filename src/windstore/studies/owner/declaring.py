@@ -30,6 +30,7 @@ class Range(NamedTuple):
 AMOUNT = Range(lambda number: 0 <= number < math.inf, "a finite number, 0 or more")
 LIMIT = Range(lambda number: number >= 0, "a number, 0 or more")
 COUNT = Range(lambda number: 1 <= number < math.inf, "1 or more")
+MONEY = Range(math.isfinite, "a finite number")
 POSITIVE = Range(lambda number: 0 < number < math.inf, "a finite number above 0")
 FRACTION = Range(lambda number: 0 <= number <= 1, "a fraction from 0 to 1, so 0.08 for 8%")
 EFFICIENCY = Range(lambda number: 0 < number <= 1, "a fraction above 0, up to 1, as in 0.85")

@@ -11,6 +11,7 @@ from windstore.studies.owner.declaring import (
     EFFICIENCY,
     FRACTION,
     LIMIT,
+    MONEY,
     POSITIVE,
     RATE,
     Unstated,
@@ -41,6 +42,9 @@ class OwnerOptions:
     wind: SeriesInput | None = declare(
         None, "series", "files", "The farm's output. Without it, the store stands alone.", role="wind"
     )
+    solar: SeriesInput | None = declare(
+        None, "series", "files", "The output of solar panels behind the same connection.", role="solar"
+    )
     forecast: SeriesInput | None = declare(
         None, "series", "files", "The wind, as forecast a day ahead.", role="forecast"
     )
@@ -53,6 +57,9 @@ class OwnerOptions:
 
     rating: float | None = declare(
         None, "number", "plant", "The farm's size, and by default the grid connection.", unit="MW", allowed=POSITIVE
+    )
+    solar_rating: float | None = declare(
+        None, "number", "plant", "The panels' size, and without --rating the connection.", unit="MW", allowed=POSITIVE
     )
     export_limit: float | None = declare(None, "number", "plant", "The grid connection, if not the rating.", unit="MW")
     import_limit: float | None = declare(
@@ -73,8 +80,22 @@ class OwnerOptions:
     )
     degradation_cost: float = declare(0.0, "number", "costs", "Cost of each MWh discharged.", source=_LEFT_OUT)
     production_credit: float = declare(
-        0.0, "number", "terms", "Paid on each MWh of wind that is not spilt.", source=_LEFT_OUT
+        0.0, "number", "terms", "Paid on each MWh of wind or sun that is not spilt.", source=_LEFT_OUT
     )
+    strike_price: float | None = declare(
+        None, "number", "terms", "Each such MWh gets this less the day-ahead price.", allowed=MONEY, source=_LEFT_OUT
+    )
+    credit_lapses_below: float | None = declare(
+        None,
+        "number",
+        "terms",
+        "Neither is paid or owed where the day-ahead price is below this.",
+        unit="PRICE",
+        allowed=MONEY,
+        source=_LEFT_OUT,
+    )
+    import_fee: float = declare(0.0, "number", "costs", "For each MWh that comes in.", allowed=MONEY, source=_LEFT_OUT)
+    export_fee: float = declare(0.0, "number", "costs", "For each MWh that goes out.", allowed=MONEY, source=_LEFT_OUT)
 
 
 @dataclass(frozen=True, kw_only=True)

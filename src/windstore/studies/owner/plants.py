@@ -12,9 +12,7 @@ _WARRANTED_CYCLES = 730
 
 def plant_of(options: OwnerOptions, rating: float, step_hours: float, has_farm: bool) -> Plant:
     """With all but the store's size. A farm's connection is seldom granted for drawing power."""
-    if not has_farm and (options.production_credit or not options.curtailment):
-        option = "--production-credit" if options.production_credit else "--no-curtailment"
-        raise InputError(f"{option} is about a farm's wind. Give that with --wind, or leave the option out.")
+    _require_a_farm(options, has_farm)
     line = rating if options.export_limit is None else options.export_limit
     usual_imports = 0.0 if has_farm else line
     charging, discharging = _efficiencies(options)
@@ -30,7 +28,23 @@ def plant_of(options: OwnerOptions, rating: float, step_hours: float, has_farm: 
         energy_min=options.energy_min,
         production_credit=options.production_credit,
         cycles_per_year=options.cycles_per_year,
+        import_fee=options.import_fee,
+        export_fee=options.export_fee,
+        strike_price=options.strike_price,
+        credit_lapses_below=options.credit_lapses_below,
     )
+
+
+def _require_a_farm(options: OwnerOptions, has_farm: bool) -> None:
+    is_given = {
+        "--production-credit": bool(options.production_credit),
+        "--strike-price": options.strike_price is not None,
+        "--no-curtailment": not options.curtailment,
+    }
+    for flag in (flag for flag, given in is_given.items() if given and not has_farm):
+        raise InputError(f"{flag} is about a farm's wind or sun. Give that with --wind or --solar, or leave it out.")
+    if options.credit_lapses_below is not None and not options.production_credit and options.strike_price is None:
+        raise InputError("--credit-lapses-below needs a --production-credit or a --strike-price that could lapse.")
 
 
 def _efficiencies(options: OwnerOptions) -> tuple[float, float]:
@@ -67,4 +81,4 @@ def plant_notes(plant: Plant, has_farm: bool, cycles_per_year: float = 0.0) -> l
 
 def described(plant: Plant, *left_out: str) -> dict[str, object]:
     settings = asdict(plant) | {"power_rating": plant.store.charge_limit}
-    return {name: setting for name, setting in settings.items() if name not in left_out}
+    return {name: setting for name, setting in settings.items() if name not in left_out and setting is not None}

@@ -56,11 +56,12 @@ def reserves_of(options: BiddingOptions) -> Reserves:
         raise InputError(
             "A plant that holds reserve must be able to spill wind, to keep its line free. Allow curtailment."
         )
-    products = read_products(options.products)
+    notes: list[str] = []
+    products = read_products(options.products, notes)
     spec = Request.of(options.reserves, "reserve:price")
     found = read_reserve_prices(spec, {product.name: OTHER_NAMES.get(product.name, ()) for product in products})
     sold = [product for product in products if product.name in found.readings]
-    notes = [_PAID_AS_BID] * any(product.name.lower().startswith("afrr") for product in sold)
+    notes += [_PAID_AS_BID] * any(product.name.lower().startswith("afrr") for product in sold)
     if lacking := [product.name for product in products if product not in sold]:
         has = listing(found.names_found, 12)
         notes.append(f"{spec.name} has no prices for {listing(lacking)}, so none of that was offered. It has {has}.")

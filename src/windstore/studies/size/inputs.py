@@ -61,7 +61,7 @@ def from_series(
         notes.append(f"The wind is scaled to {100 * wind_share:g}% of the load's energy (--wind-share).")
     notes.append("Unless --set says otherwise, the store costs $250/kWh and $300/kW, returns 95%, and lasts 20 years.")
     units: dict[str, object] = (
-        {name: PAPER_FLEET[name] for name in PAPER_FLEET.columns} if fleet is None else read_fleet(fleet)
+        {name: PAPER_FLEET[name] for name in PAPER_FLEET.columns} if fleet is None else read_fleet(fleet, notes)
     )
     days = {"step_hours": given.step_hours, "SCENARIOS": dates, "demand": demand, "wind": blown}
     return days | units | SIZING_STORE, notes, named_facts(described)

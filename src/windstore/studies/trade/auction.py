@@ -8,7 +8,6 @@ import pandas as pd
 from windstore.markets.calendar import Calendar, Day
 from windstore.markets.clearing import Blocks
 from windstore.methods.prescient.bound import best_schedule
-from windstore.plant.meter import Meter
 from windstore.plant.plant import Plant, half_full
 from windstore.solvers.program import Settings
 from windstore.studies.owner.cases import Case
@@ -16,8 +15,8 @@ from windstore.studies.owner.cases import Case
 
 def energy_bound(plant: Plant, case: Case, settings: Settings) -> float:
     """What the plant earns without reserve if it foresees the prices and the wind, from half full."""
-    price, wind = (case.timetable.settled[name][case.scored] for name in ("price", "wind"))
-    return Meter(plant, price, wind).revenue(best_schedule(plant, price, wind, settings, half_full(plant))[0])
+    meter = case.meter(plant)
+    return meter.revenue(best_schedule(meter, settings, half_full(plant))[0])
 
 
 def blocks_table(calendar: Calendar, offered: Sequence[tuple[Day, Blocks]]) -> pd.DataFrame:

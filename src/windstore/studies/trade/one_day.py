@@ -22,6 +22,7 @@ from windstore.runtime.internal import INTERNAL
 from windstore.series import Aligned, Reading
 from windstore.series.align import local_zone, read_roles
 from windstore.series.grid import iso
+from windstore.series.typical import on_real_years
 from windstore.solvers.program import Settings
 from windstore.studies.owner.basis import clock_time
 from windstore.studies.owner.bidding import LEAST_DAYS, Files
@@ -73,7 +74,7 @@ def case_until_gate(options: TradeOptions, rating: float) -> Case:
     gate, usual = files.rules.gate or 0, MarketRules().publication
     if options.published_at != TradeOptions.published_at and gate <= usual != files.rules.publication:
         raise InputError("Bids are made before the prices come out, so --published-at goes with a backtest, not --day.")
-    readings = read_roles(files.sources)
+    readings = dict(zip(files.sources, on_real_years(list(read_roles(files.sources).values())), strict=True))
     files = files._replace(sources=readings)
     zone, metered = (
         files.market_zone(local_zone(list(readings.values()))),
@@ -100,8 +101,8 @@ def case_until_gate(options: TradeOptions, rating: float) -> Case:
         return replace(files.read(*roles, alignment=span), local_zone=zone)
 
     parts = [until(min(end, moment(0)), "price", "reserve")]
-    if {"realtime_price", "wind"} & set(files.sources):
-        parts.append(until(min(end, moment(gate - DAY)), "realtime_price", "wind"))
+    if {"realtime_price", "wind", "solar"} & set(files.sources):
+        parts.append(until(min(end, moment(gate - DAY)), "realtime_price", "wind", "solar"))
     # The forecast is for the day itself, so the history's end does not cut it.
     return files.case(parts + ([until(moment(DAY), "forecast")] if "forecast" in files.sources else []), date)
 

@@ -11,7 +11,7 @@ from windstore.markets.replay import Policy, Run
 from windstore.methods.subhorizons import suits_interior_point
 from windstore.methods.trading.problem import trading_data
 from windstore.plant.operation import require_operable
-from windstore.plant.plant import Plant, half_full, usable_energy
+from windstore.plant.plant import Plant, half_full, has_contract, usable_energy
 from windstore.policies.auction.bidder import AuctionBidder
 from windstore.policies.auction.forecast import Forecasts, last_day
 from windstore.policies.trading import views
@@ -25,7 +25,7 @@ from windstore.studies.facts import named_facts
 from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.owner.basis import auction_basis, clock_time, trading_basis
 from windstore.studies.owner.bidding import auction_notes, bidding_case, foresight
-from windstore.studies.owner.cases import Case, fallback_notes, rating_of
+from windstore.studies.owner.cases import Case, fallback_notes, farm_size, rating_of
 from windstore.studies.owner.declaring import taking
 from windstore.studies.owner.options import TradeOptions
 from windstore.studies.owner.plants import described, plant_notes, plant_of
@@ -54,7 +54,7 @@ def trade(options: TradeOptions) -> TradeResult | BidsResult:
     case = bidding_case(options, rating) if options.day is None else case_until_gate(options, rating)
     plant = plant_of(options, rating, case.step_hours, case.has_farm)
     plant = replace(plant, power_rating=power, energy_capacity=capacity)
-    require_operable(plant, rating * case.has_farm)
+    require_operable(plant, farm_size(options, case, rating))
     result = _run(plant, case, options, settings)
     cycles = result.cycles_per_year if isinstance(result, TradeResult) else 0.0
     market: dict[str, object] = {
@@ -107,7 +107,7 @@ def _backtest(plant: Plant, case: Case, blocks: int, settings: Settings) -> Trad
     markets = money[["day_ahead", "penalty" if is_alone else "realtime"]].assign(
         reserve=products.sum(axis=1), wear=money.wear
     )
-    markets = markets.join(money.credit) if plant.production_credit else markets
+    markets = markets.join(money.filter(["credit"] * bool(plant.production_credit or has_contract(plant)) + ["fees"]))
     cycles = float(run.delivered(plant).sum()) / plant.discharge_efficiency / usable_energy(plant)
     fallback_days = sorted({day for one in runs.values() for day in one.fallback_days})
     return TradeResult(

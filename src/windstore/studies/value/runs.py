@@ -72,8 +72,7 @@ def compare(
     settings: Settings,
     plant: Plant,
 ) -> Comparison:
-    price, wind = (case.timetable.settled[name][case.scored] for name in ("price", "wind"))
-    prescient, method = best_schedule(plant, price, wind, settings)
+    prescient, method = best_schedule(case.meter(plant), settings, plant.energy_min)
     policies: dict[str, Policy] = {
         "threshold": refitting.FixedThreshold(plant, lessons, threshold),
         "adaptive": refitting.RefittedAdaptive(plant, lessons, refit_days),

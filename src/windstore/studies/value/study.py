@@ -13,7 +13,7 @@ from windstore.solvers.program import Settings
 from windstore.studies.facts import named_facts
 from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.owner.basis import selling_basis
-from windstore.studies.owner.cases import rating_of, selling_case
+from windstore.studies.owner.cases import farm_size, rating_of, selling_case
 from windstore.studies.owner.declaring import taking
 from windstore.studies.owner.options import ValueOptions
 from windstore.studies.owner.plants import described, plant_notes, plant_of
@@ -34,9 +34,10 @@ def value(options: ValueOptions) -> ValueResult:
     settings, rating = Settings(options.solver, options.time_limit), rating_of(options, options.power_rating)
     case = selling_case(options, rating)
     base = replace(plant_of(options, rating, case.step_hours, case.has_farm), power_rating=options.power_rating)
-    require_operable(base, rating * case.has_farm)
+    most_output = farm_size(options, case, rating)
+    require_operable(base, most_output)
     refit_days = min(options.refit_days, 1e6)
-    fitting = Fitting(refit_days, options.statistics, options.seed, rating if case.has_farm else base.export_limit)
+    fitting = Fitting(refit_days, options.statistics, options.seed, most_output or base.export_limit)
     fitting.check(case)
     lessons, start = case.lessons(), case.scored.start
     threshold = fitting.threshold(base, lessons.history(case.timetable.before(start), start))
