@@ -106,6 +106,15 @@ def joining(base, start="2024-01-14", end="2024-01-18"):
     ]
 
 
+def at_the_meter(base):
+    return [
+        *changes(f"{base} --import-limit 5", "--import-fee 30", "--export-fee 2", "--strike-price 20"),
+        *changes(f"{base} --production-credit 30", "--credit-lapses-below 1000"),
+        *refuses(base, {"--solar-rating 10": "go together"}),
+        *series(f"{base} --solar sun.csv --solar-rating 10", solar=("solar", "sun.csv")),
+    ]
+
+
 def without_series(base):
     words = "--timezone UTC", "--fill zero", "--overlap", "--clip", "--start 2024-01-14", "--end 2024-01-18"
     return refuses(base, dict.fromkeys((*words, "--step-minutes 60"), "none is given"))
@@ -263,10 +272,13 @@ CASES = [
     *with_the_example("value --example --end 2021-01-03 --step-minutes 360 --capacity 0"),
     *solving(f"{VALUE} --solver highs"),
     *parallel(VALUE),
+    *changes(VALUE, "--currency EUR"),
     # trade
+    *changes(TRADE, "--currency EUR"),
     *changes(TRADE, "--power-rating 1", "--capacity 6", "--export-limit 1", "--import-limit 1", "--round-trip 0.8"),
     *changes(TRADE, "--degradation-cost 5", "--gate 00:00", "--efficiency 0.8", "--charge-efficiency 0.8"),
     *changes(TRADE, "--realtime-delay 60"),
+    *(case for base in (VALUE, f"{TRADE} {FARM}", INVEST) for case in at_the_meter(base)),
     *changes(TRADE, "--self-discharge 0.01", "--energy-min 5", "--cycles-per-year 50"),
     *changes(f"{TRADE} {FARM}", "--production-credit 5", "--no-curtailment"),
     *changes(f"{TRADE} {FARM} --no-curtailment", "--curtailment"),
@@ -290,6 +302,7 @@ CASES = [
     *solving(f"{AUCTION} --solver highs"),
     *parallel(TRADE),
     # invest
+    *changes(INVEST, "--currency EUR"),
     *changes(INVEST, "--project project.toml", "--published-at 13:00", "--train-days 2", "--rating 20"),
     *changes(INVEST, "--export-limit 5", "--import-limit 2", "--power-rating 1", "--capacity 6", "--round-trip 0.7"),
     *changes(INVEST, "--self-discharge 0.01", "--cycles-per-year 50", "--degradation-cost 5", "--fade 0.02"),

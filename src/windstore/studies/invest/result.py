@@ -40,6 +40,8 @@ class InvestResult(Result):
     shown: dict[str, float]
     cash_flow: CashFlow = field(repr=False)
     years: pd.DataFrame = field(repr=False)
+    months: pd.DataFrame = field(repr=False)
+    weeks: pd.DataFrame = field(repr=False)
     sensitivities: pd.DataFrame = field(repr=False)
     cycle_depths: pd.DataFrame = field(repr=False)
     assumptions: pd.DataFrame = field(repr=False)
@@ -82,7 +84,7 @@ class InvestResult(Result):
         return {"sizes": self.rows, "cash_flow": self.cash_flow.table} | super().tables()
 
     def _summary(self) -> dict[str, object]:
-        tables = {name: table for name, table in self.tables().items() if name != "sizes"}
+        tables = {name: table for name, table in self.tables().items() if name not in ("sizes", "weeks")}
         returns = {"payback_years": self.cash_flow.payback_years, "cost_per_mwh": self.cash_flow.cost_per_mwh}
         return {"best": self.best} | super()._summary() | self._values("currency", "rows") | tables | returns
 

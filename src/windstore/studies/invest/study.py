@@ -13,6 +13,7 @@ from windstore.series import SeriesInput
 from windstore.studies.facts import named_facts
 from windstore.studies.invest import terms
 from windstore.studies.invest.markets import UNPUBLISHED, Earning
+from windstore.studies.invest.operation import months_and_weeks
 from windstore.studies.invest.project import load_project, with_changes
 from windstore.studies.invest.result import InvestResult
 from windstore.studies.invest.search import Search, first_sizes
@@ -22,6 +23,7 @@ from windstore.studies.invest.trials import DEPTHS, Outcome, Size, Trials, cycle
 from windstore.studies.owner.basis import UNEARNABLE, saw_too_early
 from windstore.studies.owner.bidding import auction_notes
 from windstore.studies.owner.cases import USUAL_PUBLICATION, fallback_notes
+from windstore.studies.owner.currency import named_currency
 from windstore.studies.owner.declaring import checked
 from windstore.studies.owner.options import Project
 from windstore.studies.owner.plants import described, plant_notes
@@ -49,6 +51,7 @@ def invest(
     terms.check_terms(project)
     earning = Earning(project)
     case, trials = earning.case, Trials(earning)
+    currency = named_currency(project, case)
     if not earning.plant.export_limit:
         raise InputError("--export-limit is 0, so no store could sell anything.")
     if not trials.add(first_sizes(project, earning.plant.export_limit)):
@@ -60,6 +63,7 @@ def invest(
     sizes, shown = [outcome.candidate for outcome in trials.outcomes.values()], _featured(project, trials)
     rows = pd.DataFrame([_row(project, size) for size in (Candidate(0.0, 0.0, 0.0), *sizes)])
     years, flows = _years(project, earning, shown), terms.flows(project, shown.candidate)
+    months, weeks = months_and_weeks(trials, Size(*shown.candidate[:2]))
     return InvestResult(
         rows=rows,
         grid_sizes=grid_sizes,
@@ -72,19 +76,21 @@ def invest(
         shown=_row(project, shown.candidate),
         cash_flow=flows,
         years=years,
+        months=months,
+        weeks=weeks,
         sensitivities=terms.sensitivities(project, shown.candidate),
         cycle_depths=_cycle_depths(earning, shown),
         assumptions=terms.assumptions(project, earning.policy == "auction"),
         project=project,
-        currency=case.parts[0].currency,
+        currency=currency,
         notes=(
             *_evidence_notes(years),
             *plant_notes(earning.plant, case.has_farm, shown.candidate.cycles),
             *fallback_notes(sorted({day for outcome in trials.outcomes.values() for day in outcome.fallback_days})),
             *auction_notes(case, earning.blocks, shown.by_year),
             *_edge_notes(rows),
-            *_break_even_notes(project, sizes, shown.candidate, case.parts[0].currency),
-            *_cost_notes(project, case.parts[0].currency),
+            *_break_even_notes(project, sizes, shown.candidate, currency),
+            *_cost_notes(project, currency),
             *terms.ageing_notes(project),
             *flows.notes,
             *case.notes,

@@ -68,14 +68,15 @@ class Trials:
         """Whether any was new. Those too small to have a floor and to hold it are left out."""
         power, energy = self.least
         possible = (size for size in sizes if size.power > power and size.energy > energy and size not in self.outcomes)
-        stand_ins = {size: self._stand_in(size) for size in possible}
+        stand_ins = {size: self.stand_in(size) for size in possible}
         new = (size for size in stand_ins.values() if size not in self._runs)
         tasks = {f"{size.power!r} MW and {size.energy!r} MWh": size for size in new}
         self._runs |= dict(zip(tasks.values(), run_all(partial(_run, self.earning), tasks, "Sizes"), strict=True))
         self.outcomes |= {size: self._runs[stand_in].scaled(size) for size, stand_in in stand_ins.items()}
         return bool(stand_ins)
 
-    def _stand_in(self, size: Size) -> Size:
+    def stand_in(self, size: Size) -> Size:
+        """The size that is run for this one."""
         return Size.lasting(self.free_power, size.hours) if size.power <= self.free_power else size
 
 

@@ -54,6 +54,9 @@ class OwnerOptions:
         None, "text", "market", "When tomorrow's prices come out. Alone, it says that --prices are those.", unit="HH:MM"
     )
     train_days: float | None = declare(None, "number", "market", "Days at the start that are only learnt from.")
+    currency: str | None = declare(
+        None, "text", "market", "Names the money, as in EUR, if the files do not. Nothing is converted.", unit="CODE"
+    )
 
     rating: float | None = declare(
         None, "number", "plant", "The farm's size, and by default the grid connection.", unit="MW", allowed=POSITIVE

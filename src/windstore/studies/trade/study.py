@@ -26,6 +26,7 @@ from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.owner.basis import auction_basis, clock_time, trading_basis
 from windstore.studies.owner.bidding import auction_notes, bidding_case, foresight
 from windstore.studies.owner.cases import Case, fallback_notes, farm_size, rating_of
+from windstore.studies.owner.currency import named_currency
 from windstore.studies.owner.declaring import taking
 from windstore.studies.owner.options import TradeOptions
 from windstore.studies.owner.plants import described, plant_notes, plant_of
@@ -52,6 +53,7 @@ def trade(options: TradeOptions) -> TradeResult | BidsResult:
     settings, (power, capacity) = Settings(options.solver, options.time_limit), _size(options)
     rating = rating_of(replace(options, example=False), power)
     case = bidding_case(options, rating) if options.day is None else case_until_gate(options, rating)
+    currency = named_currency(options, case)
     plant = plant_of(options, rating, case.step_hours, case.has_farm)
     plant = replace(plant, power_rating=power, energy_capacity=capacity)
     require_operable(plant, farm_size(options, case, rating))
@@ -66,7 +68,7 @@ def trade(options: TradeOptions) -> TradeResult | BidsResult:
     return replace(
         result,
         notes=(*case.notes, *plant_notes(plant, case.has_farm, cycles), *result.notes),
-        currency=case.parts[0].currency,
+        currency=currency,
         inputs=tuple(named_facts(case.described | described(plant) | market)),
     )
 

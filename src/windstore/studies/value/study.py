@@ -14,6 +14,7 @@ from windstore.studies.facts import named_facts
 from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.owner.basis import selling_basis
 from windstore.studies.owner.cases import farm_size, rating_of, selling_case
+from windstore.studies.owner.currency import named_currency
 from windstore.studies.owner.declaring import taking
 from windstore.studies.owner.options import ValueOptions
 from windstore.studies.owner.plants import described, plant_notes, plant_of
@@ -33,6 +34,7 @@ def value(options: ValueOptions) -> ValueResult:
     """
     settings, rating = Settings(options.solver, options.time_limit), rating_of(options, options.power_rating)
     case = selling_case(options, rating)
+    currency = named_currency(options, case)
     base = replace(plant_of(options, rating, case.step_hours, case.has_farm), power_rating=options.power_rating)
     most_output = farm_size(options, case, rating)
     require_operable(base, most_output)
@@ -52,7 +54,7 @@ def value(options: ValueOptions) -> ValueResult:
         train_days=case.train_days,
         basis=selling_basis(case),
         threshold_price=threshold.threshold,
-        currency=case.parts[0].currency,
+        currency=currency,
         filled=case.parts[0].filled,
         notes=(*case.notes, *plant_notes(base, case.has_farm, cycles)),
         inputs=tuple(named_facts(case.described | described(base, "energy_capacity") | fitting._asdict())),
