@@ -352,6 +352,7 @@ def write_series(folder):
         "down": np.minimum(price, realtime),
         "reserves": random.uniform(5, 30, 76),
         "wind": wind,
+        "sun": wind,
         "forecast": (wind + random.normal(0, 1, 76)).clip(0, 10),
         "load": np.tile([80, 120, 100, 140], 19) + random.normal(0, 5, 76),
         "speed": wind + 2,
