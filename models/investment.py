@@ -39,6 +39,9 @@ def create_model() -> pyo.AbstractModel:
     m.price = pyo.Param(*ST, domain=pyo.Reals, doc="Price of energy [$/MWh]")
     m.wind = pyo.Param(*ST, domain=amount, default=0, doc="Wind available [MW]")
     m.production_credit = pyo.Param(domain=amount, default=0, doc="Paid on the wind used [$/MWh]")
+    m.credit = pyo.Param(*ST, domain=pyo.Reals, default=0, doc="Added to production_credit [$/MWh]")
+    m.import_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what comes in through the meter [$/MWh]")
+    m.export_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what goes out through the meter [$/MWh]")
     m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
     m.export_limit = pyo.Param(domain=amount, doc="Most that the grid takes [MW]")
     m.import_limit = pyo.Param(domain=amount, default=0, doc="Most that the grid gives [MW]")
@@ -72,6 +75,7 @@ def create_model() -> pyo.AbstractModel:
     )
     m.charge = pyo.Var(*ST, domain=amount, doc="Charging power [MW]")
     m.discharge = pyo.Var(*ST, domain=amount, doc="Discharging power [MW]")
+    m.imported = pyo.Var(*ST, domain=amount, dense=False, doc="Power bought, under fees [MW]")
     m.level = pyo.Var(
         m.SCENARIOS, m.INSTANTS, domain=amount, bounds=(m.energy_min, None), doc="Level after a period [MWh]"
     )
@@ -81,11 +85,17 @@ def create_model() -> pyo.AbstractModel:
     def capital(m: Any) -> Any:
         return m.energy_cost * m.energy_capacity + m.power_cost * m.power_rating
 
+    @m.Expression(m.SCENARIOS, doc="A year's fees at the meter, for the whole plant [$]")
+    def fee_cost(m: Any, s: Any) -> Any:
+        on_exports = m.export_fee * sum(export(m, s, t) for t in m.PERIODS) if m.export_fee.value else 0
+        on_imports = fee_spread(m) * sum(m.imported[s, t] for t in m.PERIODS) if fee_spread(m) else 0
+        return hours_a_year(m) * (on_exports + on_imports)
+
     @m.Expression(m.SCENARIOS, doc="What the store adds to a year's revenue [$]")
     def added(m: Any, s: Any) -> Any:
-        sales = sum(m.price[s, t] * export(m, s, t) + m.production_credit * m.wind_used[s, t] for t in m.PERIODS)
+        sales = sum(m.price[s, t] * export(m, s, t) + whole_credit(m, s, t) * m.wind_used[s, t] for t in m.PERIODS)
         wear = m.degradation_cost * sum(m.discharge[s, t] for t in m.PERIODS)
-        return hours_a_year(m) * (sales - wear - sum(farm_alone(m, s, t) for t in m.PERIODS))
+        return hours_a_year(m) * (sales - wear - sum(farm_alone(m, s, t) for t in m.PERIODS)) - m.fee_cost[s]
 
     @m.Expression(doc="Expected yearly revenue from the store [$]")
     def revenue(m: Any) -> Any:
@@ -125,6 +135,10 @@ def create_model() -> pyo.AbstractModel:
         withdrawn = hours_a_year(m) * sum(m.discharge[s, t] for t in m.PERIODS) / m.discharge_efficiency
         return withdrawn <= m.cycles_per_year * (m.energy_capacity - m.energy_min)
 
+    @m.Constraint(*ST, doc="(8) A negative export is an import")
+    def imports(m: Any, s: Any, t: int) -> Any:
+        return m.imported[s, t] >= -export(m, s, t) if fee_spread(m) else pyo.Constraint.Skip
+
     # Read by windstore; plain Pyomo ignores it.
     m.review_solution = "investment"
     return m
@@ -135,9 +149,14 @@ def export(m: Any, s: Any, t: int) -> Any:
     return m.wind_used[s, t] + m.discharge[s, t] - m.charge[s, t]
 
 
+def whole_credit(m: Any, s: Any, t: int) -> float:
+    """What a MWh of wind earns for being used."""
+    return m.production_credit.value + m.credit[s, t]
+
+
 def farm_alone(m: Any, s: Any, t: int) -> float:
     """What the wind earns in an hour with no store. If it may be, it is spilt where selling would lose money."""
-    paid = m.price[s, t] + m.production_credit.value
+    paid = m.price[s, t] - m.export_fee.value + whole_credit(m, s, t)
     return (max(0, paid) if m.curtailment.value else paid) * min(m.wind[s, t], m.export_limit.value)
 
 
@@ -151,8 +170,15 @@ def annuity(m: Any) -> float:
     return sum((1 + m.discount_rate.value) ** -year for year in range(1, int(m.lifetime_years.value) + 1))
 
 
+def fee_spread(m: Any) -> float:
+    """How much more a MWh costs to buy than it earns when sold. Only if that is above 0 is `imported` needed."""
+    return m.import_fee.value + m.export_fee.value
+
+
 def check_data(m: Any) -> None:
     """Refuse the mistakes that the parameters' domains cannot catch."""
+    if fee_spread(m) < 0:
+        raise ValueError(f"import_fee + export_fee = {fee_spread(m):g}, and must be 0 or more")
     for efficiency in (m.charge_efficiency, m.discharge_efficiency):
         if efficiency.value == 0:
             raise ValueError(f"{efficiency.name} = 0, and must be above 0")

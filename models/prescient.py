@@ -33,6 +33,9 @@ def create_model() -> pyo.AbstractModel:
     m.import_limit = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Most that the grid gives [MW]")
     m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
     m.production_credit = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Paid on the wind used [$/MWh]")
+    m.credit = pyo.Param(m.PERIODS, domain=pyo.Reals, default=0, doc="Added to production_credit [$/MWh]")
+    m.import_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what comes in through the meter [$/MWh]")
+    m.export_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what goes out through the meter [$/MWh]")
 
     # Data: the store
     m.energy_capacity = pyo.Param(domain=pyo.NonNegativeReals, default=math.inf, doc="Capacity [MWh]")
@@ -65,6 +68,7 @@ def create_model() -> pyo.AbstractModel:
     m.discharge = pyo.Var(m.PERIODS, bounds=lambda m, t: (0, most_discharge(m, t)), doc="Discharging power [MW]")
     m.level = pyo.Var(m.PERIODS, bounds=(m.energy_min, m.energy_capacity), doc="Level after a period [MWh]")
     m.export = pyo.Var(m.PERIODS, bounds=(-m.import_limit, m.export_limit), doc="Power sold; negative when bought [MW]")
+    m.imported = pyo.Var(m.PERIODS, bounds=(0, m.import_limit), dense=False, doc="Power bought, under fees [MW]")
     m.charging = pyo.Var(m.SWITCHED, domain=pyo.Binary, doc="1 if the store may charge, 0 if it may discharge")
 
     # Objective
@@ -76,13 +80,20 @@ def create_model() -> pyo.AbstractModel:
     def wear_cost(m: Any) -> Any:
         return m.step_hours * m.degradation_cost * sum(m.discharge[t] for t in m.PERIODS)
 
-    @m.Expression(doc="Production credit [$]")
-    def credit(m: Any) -> Any:
-        return m.step_hours * m.production_credit * sum(m.wind_used[t] for t in m.PERIODS)
+    @m.Expression(doc="Fees at the meter [$]")
+    def fee_cost(m: Any) -> Any:
+        on_exports = m.export_fee * sum(m.export[t] for t in m.PERIODS) if m.export_fee.value else 0
+        on_imports = fee_spread(m) * sum(m.imported[t] for t in m.PERIODS) if fee_spread(m) else 0
+        return m.step_hours * (on_exports + on_imports)
+
+    # `credit` names both the data and their total, so the total has a block of its own.
+    m.totals = pyo.Block()
+    m.totals.credit = pyo.Expression(rule=lambda totals: total_credit(totals.parent_block()), doc="Credits earned [$]")
+    m.name_the_total = pyo.BuildAction(rule=name_the_total)
 
     @m.Objective(sense=pyo.maximize, doc="(1) Revenue with perfect foresight [$]")
     def revenue(m: Any) -> Any:
-        return m.sales + m.credit - m.wear_cost
+        return m.sales + m.totals.credit - m.wear_cost - m.fee_cost
 
     # Constraints
     @m.Constraint(m.PERIODS, doc="(2) What is sold comes from the wind or the store")
@@ -114,12 +125,35 @@ def create_model() -> pyo.AbstractModel:
         withdrawn = m.step_hours * sum(m.discharge[t] for t in m.PERIODS) / m.discharge_efficiency
         return withdrawn <= budget if math.isfinite(budget) else pyo.Constraint.Skip
 
+    @m.Constraint(m.PERIODS, doc="(8) A negative export is an import")
+    def imports(m: Any, t: int) -> Any:
+        return m.imported[t] >= -m.export[t] if fee_spread(m) else pyo.Constraint.Skip
+
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "prescient"
     m.infeasible_hint = (
         "final_energy or energy_min is out of reach, or curtailment is 0 and some wind has nowhere to go"
     )
     return m
+
+
+def name_the_total(m: Any) -> None:
+    """On an instance, `m.credit` is the total that was earned, and `m.component("credit")` is the data."""
+    vars(m)["credit"] = m.totals.credit
+
+
+def total_credit(m: Any) -> Any:
+    return m.step_hours * sum(whole_credit(m, t) * m.wind_used[t] for t in m.PERIODS)
+
+
+def whole_credit(m: Any, t: int) -> float:
+    """What a MWh of wind earns for being used."""
+    return m.production_credit.value + m.component("credit")[t]
+
+
+def selling_price(m: Any, t: int) -> float:
+    """What a MWh earns when it is sold. Buying one never costs less."""
+    return m.price[t].value - m.export_fee.value
 
 
 def must_use(m: Any, t: int) -> float:
@@ -140,30 +174,37 @@ def retention(m: Any) -> float:
 def periods_to_switch(m: Any) -> list[int]:
     """Where an LP could gain by charging and discharging at once, to waste energy in the losses.
 
-    That takes losses, and energy that is worth being rid of. At a price of 0 or more, selling does as
-    well as wasting, and the bound `most_discharge` keeps that sale within the grid's limit. Only where
-    that sale would push out wind that earns a credit can waste pay at any price.
+    That takes losses, and energy that is worth being rid of. At a selling price of 0 or more, selling
+    does as well as wasting, and the bound `most_discharge` keeps that sale within the grid's limit. Only
+    where that sale would push out wind that earns a credit can waste pay at any price.
     """
     if m.switch_everywhere.value:
         return list(m.PERIODS)
     has_losses = m.charge_efficiency.value * m.discharge_efficiency.value < 1
     if not has_losses or not energy_can_be_unwanted(m):
         return []
-    return [t for t in m.PERIODS if m.price[t].value < 0 or selling_can_cost_credit(m, t)]
+    return [t for t in m.PERIODS if selling_price(m, t) < 0 or selling_can_cost_credit(m, t)]
 
 
 def selling_can_cost_credit(m: Any, t: int) -> bool:
-    return bool(m.production_credit.value > 0 and m.wind[t] + most_discharge(m, t) > m.export_limit.value)
+    return bool(whole_credit(m, t) > 0 and m.wind[t] + most_discharge(m, t) > m.export_limit.value)
 
 
 def energy_can_be_unwanted(m: Any) -> bool:
-    return bool(
-        m.curtailment.value == 0 or m.import_limit.value > 0 or m.production_credit.value > 0 or len(m.final_energy)
-    )
+    if m.curtailment.value == 0 or m.import_limit.value > 0 or len(m.final_energy):
+        return True
+    return any(whole_credit(m, t) > 0 for t in m.PERIODS)
+
+
+def fee_spread(m: Any) -> float:
+    """How much more a MWh costs to buy than it earns when sold. Only if that is above 0 is `imported` needed."""
+    return m.import_fee.value + m.export_fee.value
 
 
 def check_data(m: Any) -> None:
     """Refuse the mistakes that the parameters' domains cannot catch."""
+    if fee_spread(m) < 0:
+        raise ValueError(f"import_fee + export_fee = {fee_spread(m):g}, and must be 0 or more")
     for efficiency in (m.charge_efficiency, m.discharge_efficiency):
         if efficiency.value == 0:
             raise ValueError(f"{efficiency.name} = 0, and must be above 0")

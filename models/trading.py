@@ -100,6 +100,9 @@ def create_model() -> pyo.AbstractModel:
     m.degradation_cost = pyo.Param(domain=amount, default=0, mutable=True, doc="Wear from discharging [$/MWh]")
     m.cycles_per_year = pyo.Param(domain=amount, default=math.inf, doc="Most full cycles in a year")
     m.production_credit = pyo.Param(domain=amount, default=0, doc="Paid on the wind used [$/MWh]")
+    m.credit = pyo.Param(*ST, domain=pyo.Reals, default=0, mutable=True, doc="Added to production_credit [$/MWh]")
+    m.import_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what comes in through the meter [$/MWh]")
+    m.export_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what goes out through the meter [$/MWh]")
     m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
     m.energy_min = pyo.Param(domain=amount, default=0, doc="Floor on the level [MWh]")
     m.initial_energy = pyo.Param(
@@ -165,6 +168,7 @@ def create_model() -> pyo.AbstractModel:
     m.level = pyo.Var(
         m.SCHEDULES, m.INSTANTS, bounds=(m.energy_min, m.energy_capacity), doc="Level after a period [MWh]"
     )
+    m.imported = pyo.Var(*ST, domain=amount, dense=False, doc="Power that comes in through the meter, under fees [MW]")
     m.tail_loss = pyo.Var(m.AT_RISK, domain=amount, doc="How far a profit falls below the value at risk [$]")
 
     # Objective
@@ -178,12 +182,17 @@ def create_model() -> pyo.AbstractModel:
 
     @m.Expression(m.SCENARIOS, doc="Pay for what is metered beyond the position [$]")
     def realtime_revenue(m: Any, s: Any) -> Any:
-        metered = {t: export(m, s, t) + called(m, t, m.UPWARD) - called(m, t, m.DOWNWARD) for t in m.PERIODS}
-        return m.step_hours * sum(m.realtime_price[s, t] * (metered[t] - m.position[t]) for t in m.PERIODS)
+        return m.step_hours * sum(m.realtime_price[s, t] * (metered(m, s, t) - m.position[t]) for t in m.PERIODS)
 
-    @m.Expression(m.SCENARIOS, doc="Production credit [$]")
+    @m.Expression(m.SCENARIOS, doc="Credits earned [$]")
     def credit_revenue(m: Any, s: Any) -> Any:
-        return m.step_hours * m.production_credit * sum(m.wind_used[s, t] for t in m.PERIODS)
+        return m.step_hours * sum((m.production_credit + m.credit[s, t]) * m.wind_used[s, t] for t in m.PERIODS)
+
+    @m.Expression(m.SCENARIOS, doc="Fees at the meter [$]")
+    def fee_cost(m: Any, s: Any) -> Any:
+        on_exports = m.export_fee * sum(metered(m, s, t) for t in m.PERIODS) if m.export_fee.value else 0
+        on_imports = fee_spread(m) * sum(m.imported[s, t] for t in m.PERIODS) if fee_spread(m) else 0
+        return m.step_hours * (on_exports + on_imports)
 
     @m.Expression(m.SCENARIOS, doc="Cost of degradation [$]")
     def wear_cost(m: Any, s: Any) -> Any:
@@ -193,7 +202,7 @@ def create_model() -> pyo.AbstractModel:
     def profit(m: Any, s: Any) -> Any:
         gained = m.energy_value * (m.level[s, m.PERIODS.last()] - m.level[s, 0])
         revenue = m.day_ahead_revenue[s] + m.reserve_revenue[s] + m.realtime_revenue[s] + m.credit_revenue[s]
-        return revenue - m.wear_cost[s] + gained
+        return revenue - m.wear_cost[s] - m.fee_cost[s] + gained
 
     @m.Expression(doc="Expected profit [$]")
     def expected_profit(m: Any) -> Any:
@@ -279,6 +288,10 @@ def create_model() -> pyo.AbstractModel:
         cycles = m.cycles_per_year * m.periods * m.step_hours / 8760
         return delivered(m, c) / m.discharge_efficiency <= cycles * (m.energy_capacity - m.energy_min)
 
+    @m.Constraint(*ST, doc="(17) A negative flow through the meter is an import")
+    def imports(m: Any, s: Any, t: int) -> Any:
+        return m.imported[s, t] >= -metered(m, s, t) if fee_spread(m) else pyo.Constraint.Skip
+
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "trading"
     m.infeasible_hint = "final_energy or energy_min is out of reach, or some wind has nowhere to go"
@@ -288,6 +301,11 @@ def create_model() -> pyo.AbstractModel:
 def export(m: Any, c: Any, t: int) -> Any:
     """What the plant sends to the grid while no reserve is called, in MW."""
     return m.wind_used[c, t] + m.discharge[c, t] - m.charge[c, t]
+
+
+def metered(m: Any, s: Any, t: int) -> Any:
+    """What goes out through the meter, calls included, in MW."""
+    return export(m, s, t) + called(m, t, m.UPWARD) - called(m, t, m.DOWNWARD)
 
 
 def wind_limits(m: Any, c: Any, t: int) -> tuple[float, float]:
@@ -333,8 +351,15 @@ def same_block(m: Any, t: int, hours: float, start: float = 0) -> bool:
     return bool(this == last)
 
 
+def fee_spread(m: Any) -> float:
+    """How much more a MWh costs to buy than it earns when sold. Only if that is above 0 is `imported` needed."""
+    return m.import_fee.value + m.export_fee.value
+
+
 def check_data(m: Any) -> None:
     """Refuse the mistakes that the parameters' domains cannot catch."""
+    if fee_spread(m) < 0:
+        raise ValueError(f"import_fee + export_fee = {fee_spread(m):g}, and must be 0 or more")
     if PLAN in m.SCENARIOS:
         raise ValueError(f"SCENARIOS has a member {PLAN}, which is the name of the day-ahead plan")
     for fraction in (m.charge_efficiency, m.discharge_efficiency, m.tail_probability):

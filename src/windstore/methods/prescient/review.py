@@ -3,7 +3,14 @@
 import pyomo.environ as pyo
 
 from windstore.errors import listing
-from windstore.models.prescient import energy_can_be_unwanted, must_use, periods_to_switch, retention
+from windstore.models.prescient import (
+    energy_can_be_unwanted,
+    must_use,
+    periods_to_switch,
+    retention,
+    selling_price,
+    whole_credit,
+)
 
 
 def tidy(m: pyo.Block) -> None:
@@ -21,7 +28,7 @@ def tidy(m: pyo.Block) -> None:
     level, may_keep = m.initial_energy.value, not energy_can_be_unwanted(m)
     for t in m.PERIODS:
         flow = m.charge[t].value - m.discharge[t].value
-        if may_keep or m.price[t].value < 0:
+        if may_keep or selling_price(m, t) < 0:
             rate = flow * into if flow > 0 else flow / out_of
         else:
             rate = into * m.charge[t].value - m.discharge[t].value / out_of
@@ -29,11 +36,13 @@ def tidy(m: pyo.Block) -> None:
         level = min(max(m.energy_min.value, kept * level + step * rate), capacity)
         charge, discharge = max(0.0, rate) / into, max(0.0, -rate) * out_of
         wind_used = min(m.wind[t], max(must_use(m, t), m.export[t].value + charge - discharge))
-        if m.production_credit.value:
+        if whole_credit(m, t) > 0:
             wind_used = m.wind_used[t].value
         values = charge, discharge, level, wind_used, wind_used + discharge - charge
         for variable, value in zip((m.charge, m.discharge, m.level, m.wind_used, m.export), values, strict=True):
             variable[t].set_value(value, skip_validation=True)
+    for t, imported in m.imported.items():
+        imported.set_value(max(0.0, -m.export[t].value), skip_validation=True)
 
 
 def remarks(m: pyo.Block) -> list[str]:

@@ -11,7 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from windstore.data import Data, load_instance, load_parameters, source_name
 from windstore.data.components import as_array
-from windstore.data.schema import model_name
+from windstore.data.schema import model_name, own_names
 from windstore.methods.prescient.cycle_budget import proven_schedule
 from windstore.methods.prescient.schedule import NAME
 from windstore.plant.meter import Meter
@@ -61,28 +61,35 @@ def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
     plant = plant_from(parameters)
     price, wind = as_array(parameters.price), as_array(parameters.wind)
     final_energy = parameters.final_energy.value if len(parameters.final_energy) else None
-    schedule = proven_schedule(plant, price, wind, parameters.initial_energy.value, final_energy)
+    credit = as_array(parameters.credit)
+    schedule = proven_schedule(plant, price, wind, parameters.initial_energy.value, final_energy, credit=credit)
     if schedule is None:
         return None
+    meter = Meter(plant, price, wind, credit=credit)
+    cash = {source: float(amounts.sum()) for source, amounts in meter.cash(schedule).items()}
+    columns = schedule._asdict()
+    if plant.import_fee + plant.export_fee:
+        columns["imported"] = (-schedule.export).clip(min=0) + 0.0
 
     def tabulate(most_rows: float) -> dict[str, pd.DataFrame]:
         if len(price) > most_rows:
             return {}
         import pandas as pd
 
-        return {"by_period": pd.DataFrame({"period": range(1, len(price) + 1)} | schedule._asdict())}
+        return {"by_period": pd.DataFrame({"period": range(1, len(price) + 1)} | columns)}
 
     return SolveResult(
         model="prescient",
         status="optimal",
-        objective=Meter(plant, price, wind).revenue(schedule),
+        objective=meter.revenue(schedule),
         solver=NAME,
         gap=0.0,
         variables={},
         expressions={
-            "sales": float(plant.step_hours * price @ schedule.export),
-            "wear_cost": float(plant.step_hours * plant.degradation_cost * schedule.discharge.sum()),
-            "credit": float(plant.step_hours * plant.production_credit * schedule.wind_used.sum()),
+            "sales": cash["realtime"],
+            "wear_cost": 0.0 - cash["wear"],
+            "fee_cost": 0.0 - cash.get("fees", 0.0),
+            "credit": cash["credit"],
         },
         inputs=input_facts(parameters, source),
         declarations=parameters,
@@ -91,8 +98,10 @@ def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
 
 
 def summarise(instance: pyo.Block, solution: Solution, source: str) -> SolveResult:
+    blocks = [instance, instance.totals] if "totals" in own_names(instance) else [instance]
+
     def scalars(kind: type) -> dict[str, float]:
-        found = instance.component_objects(kind, descend_into=False)
+        found = (item for block in blocks for item in block.component_objects(kind, descend_into=False))
         values = {item.local_name: pyo.value(item, exception=False) for item in found if not item.is_indexed()}
         return {name: float(value) for name, value in values.items() if value is not None}
 
