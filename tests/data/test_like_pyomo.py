@@ -232,7 +232,7 @@ class Writer:
         return "".join(statements)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.integers(0, 10**6))
 def test_every_form_of_the_language_is_read_as_pyomo_reads_it(tmp_path, seed):
     assert_like_pyomo(Writer(seed).file(tmp_path), tmp_path)

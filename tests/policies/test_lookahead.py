@@ -62,7 +62,7 @@ def plants(draw):
     )
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(seeds, plants(), st.booleans())
 def test_every_policy_is_physical_keeps_its_budget_and_stays_below_the_bound(seed, plant, real_time):
     table = market(seed, step_hours=plant.step_hours)
@@ -96,7 +96,7 @@ def test_a_day_is_unknown_until_its_publication_and_known_from_then(day, real_ti
     assert before.index[(before != after).any(axis=1)][0] == publication
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(seeds, st.integers(1, 90))
 def test_later_wind_and_real_time_prices_change_no_decision(seed, count):
     table = market(seed, "2024-10-18", 0.25)

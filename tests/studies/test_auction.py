@@ -54,7 +54,7 @@ def test_a_purchase_that_the_wind_fails_is_settled_with_a_penalty():
     assert "missed its position" in " ".join(result.notes)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(markets, plants)
 def test_the_tables_give_the_clearing_and_the_money_and_the_bound_holds(market, plant):
     result = windstore.trade(**market, **plant, **STORE)

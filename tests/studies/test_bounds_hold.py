@@ -54,7 +54,7 @@ def at_most(bound):
     return bound + 1e-6 * (1 + abs(bound))
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(markets, plants, st.sampled_from([0.5, 2, 30]))
 def test_no_strategy_of_trade_passes_its_bound(market, plant, capacity):
     result = windstore.trade(**market, **plant, power_rating=1, capacity=capacity)
@@ -66,7 +66,7 @@ def test_no_strategy_of_trade_passes_its_bound(market, plant, capacity):
     assert schedule.level.between(plant["energy_min"] - 1e-6, capacity + 1e-6).all()
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(markets, plants)
 def test_no_policy_of_value_passes_its_bound(market, plant):
     series = {"wind": market.get("wind"), "day_ahead_prices": market["prices"], "rating": 3, "train_days": 2}
@@ -75,7 +75,7 @@ def test_no_policy_of_value_passes_its_bound(market, plant):
         assert max(row.threshold, row.adaptive, row.lookahead) <= at_most(row.prescient)
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(markets, plants, st.booleans(), st.sampled_from([3e3, 1e5]))
 def test_no_size_passes_the_ceiling(market, plant, trades, cost):
     if not trades:

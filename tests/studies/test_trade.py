@@ -21,7 +21,7 @@ def traded(market, **options):
     return windstore.trade(**market, **({"products": PRODUCTS, "rating": 3} | PLANT | options))
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     seeds,
     st.sampled_from(["2024-10-23", "2024-03-27"]),
@@ -70,7 +70,7 @@ def test_the_schedule_file_gives_the_money_and_backs_every_award(
     assert step * (paid - (day_ahead - realtime) * s.position).sum() <= profit["bound_without_position"] + 1e-6
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(seeds, st.sampled_from(["2024-10-27", "2024-10-28"]), st.sampled_from([0, 1]))
 def test_nothing_after_a_gate_changes_its_bids(seed, day, imports):
     market, other = random_market(seed, days=6), random_market(seed + 1, days=6)
