@@ -20,7 +20,7 @@ def test_cases_by_the_default_method(path, optimum):
 def test_the_method_that_ran_is_named():
     classroom = cli_json("solve", "prescient", "prescient_classroom")
     assert (classroom["objective"], classroom["solver"]) == (pytest.approx(120), FAST)
-    for case in ("no_burning", "behind_a_line", "floor", "credit", "cycle_budget"):
+    for case in ("no_burning", "behind_a_line", "floor", "credit", "cycle_budget", "terms"):
         assert cli_json("solve", "prescient", CASES / f"prescient_{case}.dat")["solver"] == FAST
     assert cli_json("solve", "prescient", "prescient_classroom", "--solver", "highs")["solver"] == "highs"
 
@@ -46,12 +46,14 @@ def problems(draw):
         "production_credit": pick(0, 0, 15),
         "cycles_per_year": pick(math.inf, math.inf, math.inf, 0, 600),
     }
+    plant["import_fee"], plant["export_fee"] = pick((0, 0), (0, 0), (8, 3), (-6, 25), (12, -9), (7, -7), (-7, 7))
     size = pick(1, 5, 14)
     room = min(plant["energy_capacity"], 2)
     floor = plant["energy_min"] = pick(0, 0, room / 4)
     return plant, {
         "price": random.normal(pick(0, 30), 20, size).round(pick(-1, 2)),
         "wind": random.uniform(-1, pick(2, 2.5), size).clip(0),
+        "credit": pick(0, 1) * random.normal(pick(-20, 0, 20), 20, size).round(pick(-1, 2)),
         "initial_energy": pick(floor, room / 2, room),
         "final_energy": pick(None, None, floor, room / 2),
     }
@@ -65,7 +67,12 @@ def solved(plant, series, **options):
     schedule = result.tables()["by_period"]
     assert_physical(Plant(**plant), series["wind"], schedule, series["initial_energy"])
     earned = series["price"] @ schedule.export - plant["degradation_cost"] * schedule.discharge.sum()
-    earned += plant["production_credit"] * schedule.wind_used.sum()
+    credit = ((plant["production_credit"] + series.get("credit", 0)) * schedule.wind_used).sum()
+    bought, sold = (-schedule.export).clip(0).sum(), schedule.export.clip(0).sum()
+    fees = plant.get("import_fee", 0) * bought + plant.get("export_fee", 0) * sold
+    earned += credit - fees
+    reported = [result.expressions[name] / plant["step_hours"] for name in ("credit", "fee_cost")]
+    assert reported == pytest.approx([credit, fees], abs=1e-4)
     assert plant["step_hours"] * earned == pytest.approx(result.objective, abs=1e-5)
     if series["final_energy"] is not None:
         assert schedule.level.iloc[-1] == pytest.approx(series["final_energy"], abs=1e-6)
@@ -85,7 +92,7 @@ def test_fast_method_and_model_equal_a_binary_in_every_period(problem):
 def test_an_interior_point_is_netted_too(problem):
     plant, series = problem
     plant = plant | {"curtailment": 1, "import_limit": 0, "production_credit": 0, "energy_min": 0}
-    series = series | {"final_energy": None}
+    series = series | {"final_energy": None, "credit": series["credit"].clip(max=0)}
     assert solved(plant, series, solver="piqp") == solved(plant, series).expected
 
 
