@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from numpy.polynomial import Polynomial
 
 from windstore.errors import InputError
 from windstore.runtime.arrays import Vector
+from windstore.studies.invest.contracts import Contracts
+from windstore.studies.invest.debt import Loan, least
 from windstore.studies.owner.options import FIVE_YEAR_MACRS
 from windstore.studies.result import Fact, Result, Table, View
 
@@ -19,6 +21,10 @@ _SEVERAL_RATES = (
     "Several rates make the NPV 0, because late flows are negative. The IRR is the highest that the project can bear, "
     "but decide by the NPV."
 )
+_NO_DEBT = "No debt can be raised on these terms."
+_NO_EQUITY = "The cover ratio allows more debt than the whole capital, which no lender gives. Cap the debt's share."
+_FINANCING = "debt", "equity_npv", "equity_irr", "least_cover"
+_DEBT_COLUMNS = ["loan", "debt_service", "interest", "tax_shield", "debt_balance", "cover", "equity"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +34,10 @@ class CashFlow(Result):
     `irr` is the highest rate at which the NPV falls to 0. It is None where there is no such rate, and
     `payback_years` where the capital never comes back.
     `cost_per_mwh` is the present cost of building, upkeep and replacement for each present MWh delivered.
+
+    `npv` and `irr` are those of the project without debt. `debt`, `equity_npv`, `equity_irr` and `least_cover` are None
+    without it. With it, the table's `equity` is `net` plus the `loan`, the `debt_service` and the `tax_shield`.
+    `interest` is part of the debt service, and `cover` is revenue less upkeep, over the debt service.
     """
 
     npv: float
@@ -35,6 +45,10 @@ class CashFlow(Result):
     payback_years: float | None
     cost_per_mwh: float | None
     table: pd.DataFrame = field(repr=False)
+    debt: float | None = None
+    equity_npv: float | None = None
+    equity_irr: float | None = None
+    least_cover: float | None = None
 
     @property
     def answer(self) -> str:
@@ -45,12 +59,21 @@ class CashFlow(Result):
         return {"cash_flow": self.table}
 
     def _summary(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("npv", "irr", "payback_years", "cost_per_mwh", "table")}
+        return self._values("npv", "irr", "payback_years", "cost_per_mwh", *_FINANCING, "table")
 
     def view(self) -> View:
-        return View(
-            "What is the project worth?", self.facts(), [Table.of_money("Cash flow [$]", self.table, by="year")]
-        )
+        tables = [Table.of_money("Cash flow [$]", self.table.drop(columns=_DEBT_COLUMNS, errors="ignore"), by="year")]
+        if self.debt is None:
+            return View("What is the project worth?", self.facts(), tables)
+        money = [name for name in _DEBT_COLUMNS if name != "cover"]
+        tables.append(Table("Financing [$]", self.table[["year", *_DEBT_COLUMNS]], money))
+        financing = [
+            Fact("debt", self.debt, "$"),
+            Fact("equity NPV", self.equity_npv, "$"),
+            Fact("equity IRR", "none" if self.equity_irr is None else f"{self.equity_irr:.1%}"),
+            Fact("least cover", "none" if self.least_cover is None else self.least_cover),
+        ]
+        return View("What is the project worth?", self.facts() + financing, tables)
 
     def facts(self) -> list[Fact]:
         """Internal: the figures beside the NPV and the IRR."""
@@ -67,7 +90,7 @@ class CashFlow(Result):
 def cash_flow(
     *,
     capital: float,
-    revenue: float | Sequence[float],
+    revenue: float | Sequence[float] | Sequence[Sequence[float]],
     upkeep: float,
     years: int,
     discount_rate: float,
@@ -78,14 +101,36 @@ def cash_flow(
     depreciation: Sequence[float] = FIVE_YEAR_MACRS,
     replacement_year: int | None = None,
     replacement_cost: float = 0,
+    replacement_restores: float = 1,
     delivered: float | None = None,
+    weights: Sequence[float] | None = None,
+    availability: float = 1,
+    toll: float | None = None,
+    toll_share: float = 1,
+    floor: float | None = None,
+    floor_share: float = 0,
+    contract_years: int | None = None,
+    debt_rate: float | None = None,
+    debt_years: int | None = None,
+    dscr: float | None = None,
+    debt_share: float | None = None,
 ) -> CashFlow:
     """Capital falls in year 0, and all else at the ends of years. Rates and shares are fractions.
 
     `revenue` is the first year's, or a list whose last entry goes on. From year 2, it fades and `upkeep` inflates.
     The `investment_credit`, a share of the capital, comes in year 1. The capital less half the credit is written off by
     the shares in `depreciation`, and tax losses are used at once. A replacement is paid at the end of its year, is
-    written off likewise, and undoes the fade. `delivered` is the first year's MWh.
+    written off likewise, and brings back the share `replacement_restores` of the capacity that has faded. `delivered`
+    is the first year's MWh. Both it and the revenue are multiplied by the `availability`.
+
+    For `contract_years`, by default the whole life, the `toll_share` of the store earns that share of the yearly `toll`
+    in place of its revenue. A `floor` lifts the rest to that much a year, and its giver keeps the `floor_share` of what
+    lies above. To value a floor over good and bad years, give `revenue` a list for each, as in `[[90], [150]]`. The
+    mean is taken after the floor, with `weights` if they are not equally likely.
+
+    Debt is repaid over `debt_years` at `debt_rate`. With `dscr`, each payment is that year's revenue less upkeep,
+    divided by it, and `debt_share` caps the debt at a share of the capital. `debt_share` alone is a loan of that size
+    in equal payments. Interest is deducted before tax.
     """
     _require_range(
         0, math.inf, capital=capital, upkeep=upkeep, replacement_cost=replacement_cost, delivered=delivered or 0
@@ -93,12 +138,17 @@ def cash_flow(
     _require_range(0, 1, tax_rate=tax_rate, investment_credit=investment_credit, fade=fade)
     _require_range(-0.5, 1, discount_rate=discount_rate, inflation=inflation)
     _check_years(years, replacement_year, replacement_cost, depreciation)
+    _require_range(0, 1, availability=availability, replacement_restores=replacement_restores)
+    if replacement_year is None and replacement_restores != 1:
+        raise InputError("replacement_restores needs a replacement_year.")
+    contracts = Contracts(toll, toll_share, floor, floor_share, contract_years)
+    loan = Loan(debt_rate, debt_years, dscr, debt_share)
+    _check_agreements(contracts, loan, years)
     year = np.arange(int(years) + 1)
-    age = np.where(year > (replacement_year or years), year - (replacement_year or 0), year)
-    health = (year > 0) * (1 - fade) ** (age - 1.0).clip(0)
+    health = availability * _capacity_left(year, fade, replacement_year, replacement_restores)
     flows = {
         "capital": -capital * (year == 0) - replacement_cost * (year == replacement_year),
-        "revenue": _by_year(revenue, year) * health,
+        "revenue": _mean(contracts.revenue(_by_year(revenue, year) * health, year), weights),
         "upkeep": -upkeep * (year > 0) * (1 + inflation) ** (year - 1.0),
     }
     written_off = np.convolve(-flows["capital"] - capital * investment_credit / 2 * (year == 0), [0, *depreciation])[
@@ -109,14 +159,50 @@ def cash_flow(
     net, discount = np.sum(list(flows.values()), axis=0), (1 + discount_rate) ** -year.astype(float)
     table = pd.DataFrame(flows | {"net": net, "present_value": net * discount, "depreciation": written_off}) + 0.0
     costs, rates = -float((flows["capital"] + flows["upkeep"]) @ discount), _internal_rates(net)
-    return CashFlow(
+    project = CashFlow(
         npv=float(net @ discount),
         irr=max(rates, default=None),
         payback_years=_payback(net),
-        cost_per_mwh=costs / (delivered * float(health @ discount)) if delivered else None,
+        cost_per_mwh=costs / (delivered * float(health @ discount)) if delivered and availability else None,
         table=table.rename_axis("year").reset_index(),
         notes=(_SEVERAL_RATES,) if len(rates) > 1 else (),
     )
+    return _financed(project, loan, tax_rate, discount) if loan.is_taken else project
+
+
+def _financed(project: CashFlow, loan: Loan, tax_rate: float, discount: Vector) -> CashFlow:
+    table = project.table
+    capital = -float(table.capital[0])
+    columns = loan.schedule(capital, (table.revenue + table.upkeep).to_numpy(), tax_rate)
+    equity = table.net.to_numpy() + columns["loan"] + columns["debt_service"] + columns["tax_shield"]
+    debt = float(columns["loan"][0])
+    return replace(
+        project,
+        debt=debt,
+        equity_npv=float(equity @ discount),
+        # Rounding must not leave a sliver of equity, whose return would be vast.
+        equity_irr=max(_internal_rates(np.where(np.abs(equity) > 1e-12 * capital, equity, 0)), default=None),
+        least_cover=least(columns["cover"]),
+        table=table.join(pd.DataFrame(columns | {"equity": equity}) + 0.0),
+        notes=project.notes + (_NO_DEBT,) * (not debt) + (_NO_EQUITY,) * bool(debt > capital * (1 + 1e-9)),
+    )
+
+
+def _capacity_left(year: np.ndarray, fade: float, replacement_year: int | None, restores: float) -> Vector:
+    left = (year > 0) * (1 - fade) ** (year - 1.0).clip(0)
+    if replacement_year is not None:
+        after = int(replacement_year) + 1
+        left[after:] = (left[after] + restores * (1 - left[after])) * left[1 : len(year) - after + 1]
+    return np.asarray(left)
+
+
+def _check_agreements(contracts: Contracts, loan: Loan, years: int) -> None:
+    _require_range(0, math.inf, toll=contracts.toll or 0, floor=contracts.floor or 0)
+    _require_range(0, 1, toll_share=contracts.toll_share, floor_share=contracts.floor_share)
+    _require_range(0, 1, debt_rate=loan.rate or 0, debt_share=loan.share or 0)
+    _require_range(1, math.inf, dscr=1 if loan.dscr is None else loan.dscr)
+    contracts.check(years)
+    loan.check(years)
 
 
 def _require_range(low: float, high: float, **values: float) -> None:
@@ -139,11 +225,23 @@ def _check_years(
         raise InputError("depreciation must list yearly fractions that add up to at most 1.")
 
 
-def _by_year(revenue: float | Sequence[float], year: np.ndarray) -> Vector:
-    path = np.array(revenue, dtype=float, ndmin=1)
-    if not 1 <= len(path) < len(year) or not np.isfinite(path).all():
+def _by_year(revenue: object, year: np.ndarray) -> Vector:
+    """With a row for each list that was given."""
+    try:
+        paths = np.array(revenue, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        raise InputError("The revenue must be a number, a list of numbers, or several lists of one length.") from None
+    if paths.ndim > 2 or not 1 <= paths.shape[1] < len(year) or not np.isfinite(paths).all():
         raise InputError(f"The revenue must be one finite number, or one for each of up to {len(year) - 1} years.")
-    return path.take(year - 1, mode="clip")
+    return paths.take(year - 1, axis=1, mode="clip")
+
+
+def _mean(rows: Vector, weights: Sequence[float] | None) -> Vector:
+    if weights is not None and (np.shape(weights) != (len(rows),) or not all(0 < one < math.inf for one in weights)):
+        raise InputError(
+            f"weights must have one number above 0 for each list of revenue, of which there are {len(rows)}."
+        )
+    return np.asarray(np.average(rows, axis=0, weights=weights))
 
 
 def _internal_rates(net: Vector) -> list[float]:

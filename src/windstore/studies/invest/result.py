@@ -1,24 +1,21 @@
 """The decision, and what stands behind it."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from windstore.runtime.internal import INTERNAL
+from windstore.studies.invest import points, sections
 from windstore.studies.invest.finance import CashFlow
 from windstore.studies.invest.project import project_toml
 from windstore.studies.invest.terms import unit_warnings
+from windstore.studies.invest.wording import percent, ratio
 from windstore.studies.owner.options import Project
-from windstore.studies.result import Fact, Result, Table, View
+from windstore.studies.result import Fact, Result, View
 
-_HEADINGS = {
-    "revenue": "revenue [$]",
-    "npv": "NPV [$]",
-    "npv_at_low": "NPV at the low end [$]",
-    "npv_at_high": "NPV at the high end [$]",
-}
+WORKBOOK = "cash_flow.xlsx"
+FLOWS_OF_NET = "capital", "revenue", "upkeep", "tax", "credit"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +24,14 @@ class InvestResult(Result):
 
     `npv_bound` is the ceiling over all sizes with perfect foresight, which `foresight_size` comes near. The cash flow
     and the later tables are for the size `shown`: the best, or if none pays, one that gets most of its capital back.
+    `months` has its revenue by source, and `weeks` each period of its median week and of its best.
     `break_even_energy_cost` is for a MWh, and is None if no size pays even when capacity is free.
+
+    `debt`, `equity_npv`, `equity_irr`, `least_cover` and `worst_year_cover` are None without debt. `break_even_toll` is
+    for a MW and year. `npv_p50` and `npv_p90` are exceeded with 50% and 90% probability, and need three whole years.
     """
 
-    also_written = "cash_flow.csv", "project.toml"
+    also_written = "cash_flow.csv", WORKBOOK, "project.toml"
 
     rows: pd.DataFrame = field(repr=False, metadata={"table": "sizes"})
     npv_bound: float
@@ -46,6 +47,14 @@ class InvestResult(Result):
     cycle_depths: pd.DataFrame = field(repr=False)
     assumptions: pd.DataFrame = field(repr=False)
     project: Project = field(repr=False)
+    debt: float | None = None
+    equity_npv: float | None = None
+    equity_irr: float | None = None
+    least_cover: float | None = None
+    worst_year_cover: float | None = None
+    break_even_toll: float | None = None
+    npv_p50: float | None = None
+    npv_p90: float | None = None
     caveats: tuple[str, ...] = field(default=(), repr=False, metadata=INTERNAL)
     grid_sizes: int | None = field(default=None, repr=False, metadata=INTERNAL)
 
@@ -99,42 +108,46 @@ class InvestResult(Result):
     @property
     def swings(self) -> pd.DataFrame:
         """Internal: the sensitivities, with each input's range in words."""
-        table = self.sensitivities
-        ends = ([self.money(end) if end >= 1000 else f"{end:.3g}" for end in table[side]] for side in ("low", "high"))
-        names = [
-            f"{name.replace('_', ' ')}, {low} to {high}" for name, low, high in zip(table.input, *ends, strict=True)
-        ]
-        return table.drop(columns=["low", "high"]).assign(input=names)
+        return sections.swings(self.sensitivities, self.currency)
 
     def view(self) -> View:
-        grid = self.npv_grid.rename(columns=lambda power: f"{power:,g} MW").reset_index()
-        years = self.years[["year", "days", "revenue", "npv"]].rename(columns=_HEADINGS)
-        tables = [
-            Table.of_money("NPV by duration and power [$]", grid, by="hours"),
-            Table("If every year were like one of these", years),
-            Table("What moves the NPV most", self.swings.rename(columns=_HEADINGS)),
+        shown, currency = self.shown, self.currency
+        parts = [
+            sections.revenue(shown, self.months, self.basis, currency),
+            sections.operation(shown, self.weeks, self.cycle_depths, currency),
+            sections.years(self.years, self.npv_p50, self.npv_p90, currency),
+            sections.financing(
+                self.project, self.cash_flow, self.worst_year_cover, self.break_even_toll, self.size_shown, currency
+            ),
+            sections.sensitivity(self.sensitivities, self.npv_grid, self.break_even_energy_cost, currency),
+            sections.assumptions(self.assumptions, currency),
         ]
-        details = [
-            *self.cash_flow.view().tables,
-            Table("Cycles by depth", self.cycle_depths),
-            Table("Assumptions", self.assumptions),
-        ]
-        return View("Should this store be built?", list(self._facts()), tables, details)
+        bounds = sections.bounds(self.npv_bound, self.foresight_size, self.best["npv"], currency)
+        title = "Should this store be built?"
+        return View(title, self._headline(), points=self._points(), sections=parts, closing=[bounds])
 
-    def _facts(self) -> Iterator[Fact]:
-        shown = self.shown
-        yield Fact("NPV ceiling", self.npv_bound, "$", "No size could be worth more, even with perfect foresight")
-        if self.break_even_energy_cost is not None:
-            yield Fact("break-even", self.break_even_energy_cost, "$/MWh", "Some size pays below this --energy-cost")
-        yield Fact("policy", self.policy, "", "How the store was run, on what was known at the time")
-        why = "" if shown["npv"] > 0 else ", which gets about the largest share of its capital back"
-        yield Fact("size", self.size_shown, "", f"The rest is about this size{why}")
-        yield Fact("capital", shown["capital"], "$")
-        yield Fact("revenue", shown["revenue"], "$", "Added in a year")
-        yield Fact("revenue per kW", shown["revenue"] / shown["power_rating"] / 1000, "$/kW-year")
-        yield Fact("NPV", shown["npv"], "$")
-        yield from self.cash_flow.facts()
-        yield Fact("cycles_per_year", shown["cycles_per_year"])
+    def _headline(self) -> list[Fact]:
+        shown, flows, project = self.shown, self.cash_flow, self.project
+        size = "The best of those tried" if shown["npv"] > 0 else "Among the nearest to paying"
+        terms = f"At {100 * project.discount_rate:g}% over {project.lifetime_years} years"
+        equity = "Without debt" if self.debt is None else f"On the equity, {percent(self.equity_irr)}"
+        cover = "no debt", "", "No payments to cover"
+        if self.least_cover is not None:
+            cover = ratio(self.least_cover), "", "Cash over the debt's payment, at its lowest"
+        return [
+            Fact("size", self.size_shown, "", size),
+            Fact("capital", self.money(shown["capital"]), "", f"Debt is {self.money(self.debt)}" if self.debt else ""),
+            Fact("revenue", self.money(flows.table.revenue[1]), "", "Added in the first year"),
+            Fact("NPV", self.money(shown["npv"]), "", terms),
+            Fact("IRR", percent(flows.irr), "", "No rate brings the NPV to 0" if flows.irr is None else equity),
+            Fact("cover", *cover),
+        ]
+
+    def _points(self) -> list[str]:
+        """The largest sensitivity, the evidence, and the first of the other risks that applies."""
+        first, second = (points.swing(self.sensitivities, place, self.shown["npv"], self.currency) for place in (0, 1))
+        risk = points.cover(self.least_cover, self.worst_year_cover) or points.reliance_on_reserve(self.months)
+        return [first, points.evidence(self.years, self.currency), risk or second]
 
     def attachments(self) -> dict[str, str]:
         return {"project.toml": project_toml(self.project)}

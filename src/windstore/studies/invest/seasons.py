@@ -28,6 +28,10 @@ def year_labels(times: pd.DatetimeIndex, step_hours: float) -> np.ndarray:
     return np.asarray(np.clip(times.year, kept.min(), kept.max()))
 
 
+def days_by_year(times: pd.DatetimeIndex, step_hours: float) -> Vector:
+    return np.asarray(np.unique(year_labels(times, step_hours), return_counts=True)[1] * step_hours / 24)
+
+
 def by_year(amounts: pd.DataFrame, times: pd.DatetimeIndex, step_hours: float) -> pd.DataFrame:
     """The periods' amounts in each year of the data, made into a whole year."""
     labels = year_labels(times, step_hours)

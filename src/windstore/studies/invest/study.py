@@ -11,7 +11,7 @@ from windstore.errors import InputError
 from windstore.methods.ceiling import Ceiling, ceiling
 from windstore.series import SeriesInput
 from windstore.studies.facts import named_facts
-from windstore.studies.invest import terms
+from windstore.studies.invest import risk, terms
 from windstore.studies.invest.markets import UNPUBLISHED, Earning
 from windstore.studies.invest.operation import months_and_weeks
 from windstore.studies.invest.project import load_project, with_changes
@@ -64,6 +64,7 @@ def invest(
     rows = pd.DataFrame([_row(project, size) for size in (Candidate(0.0, 0.0, 0.0), *sizes)])
     years, flows = _years(project, earning, shown), terms.flows(project, shown.candidate)
     months, weeks = months_and_weeks(trials, Size(*shown.candidate[:2]))
+    npv_p50, npv_p90 = risk.exceeded_npvs(project, shown.candidate, years)
     return InvestResult(
         rows=rows,
         grid_sizes=grid_sizes,
@@ -75,6 +76,14 @@ def invest(
         caveats=(UNEARNABLE,) * saw_too_early(case),
         shown=_row(project, shown.candidate),
         cash_flow=flows,
+        debt=flows.debt,
+        equity_npv=flows.equity_npv,
+        equity_irr=flows.equity_irr,
+        least_cover=flows.least_cover,
+        worst_year_cover=risk.worst_year_cover(project, shown.candidate, years),
+        break_even_toll=terms.break_even_toll(project, shown.candidate),
+        npv_p50=npv_p50,
+        npv_p90=npv_p90,
         years=years,
         months=months,
         weeks=weeks,
@@ -85,6 +94,7 @@ def invest(
         currency=currency,
         notes=(
             *_evidence_notes(years),
+            *risk.risk_notes(years),
             *plant_notes(earning.plant, case.has_farm, shown.candidate.cycles),
             *fallback_notes(sorted({day for outcome in trials.outcomes.values() for day in outcome.fallback_days})),
             *auction_notes(case, earning.blocks, shown.by_year),
@@ -142,7 +152,7 @@ def _years(project: Project, earning: Earning, shown: Outcome) -> pd.DataFrame:
     step = earning.plant.step_hours
     labels, counts = np.unique(year_labels(earning.times, step), return_counts=True)
     revenue = shown.by_year.sum(axis=1).to_numpy()
-    npv = [terms.flows(project, shown.candidate._replace(revenue=one)).npv for one in revenue]
+    npv = [terms.flows(project, shown.candidate.always_earning(one)).npv for one in revenue]
     table = pd.DataFrame({"year": labels.astype(str), "days": counts * step / 24, "revenue": revenue, "npv": npv})
     return table.join(shown.by_year.loc[:, shown.by_year.any()].reset_index(drop=True))
 

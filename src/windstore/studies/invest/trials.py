@@ -14,7 +14,7 @@ from windstore.plant.plant import Plant, usable_energy
 from windstore.runtime.arrays import Vector
 from windstore.runtime.execution import run_all
 from windstore.studies.invest.markets import Earning
-from windstore.studies.invest.seasons import by_year
+from windstore.studies.invest.seasons import by_year, days_by_year
 from windstore.studies.invest.terms import Candidate
 
 DEPTHS = np.linspace(0, 1, 6)
@@ -46,7 +46,9 @@ class Outcome(NamedTuple):
 
     def scaled(self, size: Size) -> "Outcome":
         one, factor = self.candidate, size.power / self.candidate.power_rating
-        candidate = Candidate(*size, factor * one.revenue, one.cycles, factor * one.delivered)
+        candidate = one.earning_times(factor)._replace(
+            power_rating=size.power, energy_capacity=size.energy, delivered=factor * one.delivered
+        )
         return self._replace(candidate=candidate, by_year=factor * self.by_year)
 
 
@@ -84,8 +86,11 @@ def _run(earning: Earning, size: Size) -> Outcome:
     plant, weights = size.built(earning.plant), earning.weights
     run, added = earning.operate(plant)
     revenue, delivered = float(weights @ added.sum(axis=1)), float(weights @ run.delivered(plant))
-    candidate = Candidate(*size, revenue, delivered / plant.discharge_efficiency / usable_energy(plant), delivered)
-    years = by_year(added, earning.times, plant.step_hours)
+    cycles = delivered / plant.discharge_efficiency / usable_energy(plant)
+    years, days = by_year(added, earning.times, plant.step_hours), days_by_year(earning.times, plant.step_hours)
+    totals = years.sum(axis=1).to_numpy()
+    swings = totals - np.average(totals, weights=days)
+    candidate = Candidate(*size, revenue, cycles, delivered, tuple(swings.tolist()), tuple(days.tolist()))
     return Outcome(candidate, years, run.schedule.level / size.energy, run.fallback_days)
 
 

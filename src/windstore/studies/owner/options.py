@@ -232,6 +232,9 @@ class Project(BiddingOptions, SellingOptions):
     cycle_fade: float = declare(
         0.0, "number", "plant", "Fraction of the capacity lost in 1,000 cycles.", allowed=FRACTION, source=_LEFT_OUT
     )
+    availability: float = declare(
+        1.0, "number", "plant", "Fraction of the time in which the store works.", allowed=FRACTION, source=_LEFT_OUT
+    )
 
     power_cost: float = declare(372_000, "number", "costs", "Capital for each MW.", source=f"{_NREL}; in dollars")
     energy_cost: float = declare(241_000, "number", "costs", "Capital for each MWh.", source=f"{_NREL}; in dollars")
@@ -248,6 +251,14 @@ class Project(BiddingOptions, SellingOptions):
     )
     replacement_share: float = declare(
         0.0, "number", "costs", "Its share of the capacity's first cost.", allowed=FRACTION, source=_LEFT_OUT
+    )
+    replacement_restores: float = declare(
+        1.0,
+        "number",
+        "costs",
+        "The share of the lost capacity that it brings back.",
+        allowed=FRACTION,
+        source="Assumed",
     )
 
     lifetime_years: int = declare(15, "whole", "terms", "Years in which the store earns.", source=_NREL)
@@ -269,4 +280,37 @@ class Project(BiddingOptions, SellingOptions):
     )
     revenue_path: Sequence[float] = declare(
         (1.0,), "numbers", "terms", "Each year's multiple of the measured revenue. The last goes on.", source=_LEFT_OUT
+    )
+
+    toll: float | None = declare(
+        None, "number", "terms", "Paid for each MW under it and year, in place of its revenue.", source=_LEFT_OUT
+    )
+    toll_share: float = declare(
+        1.0, "number", "terms", "The share of the store that is under the toll.", allowed=FRACTION, source="Assumed"
+    )
+    floor: float | None = declare(
+        None, "number", "terms", "The least revenue for each MW and year, apart from any toll.", source=_LEFT_OUT
+    )
+    floor_share: float = declare(
+        0.0, "number", "terms", "What its giver keeps of the revenue above it.", allowed=FRACTION, source="Assumed"
+    )
+    contract_years: int | None = declare(
+        None, "whole", "terms", "Of the toll and the floor; by default the life.", allowed=COUNT, source="Assumed"
+    )
+    dscr: float | None = declare(
+        None, "number", "terms", "Borrow so that cash covers each payment this often.", allowed=COUNT, source=_LEFT_OUT
+    )
+    debt_share: float | None = declare(
+        None,
+        "number",
+        "terms",
+        "Borrow this share of the capital; with --dscr, at most.",
+        allowed=FRACTION,
+        source=_LEFT_OUT,
+    )
+    debt_rate: float | None = declare(
+        None, "number", "terms", "The debt's interest, as a fraction.", allowed=FRACTION, source=_LEFT_OUT
+    )
+    debt_years: int | None = declare(
+        None, "whole", "terms", "Years in which the debt is repaid.", allowed=COUNT, source=_LEFT_OUT
     )
