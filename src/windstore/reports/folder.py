@@ -11,8 +11,10 @@ import pandas as pd
 from windstore.policies.saving import FORMAT as POLICY_FORMAT
 from windstore.reports.manifest import MANIFEST, leftovers, next_manifest, require_room
 from windstore.reports.page import index_page, report_page
+from windstore.reports.workbook import cash_flow_workbook
 from windstore.runtime.files import write_all
 from windstore.runtime.progress import announce
+from windstore.studies.invest.result import WORKBOOK, InvestResult
 from windstore.studies.papers.result import PapersResult
 from windstore.studies.result import Result
 
@@ -22,7 +24,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 class Changes(NamedTuple):
     """The files to write, and those of an earlier run that go and that stay."""
 
-    texts: dict[Path, str]
+    texts: dict[Path, str | bytes]
     stale: list[Path]
     kept: list[Path]
 
@@ -58,7 +60,7 @@ def _is_policy(path: Path) -> bool:
 def _changes(result: Result, folder: Path, read: Collection[Path]) -> Changes:
     studies = result.results if isinstance(result, PapersResult) else {}
     page = "index.html" if studies else "report.html"
-    texts = {f"{name}.csv": to_csv(table) for name, table in result.tables().items()} | result.attachments()
+    texts = _files(result)
     require_room(folder, [*texts, page], read)
     stale, kept = leftovers(folder, [*texts, page, *studies], read)
     inner = {name: _changes(study, folder / name, read) for name, study in studies.items()}
@@ -72,6 +74,13 @@ def _changes(result: Result, folder: Path, read: Collection[Path]) -> Changes:
         [path for part in parts for path in part.stale],
         [path for part in parts for path in part.kept],
     )
+
+
+def _files(result: Result) -> dict[str, str | bytes]:
+    """All but the page."""
+    tables = {f"{name}.csv": to_csv(table) for name, table in result.tables().items()}
+    workbook = {WORKBOOK: cash_flow_workbook(result)} if isinstance(result, InvestResult) else {}
+    return {**tables, **workbook, **result.attachments()}
 
 
 def to_csv(table: pd.DataFrame) -> str:

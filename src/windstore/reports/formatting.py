@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Hashable, Iterable
+from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from windstore.studies.result import CURRENCY_SIGNS, Fact, Result, Table, money,
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FLAG = r"(?<!\S)--([a-z]+(?:-[a-z]+)*)(?![\w-]|\.\w)"
 
 
 class Column(NamedTuple):
@@ -38,6 +41,16 @@ def in_currency(text: str, currency: str) -> str:
     if currency:
         return text.replace("$", CURRENCY_SIGNS.get(currency, currency))
     return re.sub(r"\$ ?", "", re.sub(r" ?\[\$\]", "", text).replace("$/", "per "))
+
+
+def without_flags(note: str) -> str:
+    """For a reader who will run no command. The note stops where it turns to advice on options."""
+    first, *rest = re.split(r"(?<=\.) (?=[A-Z-])", re.sub(rf"(?<=\bthe ){_FLAG}", _in_words, note))
+    return " ".join([re.sub(_FLAG, _in_words, first), *takewhile(lambda one: not re.search(_FLAG, one), rest)])
+
+
+def _in_words(flag: re.Match[str]) -> str:
+    return flag[1].replace("-", " ")
 
 
 def lines_of(facts: Iterable[Fact], result: Result, *, as_given: bool = False) -> list[Line]:

@@ -10,7 +10,9 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from windstore.errors import InputError, listing
-from windstore.runtime.files import is_among, require_not_input
+from windstore.runtime.files import as_bytes, is_among, require_not_input
+
+Contents = Mapping[str, str | bytes]
 
 MANIFEST = ".windstore-manifest"
 _FORMAT = {"format": "windstore-manifest", "version": 1}
@@ -65,12 +67,12 @@ def leftovers(folder: Path, names: Collection[str], read: Collection[Path]) -> L
     return found
 
 
-def next_manifest(folder: Path, files: Mapping[str, str], folders: Mapping[str, str], kept: Iterable[Path]) -> str:
+def next_manifest(folder: Path, files: Contents, folders: Contents, kept: Iterable[Path]) -> str:
     """From the texts of the new files and inner manifests. Kept files stay listed, so that each run names them."""
     earlier, staying = _read_manifest(folder), {path.relative_to(folder).parts[0] for path in kept}
 
-    def entries(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str]:
-        fresh = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in new.items()}
+    def entries(old: Mapping[str, str], new: Contents) -> dict[str, str]:
+        fresh = {name: hashlib.sha256(as_bytes(text)).hexdigest() for name, text in new.items()}
         return {name: digest for name, digest in old.items() if name in staying} | fresh
 
     return Manifest(entries(earlier.files, files), entries(earlier.folders, folders)).text()

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 
 from windstore._version import __version__
 from windstore.reports.figures import figures
-from windstore.reports.formatting import lines_of, table_of
+from windstore.reports.figures.drawing import Figures, narrow
+from windstore.reports.formatting import lines_of, table_of, without_flags
 from windstore.studies.papers.result import PapersResult
-from windstore.studies.result import Result
+from windstore.studies.result import Result, Section
 
 _TEMPLATES = Environment(
     loader=PackageLoader("windstore.reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
@@ -21,11 +22,15 @@ _TEMPLATES = Environment(
 def report_page(result: Result, files: Iterable[str], kept: Sequence[str]) -> str:
     """`files` are this run's, and `kept` those of an earlier run that stay beside them."""
     inputs = lines_of(result.inputs, result, as_given=True)
+    if result.view().sections:
+        return _render("committee.html", result, **_brief(result, True), inputs=inputs, files=files, kept=kept)
     return _render("report.html", result, **_contents(result), inputs=inputs, files=files, kept=kept)
 
 
 def notebook_html(result: Result) -> str:
     """The same without a page around it, and without the inputs."""
+    if result.view().sections:
+        return _render("brief.html", result, **_brief(result, False), inputs=())
     return _render("result.html", result, **_contents(result))
 
 
@@ -37,6 +42,29 @@ def _contents(result: Result) -> dict[str, object]:
         "notes": result.notes,
         "pictures": {title: _png(figure) for title, figure in figures(result).items()},
         "tables": [table_of(table, result) for table in (*view.tables, *view.details)],
+    }
+
+
+def _brief(result: Result, for_phones: bool) -> dict[str, object]:
+    """What a view with sections shows."""
+    view, drawn = result.view(), figures(result)
+    return {
+        "facts": lines_of(view.facts, result),
+        "points": view.points,
+        "notes": [without_flags(note) for note in result.notes],
+        "sections": [_section(section, result, drawn, for_phones) for section in view.sections],
+        "closing": [_section(section, result, drawn, for_phones) for section in view.closing],
+    }
+
+
+def _section(section: Section, result: Result, drawn: Figures, for_phones: bool) -> dict[str, object]:
+    own = {title: drawn[title] for title in section.figures if title in drawn}
+    return {
+        "title": section.title,
+        "text": section.text,
+        "facts": lines_of(section.facts, result),
+        "pictures": [(title, _png(one), _png(narrow(one)) if for_phones else "") for title, one in own.items()],
+        "tables": [table_of(table, result) for table in (*section.tables, *section.details)],
     }
 
 

@@ -118,11 +118,15 @@ def unicode_encoding(raw: bytes) -> str:
     return "utf-8"
 
 
+def as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content
+
+
 def write_text(path: str | Path, text: str) -> None:
     write_all({Path(path): text})
 
 
-def write_all(texts: Mapping[Path, str], remove: Iterable[Path] = ()) -> None:
+def write_all(texts: Mapping[Path, str | bytes], remove: Iterable[Path] = ()) -> None:
     """Write every file beside its target first, so that a failure replaces and removes none of them."""
     drafts: dict[Path, Path] = {}
     try:
@@ -130,11 +134,11 @@ def write_all(texts: Mapping[Path, str], remove: Iterable[Path] = ()) -> None:
             if path.is_dir():
                 raise InputError(f"{path}: cannot be written: it is a folder.")
             if path.exists() and not path.is_file():
-                path.write_text(text, encoding="utf-8")  # a device or a pipe must not be replaced
+                path.write_bytes(as_bytes(text))  # a device or a pipe must not be replaced
                 continue
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path] = path.resolve().with_name(f".{uuid.uuid4().hex}.part")
-            drafts[path].write_text(text, encoding="utf-8", newline="")
+            drafts[path].write_bytes(as_bytes(text))
         for path in remove:
             path.unlink(missing_ok=True)
         for path, draft in drafts.items():

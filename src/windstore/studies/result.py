@@ -47,16 +47,31 @@ class Table(NamedTuple):
         return cls(title, frame, list(frame.columns.drop(by)))
 
 
+class Section(NamedTuple):
+    """A part of a long report. Only a page shows its `details`, and the `figures` of these titles that were drawn."""
+
+    title: str
+    text: str = ""
+    facts: Sequence[Fact] = ()
+    tables: Sequence[Table] = ()
+    details: Sequence[Table] = ()
+    figures: Sequence[str] = ()
+
+
 class View(NamedTuple):
     """A result's question, the figures that go under its answer, and the tables worth a screen.
 
-    `details` are further tables, which only a page shows.
+    `details` are further tables, which only a page shows. A view with `sections` is for those who decide: its `facts`
+    and `points` make the first screen, and its `closing` comes after the notes and the inputs.
     """
 
     title: str
     facts: list[Fact]
     tables: Sequence[Table] = ()
     details: Sequence[Table] = ()
+    points: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+    closing: Sequence[Section] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -49,7 +49,20 @@ def label(axes: Axes, across: str = "", up: str = "") -> None:
 
 def legend_above(axes: Axes, **spacing: float) -> None:
     """There it can hide no line."""
-    axes.legend(fontsize="small", frameon=False, loc="lower left", bbox_to_anchor=(0, 1), **spacing)
+    legend = axes.legend(fontsize="small", frameon=False, loc="lower left", bbox_to_anchor=(0, 1), **spacing)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def narrow(figure: Figure) -> Figure:
+    """Lay a figure out again for a phone, on which a wide one's words would be too small to read."""
+    figure.set_figwidth(4.4)
+    for axes in figure.axes:
+        if axes.get_legend():
+            legend_above(axes, ncols=2, borderpad=0, columnspacing=1)
+        if len(axes.get_xticks()) > 6 and axes.patches:
+            axes.tick_params("x", labelrotation=90)
+    return figure
 
 
 def _in_millions(value: float, _place: float) -> str:
