@@ -155,6 +155,7 @@ FARM = "--wind wind.csv --rating 10"
 EVERY_MARKET = f"{FARM} --forecast forecast.csv --reserves reserves.csv --products products.csv"
 ONE_DAY = f"trade {MARKET} --day"
 INVEST = f"invest {HISTORY} --power-rating 2 --capacity 12 --train-days 3 {WEEK}"
+DEBT = "--dscr 2 --debt-rate 0.05 --debt-years 10"
 INVEST_TO_TRADE = f"invest {MARKET} --train-days 2 --end 2024-01-16 {EVERY_MARKET}"
 
 
@@ -311,6 +312,15 @@ CASES = [
     *changes(INVEST, "--investment-credit 0.3", "--production-credit 5", "--revenue-path 1,0.5"),
     *changes(f"{INVEST} --tax-rate 0.2", "--depreciation 1"),
     *changes(f"{INVEST} --replacement-year 5 --replacement-share 0.5", "--replacement-year 8", "--replacement-share 1"),
+    *changes(f"{INVEST} --replacement-year 5 --replacement-share 0.5 --fade 0.02", "--replacement-restores 0.5"),
+    *changes(INVEST, "--availability 0.9", "--toll 1e5", "--floor 1e6"),
+    *changes(f"{INVEST} --toll 1e5", "--toll-share 0.5", "--contract-years 5"),
+    *changes(f"{INVEST} --floor 1e3", "--floor-share 0.5"),
+    *changes(f"{INVEST} --toll 2e5 {DEBT}", "--dscr 3", "--debt-share 0.1", "--debt-rate 0.1", "--debt-years 5"),
+    *refuses(INVEST, {"--toll-share 0.5": "needs a toll", "--floor-share 0.5": "needs a floor"}),
+    *refuses(INVEST, {"--contract-years 5": "a toll or a floor", "--replacement-restores 0.5": "--fade"}),
+    *refuses(INVEST, {"--dscr 2": "--debt-rate", "--debt-share 0.5": "--debt-years", "--debt-rate 0.1": "--dscr"}),
+    *refuses(f"{INVEST} --toll 1e5", {"--export-limit 1": "the connection carries 1 MW"}),
     *changes(INVEST.replace("--capacity 12", "--hours 6"), "--hours 3"),
     *changes(INVEST, "--efficiency 0.8", "--charge-efficiency 0.8", "--energy-min 5", "--no-curtailment"),
     *changes(f"{INVEST} --no-curtailment", "--curtailment"),

@@ -10,6 +10,8 @@ from support.store_or_sell import seeds, series, synthetic
 from support.trading import PRODUCTS, random_market
 
 import windstore
+from windstore.studies.invest import risk
+from windstore.studies.invest.terms import Candidate
 from windstore.studies.invest.trials import cycles_by_depth
 
 SMALL = {"rating": 1, "train_days": 3, "power_rating": [0.3, 1], "hours": [1, 4], "power_cost": 2e4, "energy_cost": 2e4}
@@ -45,8 +47,42 @@ def test_each_year_is_shown_apart():
     assert years.npv.tolist() == pytest.approx((1.44 * years.revenue - 170_000).tolist())
 
 
+def test_a_floor_and_the_cover_see_each_year():
+    hours = pd.date_range(
+        "2023-10-21", "2024-03-11", freq="h", tz="UTC", inclusive="left"
+    )  # 70 days are scored in each
+    price = pd.Series(np.resize(CHEAP_THEN_DEAR, len(hours)) * np.where(hours.year == 2023, 1, 0.5), hours)
+    terms = {"hours": 12, "power_rating": 0.5, "floor": 150_000, "dscr": 2, "debt_rate": 0.25, "debt_years": 2}
+    result = windstore.invest(price, **BY_HAND | terms, pass_through=True)
+    mean = (219_000 + 150_000) / 2  # for a MW, whose bad year of 109,500 is lifted
+    assert (result.shown["npv"], result.debt) == pytest.approx((0.72 * mean - 85_000, 0.36 * mean), rel=1e-3)
+    assert (result.least_cover, result.worst_year_cover) == pytest.approx((2, 2 * 150_000 / mean), rel=1e-3)
+    assert result.break_even_toll == pytest.approx(170_000 / 1.44)
+    assert result.npv_p50 is result.npv_p90 is None
+
+
+def test_a_toll_has_a_ceiling_by_hand_and_breaks_even():
+    price, terms = series(np.tile(CHEAP_THEN_DEAR, 10)), BY_HAND | {"hours": None, "import_limit": 3}
+    result = windstore.invest(price, **terms, toll=100_000)
+    assert list(result.best.values())[:3] == [1, 1, 60_000]
+    assert (result.best["npv"], result.npv_bound) == pytest.approx((84_000, 84_000), rel=1e-3)
+    assert result.debt is result.worst_year_cover is None and "toll" in set(result.sensitivities.input)
+    terms |= {"hours": 1, "power_rating": 1, "toll_share": 0.6, "floor": 9000, "contract_years": 1, "tax_rate": 0.2}
+    toll = windstore.invest(price, **terms, toll=1).break_even_toll
+    assert windstore.invest(price, **terms, toll=toll).shown["npv"] == pytest.approx(0, abs=1e-6)
+
+
+def test_p50_and_p90_keep_runs_of_whole_years_together():
+    # Lives of two years are 1 + 2, 2 + 10 or 10 + 1. Years drawn singly would give 1 + 1 once in nine.
+    project = windstore.Project(lifetime_years=2, discount_rate=0, power_cost=5, energy_cost=0, upkeep_share=0)
+    years, size = pd.DataFrame({"days": [337, 365, 366, 90], "revenue": [1, 2, 10, -50]}), Candidate(1, 1, 4)
+    assert risk.exceeded_npvs(project, size, years) == (11 - 5, 3 - 5)
+    assert risk.exceeded_npvs(project, size, years[1:]) == (None, None)
+
+
 TERMS = [
     {},
+    {"toll": 3e4, "toll_share": 0.5, "floor": 2e4, "floor_share": 0.2, "contract_years": 8, "availability": 0.9},
     {"tax_rate": 0.3, "investment_credit": 0.2, "inflation": 0.03},
     {"fade": 0.02, "cycle_fade": 0.05, "revenue_path": [1, 0.7]},
     {

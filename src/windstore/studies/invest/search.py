@@ -26,6 +26,11 @@ def first_sizes(project: Project, line: float) -> list[Size]:
     if project.hours is not None and project.capacity is not None:
         raise InputError("Give the sizes to try as --hours or as --capacity, but not both.")
     powers = _listed(project.power_rating, [share * line for share in _SHARES_OF_LINE])
+    if terms.has_contract(project) and max(powers) > line:
+        raise InputError(
+            f"--power-rating is {max(powers):g}, but the connection carries {line:g} MW. "
+            "A toll or a floor cannot be paid on more than that."
+        )
     sizes = [size for power in powers for size in _sizes_at(project, power, _HOURS)]
     require_few_points("The search", sizes)
     return sizes
@@ -48,6 +53,9 @@ class Search:
         self.project, self.trials, plant = project, trials, trials.earning.plant
         self.least_power = _LEAST_SHARE * plant.export_limit
         self.most_power = max(plant.export_limit, plant.import_limit + float(trials.earning.wind.max()))
+        self.least_hours = 0.0
+        if terms.has_contract(project):  # it pays for each MW, however short the store and however narrow the line
+            self.most_power, self.least_hours = plant.export_limit, min(size.hours for size in trials.outcomes)
         self.npv, self.break_even = cache(self._npv), cache(self._break_even)
         self.varies_hours = project.hours is None and project.capacity is None
         # Where revenue is proportional to power all the way, the grid already has the best.
@@ -58,14 +66,17 @@ class Search:
         """First for the break-even cost, which may find a small store that pays, and then for the NPV."""
         if not (self.varies_power or self.varies_hours):
             return
-        self.trials.add(self._near(under_foresight))
+        self._add(self._near(under_foresight))
         # Each further MW adds less than the one before, so the smallest store is the first to pay.
         small, best = self.trials.free_power or self.least_power, self._best(self.break_even)
         if self.varies_power and self.project.capacity is None and small < best.power:
-            self.trials.add(_sizes_at(self.project, small, _HOURS if self.trials.free_power else [best.hours]))
+            self._add(_sizes_at(self.project, small, _HOURS if self.trials.free_power else [best.hours]))
         self._climb(self.break_even, with_power=self.project.capacity is not None)
         if self.npv(self._best(self.npv)) > 0:
             self._climb(self.npv, with_power=True)
+
+    def _add(self, sizes: list[Size]) -> bool:
+        return self.trials.add(size for size in sizes if size.hours >= self.least_hours)
 
     def _npv(self, size: Size) -> float:
         return terms.flows(self.project, self.trials.outcomes[size].candidate).npv
@@ -84,7 +95,7 @@ class Search:
         """The sizes nearest to this one that the project allows."""
         if not (0 < size.power < math.inf and 0 < size.energy < math.inf):
             return []
-        hours = _rounded(min(max(size.hours, LEAST_HOURS), MOST_HOURS))
+        hours = _rounded(min(max(size.hours, LEAST_HOURS, self.least_hours), MOST_HOURS))
         if self.varies_power:
             return _sizes_at(self.project, min(_rounded(size.power), self.most_power), [hours])
         power = min({tried.power for tried in self.trials.outcomes}, key=lambda power: abs(power - size.power))
@@ -97,7 +108,7 @@ class Search:
             worthwhile = _WORTH_TRYING * (abs(score(best)) + (capital if score is self.npv else 0))
             around = self._other_durations(best, score, worthwhile) if self.varies_hours else []
             around += self._other_powers(best, score, worthwhile) if self.varies_power and with_power else []
-            if not self.trials.add(around):
+            if not self._add(around):
                 return
 
     def _other_durations(self, best: Size, score: Score, worthwhile: float) -> list[Size]:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError
-from windstore.methods.ceiling import Ceiling, ceiling
 from windstore.series import SeriesInput
 from windstore.studies.facts import named_facts
 from windstore.studies.invest import risk, terms
+from windstore.studies.invest.bound import contract_notes, npv_ceiling
 from windstore.studies.invest.markets import UNPUBLISHED, Earning
 from windstore.studies.invest.operation import months_and_weeks
 from windstore.studies.invest.project import load_project, with_changes
@@ -58,7 +58,8 @@ def invest(
         raise InputError(
             f"No size to try is above --energy-min, which is {project.energy_min:g} MWh. List larger ones."
         )
-    proven, grid_sizes = _ceiling(project, trials), len(trials.outcomes)
+    proven = npv_ceiling(project, trials, np.array(_featured(project, trials).candidate[:2]))
+    grid_sizes = len(trials.outcomes)
     Search(project, trials).refine(Size(proven.power_rating, proven.energy_capacity))
     sizes, shown = [outcome.candidate for outcome in trials.outcomes.values()], _featured(project, trials)
     rows = pd.DataFrame([_row(project, size) for size in (Candidate(0.0, 0.0, 0.0), *sizes)])
@@ -98,6 +99,7 @@ def invest(
             *plant_notes(earning.plant, case.has_farm, shown.candidate.cycles),
             *fallback_notes(sorted({day for outcome in trials.outcomes.values() for day in outcome.fallback_days})),
             *auction_notes(case, earning.blocks, shown.by_year),
+            *contract_notes(project, trials),
             *_edge_notes(rows),
             *_break_even_notes(project, sizes, shown.candidate, currency),
             *_cost_notes(project, currency),
@@ -135,16 +137,6 @@ def _featured(project: Project, trials: Trials) -> Outcome:
     returned = np.where(is_sizeable, npv / capital, -np.inf).round(9)
     near_best = np.flatnonzero(returned >= returned.max() - _NEARLY)
     return outcomes[max(near_best, key=lambda place: (outcomes[place].candidate.power_rating, returned[place]))]
-
-
-def _ceiling(project: Project, trials: Trials) -> Ceiling:
-    earning, (worth, costs) = trials.earning, terms.unit_values(project)
-    for_each_mwh = earning.weights[0] * earning.starting_cost
-    alone = float(earning.weights @ earning.farm_alone.sum(axis=1) - for_each_mwh * project.energy_min)
-    costs = costs + np.array([0, worth * for_each_mwh])
-    start, least = np.array(_featured(project, trials).candidate[:2]), np.array(trials.least)
-    bounds = earning.foresight([size.built(earning.plant) for size in trials.outcomes])
-    return max(ceiling(subhorizons, alone, worth, costs, start, least) for subhorizons in bounds)
 
 
 def _years(project: Project, earning: Earning, shown: Outcome) -> pd.DataFrame:
