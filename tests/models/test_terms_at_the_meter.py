@@ -58,6 +58,7 @@ def test_the_three_models_agree_on_one_plant(seed):
 def test_the_totals_are_reported(solver):
     result = windstore.solve("prescient", TERMS, solver=solver)
     assert result.expressions == pytest.approx({"sales": 90, "wear_cost": 0, "fee_cost": 14, "credit": 20})
+    assert [fact.unit for fact in result.view().facts if fact.name == "credit"] == ["$"]
     assert result.tables()["by_period"].imported.tolist() == pytest.approx([1, 0, 0])
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import pyomo.environ as pyo
 
 from windstore.data.components import meaning, unit, with_unit
+from windstore.data.schema import own_names
 from windstore.runtime.internal import INTERNAL
 from windstore.studies.facts import solver_facts
 from windstore.studies.result import Fact, Result, Table, View, number
@@ -53,7 +54,8 @@ class SolveResult(Result):
         return View("The optimum of one model", facts + solver_facts(self.solver, self.gap), tables)
 
     def _fact(self, name: str, value: float) -> Fact:
-        component = self.declarations.component(name)
+        found = (block.component(name) for block in reversed(reported_blocks(self.declarations)))
+        component = next(item for item in found if item is not None)
         return Fact(name, _tidy(value), unit(component), meaning(component))
 
     def _shown(self, name: str, table: pd.DataFrame) -> Table:
@@ -62,6 +64,11 @@ class SolveResult(Result):
         for variable in table.columns.drop(indices):
             shown[with_unit(variable, self.declarations.component(variable))] = table[variable].map(_tidy)
         return Table(_title(name, indices), shown)
+
+
+def reported_blocks(model: pyo.Block) -> list[pyo.Block]:
+    """The model, and the block in which one of ours keeps totals that share a name with their data."""
+    return [model, model.totals] if "totals" in own_names(model) else [model]
 
 
 def _title(name: str, indices: list[str]) -> str:

@@ -11,7 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from windstore.data import Data, load_instance, load_parameters, source_name
 from windstore.data.components import as_array
-from windstore.data.schema import model_name, own_names
+from windstore.data.schema import model_name
 from windstore.methods.prescient.cycle_budget import proven_schedule
 from windstore.methods.prescient.schedule import NAME
 from windstore.plant.meter import Meter
@@ -19,7 +19,7 @@ from windstore.plant.plant import plant_from
 from windstore.runtime.catalog import Model
 from windstore.solvers.program import Settings, remark_on_gap
 from windstore.studies.facts import input_facts
-from windstore.studies.solve.result import SolveResult
+from windstore.studies.solve.result import SolveResult, reported_blocks
 from windstore.studies.solve.tables import variable_tables
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ def _by_merit_order(parameters: pyo.Block, source: str) -> SolveResult | None:
 
 
 def summarise(instance: pyo.Block, solution: Solution, source: str) -> SolveResult:
-    blocks = [instance, instance.totals] if "totals" in own_names(instance) else [instance]
+    blocks = reported_blocks(instance)
 
     def scalars(kind: type) -> dict[str, float]:
         found = (item for block in blocks for item in block.component_objects(kind, descend_into=False))
