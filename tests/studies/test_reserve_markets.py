@@ -85,3 +85,22 @@ def test_a_project_file_keeps_a_list_of_reserve_files(tmp_path):
     assert project.reserves.source == (tmp_path / "a.csv", tmp_path / "b.csv") and project.products == "gb"
     (tmp_path / "again.toml").write_text(project_toml(project))
     assert windstore.load_project(tmp_path / "again.toml").reserves == project.reserves
+
+
+def test_no_block_runs_into_a_day_without_its_market():
+    hours = pd.date_range("2024-01-01", periods=120, freq="h", tz="Europe/London")
+    reserves = pd.DataFrame({"dcl": 1.0, "dml": np.where(hours.day < 5, 50.0, np.nan)}, hours)
+    free = pd.Series(0.0, hours.tz_convert("Europe/Brussels"))
+    result = windstore.trade(free, reserves=reserves, products="gb", **STORE)
+    held = result.schedule.time[result.schedule.dml > 1e-9]
+    assert str(held.max()) == "2024-01-04 22:00:00+00:00" and result.profit["policy"] <= result.profit["bound"] + 1e-6
+
+
+def test_one_products_prices_for_the_day_itself_change_no_bid():
+    hours = pd.date_range("2024-01-01", periods=120, freq="h", tz="Europe/Berlin")
+    reserves = pd.DataFrame({"fcr": 1.0, "afrr_up": np.where(hours.day < 5, 50.0, np.nan)}, hours)
+    whole, until_the_eve = (
+        windstore.trade(pd.Series(9.0, hours), reserves=table, products="germany", day="2024-01-05", **STORE).bids
+        for table in (reserves, reserves[:96])
+    )
+    assert whole.equals(until_the_eve) and whole.afrr_up.min() > 0

@@ -13,6 +13,8 @@ three are always there.
     price_forecast   of the day-ahead price
 """
 
+import datetime
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,9 +50,16 @@ class MarketRules(NamedTuple):
         return self.penalty is not None
 
     def durations(self, day: Day) -> Vector:
-        """By bidding period and product, the hours of energy behind an award."""
+        """By bidding period and product, the hours of energy behind an award, or NaN where none is sold."""
         hours = np.array([product.duration_on(day.date) for product in self.products], dtype=float)
-        return np.tile(hours, (len(day.hours), 1))
+        table = np.tile(hours, (len(day.hours), 1))
+        for column, product in enumerate(self.products):
+            if reach := product.hours_past_midnight:  # such a block is sold only if both its days have a market
+                ends = day.hours < reach, day.hours >= 24 + reach - product.block_hours
+                for in_block, days in zip(ends, (-1, 1), strict=True):
+                    if math.isnan(product.duration_on(day.date + datetime.timedelta(days=days))):
+                        table[in_block, column] = np.nan
+        return table
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from windstore.series.typical import on_real_years
 FILL_RULES = ("interpolate", "previous", "zero")
 _KINDS = {"price": ("price",), "power": ("power", "energy", "share")}
 _RATED = ("wind", "forecast", "solar")  # the roles that a farm's rating bounds and scales
+_FAINT = 0.05  # of the panels' rating
 _SURELY_PER_UNIT = 10, 2 * DAY  # no farm of so many MW stays under 1 MW for so long
 
 
@@ -250,6 +251,9 @@ def _in_standard_unit(
         notes.append(f"{reading.source} is for {1000 * reading.peak_mw:,g} kW of panels, and was scaled to {top:g} MW.")
     if not unit and np.isfinite(top) and units.looks_per_unit(reading.standard, top):
         notes.append(_doubt_on_unit(reading, top))
+    if spec.role == "solar" and unit and 0 < np.nanmax(values, initial=0) < _FAINT * top < np.inf:
+        peak = f"{np.nanmax(values):.3g} MW beside a --solar-rating of {top:g}"
+        notes.append(f"{reading.source} never passes {peak}. It states no size of its own, so it was not scaled.")
     outside = np.flatnonzero((values < 0) | (values > top * (1 + 1e-9)))
     if len(outside) and not clip:
         flag = "--solar-rating" if spec.role == "solar" else "--rating"

@@ -75,6 +75,8 @@ def read_reserve_prices(spec: Request, wanted: Names | None = None) -> ReservePr
         asked = f" for {listing(wanted)}" if wanted else ""
         has = f" It has {listing(names, 30)}." if wanted and names else ""
         raise spec.error(f"it has no reserve prices{asked}.{has}")
+    if len(currencies := {one.unit for readings in found.values() for one in readings} - {"", "$/MWh"}) > 1:
+        raise spec.error(f"its prices are in {listing(sorted(currencies))}. Leave one currency out.")
     return ReservePrices({name: reduce(_joined, readings) for name, readings in found.items()}, list(names))
 
 
@@ -148,22 +150,27 @@ def _for_an_hour(reading: Reading, table: Table) -> Reading:
     if unit and units.kind_of(unit) != "price":
         advice = f"Pick another with {spec.option('column')}, or correct it with {spec.option('unit')}."
         raise spec.error(f"the column {reading.column} is in {unit}, which is not a price. {advice}")
+    if spec.unit is None and units.names_only_money(reading.column):
+        unit = unit.removesuffix("h")
     hours = units.hours_paid_for(unit, reading.row_hours) if unit else 1.0
     if hours is None:
         hours = units.hours_paid_for(table.publisher.reserve_unit, reading.row_hours)
     if hours is None:
-        hours = _an_hour_if_certain(reading)
+        hours = _an_hour_if_certain(reading, unit)
     is_converted = np.nanmax(np.abs(hours - 1)) > 1e-9
     notes = [f"{spec.name}: {reading.column} was converted to a price for an hour."] * bool(is_converted)
+    if not unit and reading.step > 3600:
+        advice = f"If it is for a whole block, give {spec.option('unit')} EUR/MW/block, or your own currency."
+        notes.append(f"{spec.name}: {reading.column} states no unit, and was taken to be for an hour. {advice}")
     hourly = reading.values * units.to_standard(unit) / hours
     per_hour = f"{units.currency_of(unit)}/MWh" if units.currency_of(unit) else ""
     return replace(reading, unit=per_hour, values=hourly, standard=hourly, notes=(*reading.notes, *notes))
 
 
-def _an_hour_if_certain(reading: Reading) -> float:
+def _an_hour_if_certain(reading: Reading, unit: str) -> float:
     if np.nanmax(np.abs(reading.row_hours - 1)) < 1e-9:
         return 1.0
-    unit, option = reading.unit, reading.spec.option("unit")
+    option = reading.spec.option("unit")
     raise reading.spec.error(
         f"{reading.column} is in {unit}, which may be for an hour or for each row's {reading.step / 60:g} minutes. "
         f"Say which with {option} {unit}/h or {option} {unit}/block."
@@ -182,7 +189,5 @@ def _joined(one: Reading, other: Reading) -> Reading:
         at = differ.argmax()
         both = f"{ours[at]:g} in {one.column} and {theirs[at]:g} in {other.column}"
         raise other.spec.error(f"one product has two prices for {grid.iso(edges[at])}: {both}. Leave one file out.")
-    if one.unit and other.unit and one.unit != other.unit:
-        raise other.spec.error(f"one product has prices in {one.unit} and in {other.unit}. Leave one file out.")
     prices, notes = np.where(np.isnan(ours), theirs, ours), (*one.notes, *other.notes)
     return replace(one, step=min(one.step, other.step), edges=edges, values=prices, standard=prices, notes=notes)

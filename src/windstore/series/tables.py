@@ -16,6 +16,7 @@ from windstore.series.headers import Preamble, distinct_names, find_preamble, is
 from windstore.series.numbers import is_number
 from windstore.series.publishers import PLAIN, Publisher, recognise
 from windstore.series.source import Request, key, without_unit
+from windstore.series.titles import peak_megawatts, stated_zone
 from windstore.series.units import units_in
 from windstore.series.wide import find_periods, to_long
 
@@ -120,8 +121,19 @@ def _take_in(table: Table, part: Part, preamble: Preamble) -> None:
     here, first = (sorted(units_in([*one.titles, *one.units.values()])) for one in (preamble, table.preamble))
     if here and first and here != first:
         raise InputError(f"{part.name} is in {listing(here)}, and {table.parts[0]} in {listing(first)}.")
+    for subject, (ours, theirs) in _stated(preamble, table.preamble).items():
+        if ours is not None and theirs is not None and ours != theirs:
+            raise InputError(f"{part.name} states {subject} {ours}, and {table.parts[0]} {theirs}. Read them apart.")
     table.parts.append(part.name)
     table.notes += [part.note] if part.note and part.note not in table.notes else []
+
+
+def _stated(*preambles: Preamble) -> dict[str, list[object]]:
+    """What only the first part's titles would otherwise decide."""
+    return {
+        "the time zone": [stated_zone(one.titles) for one in preambles],
+        "a size in MW of": [peak_megawatts(one.titles, one.separator) for one in preambles],
+    }
 
 
 def _with_names(chunk: pd.DataFrame, table: Table) -> pd.DataFrame:

@@ -23,11 +23,11 @@ _PRICE = re.compile(
 # A price for holding reserve, as in (EUR/MW)/h, EUR/MW per 4h or $/MW-day.
 _CAPACITY_PRICE = re.compile(
     rf"([$€£]|euros?|{_CODES})[ _]*(?:/|per|_)[ _]*([kmg]w)\)?(?:[ _]*(?:/|-|per|pro|je|for a|and)[ _]*|_)"
-    r"(\d{1,3})?[ _-]?(h|min|d|block|isp|period)(?:rs?|ours?|utes?|ay)?(?![a-z])",
+    r"(\d{1,3})?[ _-]?(h|min|d|week|block|isp|period)(?:rs?|ours?|utes?|ay)?(?![a-z])",
     re.I,
 )
 _FULL_WIDTH = str.maketrans("（）［］／", "()[]/")
-_SPAN_HOURS = {"h": 1, "min": 1 / 60, "d": 24}
+_SPAN_HOURS = {"h": 1, "min": 1 / 60, "d": 24, "week": 168}
 _NOT_MONEY = re.compile(r"(k?g|t|lbs?)(co2\w*)?|[kmg]wh?|(mm)?btu", re.I)  # what else is counted for each MWh
 _CURRENCY_ALONE = re.compile(rf"[(\[]([$€£]|{_CODES})[)\]]|price.*(eur|dkk)$", re.I)  # as in SpotPriceEUR
 _SPACED_ENERGY = re.compile(r"(?<![a-z])([kmg]w)[ ·⋅*.-]h(?:rs?|ours?)?(?![a-z])", re.I)
@@ -85,6 +85,10 @@ def units_in(lines: Iterable[str]) -> set[str]:
     return {unit for unit in map(find_unit, lines) if kind_of(unit) in ("price", "power", "energy", "share")}
 
 
+def names_only_money(column: str) -> bool:
+    return bool(_CURRENCY_ALONE.search(column)) and not re.search("[kmg]w", column, re.I)
+
+
 def names_a_speed(column: str) -> bool:
     return bool(_SPEED_NAME.search(column))
 
@@ -129,7 +133,7 @@ def hours_paid_for(unit: str, row_hours: Vector | float) -> Vector | float | Non
         return 1.0
     if unit.endswith("/block"):
         return row_hours
-    if not (span := re.search(r"W/(\d*)(h|min|d)$", unit)):
+    if not (span := re.search(r"W/(\d*)(h|min|d|week)$", unit)):
         return None
     hours = max(1, int(span[1] or 1)) * _SPAN_HOURS[span[2]]
     is_the_block = (hours > 2) & (np.abs(row_hours - hours) <= 1 + 1e-9)  # even if the clocks change within it

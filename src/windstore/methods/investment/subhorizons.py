@@ -16,12 +16,12 @@ MOST_PERIODS = 8800  # in a subhorizon
 
 def selling_subhorizons(meter: Meter, weights: Vector) -> list[Subhorizon]:
     """What the plant earns at one price, from the floor, by the `investment` model."""
-    series = np.broadcast_arrays(meter.price, meter.wind, meter.varying_credit)
-    parts = spans(meter.plant, series[0], weights, MOST_PERIODS)
-    return [_selling(meter.plant, *(values[span.periods] for values in series), span) for span in parts]
+    series = np.array(np.broadcast_arrays(meter.price, meter.wind, meter.varying_credit))
+    return [_selling(meter.plant, series, span) for span in spans(meter.plant, series[0], weights, MOST_PERIODS)]
 
 
-def _selling(plant: Plant, price: Vector, wind: Vector, credit: Vector, span: Span) -> Subhorizon:
+def _selling(plant: Plant, series: Vector, span: Span) -> Subhorizon:
+    price, wind, credit = series[:, span.periods]
     data = model_data(plant) | {"price": price[None], "wind": wind[None]}
     data |= {"credit": credit[None]} if credit.any() else {}
     del data["power_rating"], data["energy_capacity"]

@@ -16,7 +16,7 @@ from windstore.markets.products import known_market
 from windstore.markets.timetable import MarketRules, Timetable
 from windstore.methods.trading.problem import Prices, Rules
 from windstore.plant.reserve import Product
-from windstore.series import Aligned, Alignment, Reading, SeriesFile, SeriesInput, read_aligned
+from windstore.series import Aligned, Alignment, Reading, SeriesInput, read_aligned
 from windstore.studies.owner.cases import (
     EXAMPLE_DESCRIBED,
     USUAL_PUBLICATION,
@@ -93,16 +93,14 @@ class Files(NamedTuple):
         return replace(given, local_zone=self.market_zone(given.local_zone), described=described)
 
     def market_zone(self, shown: datetime.tzinfo) -> datetime.tzinfo:
-        """The products' own market's, if the files show only a fixed offset and the user named no zone."""
-        files = (source.spec if isinstance(source, Reading) else source for source in self.sources.values())
-        is_named = any(isinstance(file, SeriesFile) and file.timezone for file in files)
-        return self.usual_zone if self.usual_zone and not is_named and shown.utcoffset(None) is not None else shown
+        """A known market keeps its own clock, whatever that of the files' stamps."""
+        return self.usual_zone or shown
 
     def case(self, parts: Sequence[Aligned], last_day: datetime.date | None = None) -> Case:
         """Padded to whole local days, up to a `last_day` if that is given. Nothing is scored yet."""
         hourly = [] if self.rules.is_auction_alone else hourly_notes(parts[0])
         calendar = _calendar(parts, 1 if hourly else parts[0].own_step_hours["price"], last_day, self.rules)
-        products = self.reserves.on_the_clock(calendar.zone) if self.reserves else self.rules.products
+        products = self.reserves.on_the_clock(calendar.zone, last_day) if self.reserves else self.rules.products
         roles: dict[str, str | list[str]] = {"price": "realtime_price", "day_ahead": "price", "wind": "wind"}
         roles |= {"solar": "solar", "forecast": "forecast", "reserve": [role_of(product) for product in products]}
         if self.rules.is_auction_alone:

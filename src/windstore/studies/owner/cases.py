@@ -113,6 +113,8 @@ def selling_case(options: SellingOptions, rating: float) -> Case:
     train_days, start = _split(len(given.frame), given.step_hours, options.train_days)
     flattery = [] if start else ["The policies were fitted on the scored period, as in the paper, which flatters them."]
     notes = [*given.notes, *flattery, *(clock_notes(given) if is_published else [])]
+    if not is_published and (options.strike_price is not None or options.credit_lapses_below is not None):
+        notes.append("The contract was settled against --prices. If those are not day-ahead, add --day-ahead-prices.")
     return Case(
         Timetable.of([given], roles, calendar, rules), slice(start, len(given.frame)), train_days, [given], notes
     )

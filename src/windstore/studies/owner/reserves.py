@@ -6,11 +6,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from windstore.errors import InputError, listing
 from windstore.markets.calendar import DAY
 from windstore.markets.products import CO_OPTIMISATION, ERCOT, OTHER_NAMES, read_products
 from windstore.plant.reserve import Product
+from windstore.runtime.arrays import Vector
 from windstore.series import Reading, Request
 from windstore.series.grid import utc_index
 from windstore.series.reserves import read_reserve_prices
@@ -37,10 +39,12 @@ class Reserves(NamedTuple):
     def by_role(self) -> dict[str, Reading]:
         return {role_of(product): reading for product, reading in zip(self.products, self.prices, strict=True)}
 
-    def on_the_clock(self, zone: datetime.tzinfo) -> list[Product]:
-        """The products, with the days and the blocks for which the files have prices."""
+    def on_the_clock(self, zone: datetime.tzinfo, bid_day: datetime.date | None) -> list[Product]:
+        """The products, with the days and blocks for which the files have prices. Those of a `bid_day` are to come."""
         each = zip(self.products, self.prices, self.spans, strict=True)
-        return [_with_days(_with_blocks(product, reading, zone), *span, zone) for product, reading, span in each]
+        products = [_with_days(_with_blocks(product, reading, zone), *span, zone) for product, reading, span in each]
+        recent = bid_day - datetime.timedelta(days=2) if bid_day else datetime.date.max
+        return [replace(one, last_day=datetime.date.max) if one.last_day >= recent else one for one in products]
 
 
 def role_of(product: Product) -> str:
@@ -76,6 +80,15 @@ def part_time_notes(products: Sequence[Product], days: Sequence[datetime.date]) 
     early = [f"{one.name} after {one.last_day}" for one in products if one.last_day < days[-1]]
     note = f"Not offered, for want of a market or of prices: {listing(late + early, 20)}."
     return [note] if late or early else []
+
+
+def cut_notes(products: Sequence[Product], times: pd.DatetimeIndex, awards: Vector) -> list[str]:
+    """For awards that fell at midnight, within their block."""
+    runs_on = [bool(product.hours_past_midnight) for product in products]
+    falls = (np.diff(awards[:, runs_on], axis=0) < -1e-6 * awards.max(initial=0)).any(axis=1)
+    count = int((falls & (times.normalize() == times)[1:]).sum())
+    note = f"On {count} nights the store could not honour all of a block past midnight. It lost that pay, and no more."
+    return [note] if count else []
 
 
 def _padded(reading: Reading, span: tuple[int, int]) -> tuple[Reading, tuple[int | None, int | None]]:

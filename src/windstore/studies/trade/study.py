@@ -30,6 +30,7 @@ from windstore.studies.owner.currency import named_currency
 from windstore.studies.owner.declaring import taking
 from windstore.studies.owner.options import TradeOptions
 from windstore.studies.owner.plants import described, plant_notes, plant_of
+from windstore.studies.owner.reserves import cut_notes
 from windstore.studies.trade.auction import blocks_table, energy_bound
 from windstore.studies.trade.auction_day import auction_bids
 from windstore.studies.trade.one_day import BidsResult, bids_for, case_until_gate
@@ -112,6 +113,7 @@ def _backtest(plant: Plant, case: Case, blocks: int, settings: Settings) -> Trad
     markets = markets.join(money.filter(["credit"] * bool(plant.production_credit or has_contract(plant)) + ["fees"]))
     cycles = float(run.delivered(plant).sum()) / plant.discharge_efficiency / usable_energy(plant)
     fallback_days = sorted({day for one in runs.values() for day in one.fallback_days})
+    cuts = cut_notes(case.timetable.rules.products, case.times, run.awards)
     return TradeResult(
         profit=profit,
         farm_alone=alone,
@@ -127,7 +129,7 @@ def _backtest(plant: Plant, case: Case, blocks: int, settings: Settings) -> Trad
         bids=blocks_table(case.timetable.calendar, run.offered) if is_alone else None,
         schedule=_schedule(case, run),
         fallback_days=fallback_days,
-        notes=(*fallback_notes(fallback_days), *auction_notes(case, blocks, money)),
+        notes=(*fallback_notes(fallback_days), *auction_notes(case, blocks, money), *cuts),
     )
 
 
