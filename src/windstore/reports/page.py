@@ -1,7 +1,9 @@
 """A result as one HTML page that needs no network."""
 
 import base64
+import html
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -19,10 +21,19 @@ _TEMPLATES = Environment(
 )
 
 
+def _keep_signs(text: str) -> str:
+    """As escaped HTML. A browser would else break a line after the minus of a loss, which then reads as a gain."""
+    return re.sub(r"(?<!\S)-\S+", r'<span class="signed">\g<0></span>', html.escape(text))
+
+
+_TEMPLATES.filters["keep_signs"] = _keep_signs
+
+
 def report_page(result: Result, files: Iterable[str], kept: Sequence[str]) -> str:
     """`files` are this run's, and `kept` those of an earlier run that stay beside them."""
     inputs = lines_of(result.inputs, result, as_given=True)
     if result.view().sections:
+        inputs = [line._replace(name=line.name.replace("_", " ")) for line in inputs]
         return _render("committee.html", result, **_brief(result, True), inputs=inputs, files=files, kept=kept)
     return _render("report.html", result, **_contents(result), inputs=inputs, files=files, kept=kept)
 

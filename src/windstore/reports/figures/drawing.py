@@ -60,7 +60,7 @@ def narrow(figure: Figure) -> Figure:
     for axes in figure.axes:
         if axes.get_legend():
             legend_above(axes, ncols=2, borderpad=0, columnspacing=1)
-        if len(axes.get_xticks()) > 6 and axes.patches:
+        if axes.patches and sum(len(name.get_text()) for name in axes.get_xticklabels()) > 24:
             axes.tick_params("x", labelrotation=90)
     return figure
 

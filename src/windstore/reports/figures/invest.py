@@ -17,7 +17,7 @@ def draw(result: InvestResult) -> Figures:
     if len(months) > 1:
         drawn[sections.MONTHS_FIGURE] = _by_source(months, "month", sources)
     for name, week in result.weeks.groupby("week", sort=False):
-        drawn[sections.WEEK_FIGURES[str(name)]] = _week(week)
+        drawn[sections.WEEK_FIGURES[str(name)]] = _week(week, result.shown["energy_capacity"])
     if len(years) > 1 and years.columns.isin(sources).any():
         drawn[sections.YEARS_FIGURE] = _by_source(years, "year", [name for name in sources if name in years])
     flows = named(table, *(name for name in FLOWS_OF_NET if table[name].any()))
@@ -37,16 +37,21 @@ def _by_source(table: pd.DataFrame, span: str, sources: list[str]) -> Figure:
     return bar_figure(table[span], amounts, span.capitalize(), up, stacked=True)
 
 
-def _week(week: pd.DataFrame) -> Figure:
-    store = {"store, discharging above 0": week.discharge - week.charge}
+def _week(week: pd.DataFrame, capacity: float) -> Figure:
+    powers = {"store's output": (week.discharge - week.charge).round(6)}
+    if "generation" in week:
+        powers["farm's output"] = week.generation
+    if "reserve_up" in week:
+        powers |= {"reserve held, up": week.reserve_up, "reserve held, down": -week.reserve_down}
     figure = stacked_figure(
         week.time,
         f"Time [{week.time.dt.tz}]",
         ("Price [$/MWh]", {"price": week.price}),
-        ("Output [MW]", store | ({"farm": week.generation} if "generation" in week else {})),
+        ("Power [MW]" if len(powers) > 1 else "Output [MW]", powers),
         ("Level [MWh]", {"level": week.level}),
         steps=True,
     )
+    figure.axes[-1].set_ylim(0, 1.05 * capacity)
     figure.set_figheight(4.6)  # so that two weeks share a printed page
     return figure
 

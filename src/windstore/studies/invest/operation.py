@@ -16,6 +16,7 @@ def months_and_weeks(trials: Trials, size: Size) -> tuple[pd.DataFrame, pd.DataF
     months.insert(
         1, "days", case.summed(pd.DataFrame({"days": np.full(len(added), case.step_hours / 24)}), "month").days
     )
+    held = {"reserve_up": run.reserve.up, "reserve_down": run.reserve.down} if case.timetable.rules.products else {}
     periods = pd.DataFrame(
         {
             "time": case.times,
@@ -23,6 +24,7 @@ def months_and_weeks(trials: Trials, size: Size) -> tuple[pd.DataFrame, pd.DataF
             **({"generation": case.meter(earning.plant).wind} if case.has_farm else {}),
             "charge": scale * run.schedule.charge,
             "discharge": scale * run.schedule.discharge,
+            **{name: scale * power for name, power in held.items()},
             "level": scale * run.schedule.level,
             "revenue": sources.sum(axis=1),
         }

@@ -5,7 +5,7 @@ import pandas as pd
 from windstore.studies.invest.wording import input_name, input_values
 from windstore.studies.result import money
 
-_WHOLE_YEAR = 364
+_WHOLE_YEAR, _ABOUT_A_YEAR = 364, 550
 
 
 def swing(sensitivities: pd.DataFrame, place: int, npv: float, currency: str) -> str:
@@ -24,7 +24,7 @@ def evidence(years: pd.DataFrame, currency: str) -> str:
     days = years.days.sum()
     if days < _WHOLE_YEAR:
         return f"The evidence is thin: {days:,.0f} days of prices, scaled up to a year. Other years may differ widely."
-    if len(years) == 1:
+    if days < _ABOUT_A_YEAR:
         return "The evidence is thin: about one year of prices. Other years may differ widely."
     worst, best = years.iloc[int(years.npv.argmin())], years.iloc[int(years.npv.argmax())]
     return (

@@ -9,7 +9,7 @@ from windstore.runtime.internal import INTERNAL
 from windstore.studies.invest import points, sections
 from windstore.studies.invest.finance import CashFlow
 from windstore.studies.invest.project import project_toml
-from windstore.studies.invest.terms import unit_warnings
+from windstore.studies.invest.terms import has_contract, unit_warnings
 from windstore.studies.invest.wording import percent, ratio
 from windstore.studies.owner.options import Project
 from windstore.studies.result import Fact, Result, View
@@ -131,13 +131,14 @@ class InvestResult(Result):
         size = "The best of those tried" if shown["npv"] > 0 else "Among the nearest to paying"
         terms = f"At {100 * project.discount_rate:g}% over {project.lifetime_years} years"
         equity = "Without debt" if self.debt is None else f"On the equity, {percent(self.equity_irr)}"
+        contract = ", under its contract" * has_contract(project)
         cover = "no debt", "", "No payments to cover"
         if self.least_cover is not None:
             cover = ratio(self.least_cover), "", "Cash over the debt's payment, at its lowest"
         return [
             Fact("size", self.size_shown, "", size),
             Fact("capital", self.money(shown["capital"]), "", f"Debt is {self.money(self.debt)}" if self.debt else ""),
-            Fact("revenue", self.money(flows.table.revenue[1]), "", "Added in the first year"),
+            Fact("revenue", self.money(flows.table.revenue[1]), "", f"Added in the first year{contract}"),
             Fact("NPV", self.money(shown["npv"]), "", terms),
             Fact("IRR", percent(flows.irr), "", "No rate brings the NPV to 0" if flows.irr is None else equity),
             Fact("cover", *cover),

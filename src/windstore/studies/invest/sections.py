@@ -29,7 +29,7 @@ def revenue(shown: dict[str, float], months: pd.DataFrame, basis: str, currency:
         title, months = "By month, in an average year of the data [$]", _average_year(months)
     sources = months.drop(columns=["month", "days"]).rename(columns=source_name)
     if len(sources.columns) > 1:
-        sources["total"] = sources.sum(axis=1)
+        sources.insert(0, "total", sources.sum(axis=1))
     table = Table(title, months[["month", "days"]].round().join(sources), list(sources))
     return Section("Revenue", text, tables=[table], figures=[MONTHS_FIGURE])
 
@@ -72,10 +72,14 @@ def years(table: pd.DataFrame, p50: float | None, p90: float | None, currency: s
 def financing(
     project: Project, flows: CashFlow, worst_year_cover: float | None, toll: float | None, size: str, currency: str
 ) -> Section:
-    facts = flows.facts()
+    payback = "never" if flows.payback_years is None else f"{flows.payback_years:.1f} years"
+    facts = [Fact("payback", payback, "", "Without discounting")]
+    if flows.cost_per_mwh is not None:
+        cost = money(flows.cost_per_mwh, currency)
+        facts.append(Fact("cost per MWh", cost, "", "Delivered, before tax and the energy bought"))
     if toll is not None:
         meaning = "At which the NPV is 0" if toll else "It pays even with a toll of nothing"
-        facts.append(Fact("break-even toll", toll / 1000, "$/kW-year", meaning))
+        facts.append(Fact("break-even toll", input_values("toll", [toll], currency), "", meaning))
     if flows.debt is not None:
         facts += [
             Fact("debt", money(flows.debt, currency)),
@@ -128,8 +132,14 @@ def sensitivity(sensitivities: pd.DataFrame, grid: pd.DataFrame, break_even: flo
     text = "Each input is changed alone, and the store's size and operation stay as they are."
     if break_even is not None:
         text += f" Some size pays as long as capacity costs less than {money(break_even / 1000, currency)} a kWh."
-    ends = {"npv_at_low": "at the low end", "npv_at_high": "at the high end"}
-    tables = [Table("NPV [$]", swings(sensitivities, currency).rename(columns=ends), list(ends.values()))]
+    ends = {"npv_at_low": "low end", "npv_at_high": "high end"}
+    tables = [
+        Table(
+            "NPV at each end of the range [$]",
+            swings(sensitivities, currency).rename(columns=ends),
+            list(ends.values()),
+        )
+    ]
     if grid.size > 1:
         sizes = grid.rename(columns=lambda power: f"{power:,g} MW").reset_index()
         tables.append(Table.of_money("NPV of the sizes first tried [$]", sizes, by="hours"))
@@ -138,7 +148,9 @@ def sensitivity(sensitivities: pd.DataFrame, grid: pd.DataFrame, break_even: flo
 
 def assumptions(table: pd.DataFrame, currency: str) -> Section:
     plain = plain_assumptions(table, currency)
-    return Section("Assumptions", details=[Table("", plain)])
+    is_left_out = (plain.source == "Left out by default") & (table.assumption != "availability")
+    text = f"These play no part, as none was given: {', '.join(plain.assumption[is_left_out])}."
+    return Section("Assumptions", text if is_left_out.any() else "", tables=[Table("", plain[~is_left_out])])
 
 
 def bounds(ceiling: float, size: dict[str, float], best_npv: float, currency: str) -> Section:
