@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import windstore
+from windstore.cli.outputs import reserved_files
 from windstore.reports.formatting import without_flags
 from windstore.reports.text import render
 from windstore.reports.workbook import cash_flow_workbook
@@ -60,7 +61,7 @@ def test_the_weeks_are_the_median_and_the_best_of_the_whole_ones():
 def test_the_page_and_the_screen_have_one_order_and_names_stay_text(result, tmp_path, monkeypatch):
     monkeypatch.setattr("windstore.reports.page._png", lambda figure: "")  # most of the time, and no part of this test
     named = replace(result, months=result.months.assign(**{f"reserve_{name[:25]}": 1.0 for name in NASTY[:2]}))
-    windstore.write_report(named, tmp_path)
+    assert set(reserved_files("invest", False, tmp_path)) == set(windstore.write_report(named, tmp_path))
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert re.findall("<h2[^>]*>(.*)</h2>", page) == PARTS
     assert [line for line in render(result).splitlines() if line in PARTS] == PARTS
@@ -81,7 +82,11 @@ def test_no_plot_has_a_single_bar_or_point(result):
 
 
 def test_a_ceiling_above_zero_is_explained_when_nothing_pays():
-    text = bounds(26.8e6, {"power_rating": 100, "energy_capacity": 200}, 0, "USD").text
+    rows = pd.DataFrame({"power_rating": [0, 100], "energy_capacity": [0, 200], "npv": [0, -5e6]})
+    text, untried = (
+        bounds(26.8e6, {"power_rating": 100, "energy_capacity": mwh}, rows, "USD").text for mwh in (190, 50)
+    )
+    assert "No size near" in untried and "No size near" not in text
     assert "$26.8 million" in text and "not a forecast" in text and "none of them paid" in text
 
 

@@ -47,13 +47,13 @@ def reliance_on_reserve(months: pd.DataFrame) -> str:
 
 
 def cover(least: float | None, in_worst_year: float | None) -> str:
-    """Empty without payments to cover."""
+    """Empty if there is nothing to add to the cover itself."""
     if least is None or in_worst_year is None:
         return ""
     if least < 1:
         return f"The debt cannot be paid from the store's cash: in its tightest year, the cover is only {least:.2f}."
     if in_worst_year > least - 0.005:
-        return f"In its tightest year, the store's cash covers the payment on the debt {least:.2f} times."
+        return ""
     verdict = "the owners would have to put in more" if in_worst_year < 1 else "the debt would still be paid"
     return (
         f"In years like the worst of the data, the cover falls from {least:.2f} to {in_worst_year:.2f}, so {verdict}."

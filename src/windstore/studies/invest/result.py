@@ -112,17 +112,18 @@ class InvestResult(Result):
 
     def view(self) -> View:
         shown, currency = self.shown, self.currency
+        worst_cover = self.worst_year_cover if len(self.years) > 1 else None  # one year has no worst
         parts = [
             sections.revenue(shown, self.months, self.basis, currency),
             sections.operation(shown, self.weeks, self.cycle_depths, currency),
             sections.years(self.years, self.npv_p50, self.npv_p90, currency),
             sections.financing(
-                self.project, self.cash_flow, self.worst_year_cover, self.break_even_toll, self.size_shown, currency
+                self.project, self.cash_flow, worst_cover, self.break_even_toll, self.size_shown, currency
             ),
             sections.sensitivity(self.sensitivities, self.npv_grid, self.break_even_energy_cost, currency),
             sections.assumptions(self.assumptions, currency),
         ]
-        bounds = sections.bounds(self.npv_bound, self.foresight_size, self.best["npv"], currency)
+        bounds = sections.bounds(self.npv_bound, self.foresight_size, self.rows, currency)
         title = "Should this store be built?"
         return View(title, self._headline(), points=self._points(), sections=parts, closing=[bounds])
 

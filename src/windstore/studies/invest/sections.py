@@ -2,6 +2,7 @@
 
 import calendar
 
+import numpy as np
 import pandas as pd
 
 from windstore.studies.invest.finance import CashFlow
@@ -16,7 +17,7 @@ CASH_FIGURE = "Yearly cash flow of {size}"
 COVER_FIGURE = "Cover in each year of the loan"
 SWINGS_FIGURE = "What moves its NPV most"
 SIZES_FIGURE = "NPV by duration and power"
-_MOST_MONTHS = 14
+_MOST_MONTHS, _NEAR, _COMMON_YEAR = 14, 0.25, 2001
 
 
 def revenue(shown: dict[str, float], months: pd.DataFrame, basis: str, currency: str) -> Section:
@@ -30,14 +31,14 @@ def revenue(shown: dict[str, float], months: pd.DataFrame, basis: str, currency:
     sources = months.drop(columns=["month", "days"]).rename(columns=source_name)
     if len(sources.columns) > 1:
         sources.insert(0, "total", sources.sum(axis=1))
-    table = Table(title, months[["month", "days"]].round().join(sources), list(sources))
+    table = Table(title, months[["month", "days"]].round().join(sources), list(sources.columns))
     return Section("Revenue", text, tables=[table], figures=[MONTHS_FIGURE])
 
 
 def _average_year(months: pd.DataFrame) -> pd.DataFrame:
     """Each calendar month's mean day, for as many days as it has."""
     sums = months.drop(columns="month").groupby(months.month.str[-2:].astype(int)).sum()
-    whole = sums.mul([calendar.mdays[month] for month in sums.index] / sums.days, axis=0)
+    whole = sums.mul([calendar.monthrange(_COMMON_YEAR, month)[1] for month in sums.index] / sums.days, axis=0)
     return whole.rename(index=lambda month: calendar.month_abbr[month]).reset_index()
 
 
@@ -78,7 +79,7 @@ def financing(
         cost = money(flows.cost_per_mwh, currency)
         facts.append(Fact("cost per MWh", cost, "", "Delivered, before tax and the energy bought"))
     if toll is not None:
-        meaning = "At which the NPV is 0" if toll else "It pays even with a toll of nothing"
+        meaning = f"At which the NPV is 0, {_toll_terms(project)}" if toll else "It pays even with a toll of nothing"
         facts.append(Fact("break-even toll", input_values("toll", [toll], currency), "", meaning))
     if flows.debt is not None:
         facts += [
@@ -87,8 +88,10 @@ def financing(
             Fact("equity NPV", money(flows.equity_npv or 0, currency), "", "At the project's discount rate"),
             Fact("equity IRR", percent(flows.equity_irr)),
             Fact("least cover", ratio(flows.least_cover), "", "Revenue less upkeep, over the payment on the debt"),
-            Fact("cover in a bad year", ratio(worst_year_cover), "", "If every year were like the worst of the data"),
         ]
+    if worst_year_cover is not None:
+        meaning = "If every year were like the worst of the data"
+        facts.append(Fact("cover in a bad year", ratio(worst_year_cover), "", meaning))
     tables = [_without_empty_columns(table) for table in flows.view().tables]
     figures = [CASH_FIGURE.format(size=size), COVER_FIGURE]
     return Section("Financing", _agreements(project, flows, currency), facts, details=tables, figures=figures)
@@ -96,20 +99,36 @@ def financing(
 
 def _agreements(project: Project, flows: CashFlow, currency: str) -> str:
     contracts = [
-        f"a {name} of {input_values(name, [paid], currency)}"
-        for name, paid in (("toll", project.toll), ("floor", project.floor))
+        f"a {name} of {input_values(name, [paid], currency)}{share}"
+        for name, paid, share in (
+            ("toll", project.toll, f" on {percent(project.toll_share)} of it" * (project.toll_share < 1)),
+            ("floor", project.floor, f", giving up {percent(project.floor_share)} above it" * bool(project.floor_share)),
+        )
         if paid is not None
     ]
     sales = "All the revenue comes from the markets, under no toll or floor."
     if contracts:
         term = project.contract_years or project.lifetime_years
-        sales = f"For {term} years the store has {' and '.join(contracts)}, which the revenue below includes."
+        sales = f"For {_years(term)} the store has {' and '.join(contracts)}, which the revenue below includes."
     if not flows.debt:
         return f"{sales} The owners put in all the capital."
+    table = flows.table[1:]
+    last_payment, losses = int(table.year[table.debt_service < 0].max()), int((table.revenue + table.upkeep < 0).sum())
     return (
-        f"{sales} A loan of {money(flows.debt, currency)} is repaid over "
-        f"{project.debt_years} years at {percent(project.debt_rate)}."
+        f"{sales} A loan of {money(flows.debt, currency)} is repaid over {_years(last_payment)} at "
+        f"{percent(project.debt_rate)}." + f" In {_years(losses)}, the revenue does not pay the upkeep." * bool(losses)
     )
+
+
+def _years(count: int) -> str:
+    return f"{count} year{'s' * (count != 1)}"
+
+
+def _toll_terms(project: Project) -> str:
+    term = f"for {_years(project.contract_years or project.lifetime_years)}"
+    if project.toll is None:
+        return term + " in place of the floor" * (project.floor is not None)
+    return term + f" on {percent(project.toll_share)} of the store" * (project.toll_share < 1)
 
 
 def _without_empty_columns(table: Table) -> Table:
@@ -153,23 +172,28 @@ def assumptions(table: pd.DataFrame, currency: str) -> Section:
     return Section("Assumptions", text if is_left_out.any() else "", tables=[Table("", plain[~is_left_out])])
 
 
-def bounds(ceiling: float, size: dict[str, float], best_npv: float, currency: str) -> Section:
+def bounds(ceiling: float, size: dict[str, float], rows: pd.DataFrame, project: Project, currency: str) -> Section:
     """A ceiling above 0 beside "Do not build" is no reason to build, and the text says why."""
-    amount = money(ceiling, currency)
+    amount, best_npv = money(ceiling, currency), rows.npv.max()
+    sizes = "any size"
+    if project.toll is not None or project.floor is not None:  # these pay for power alone, and so favour short stores
+        sizes = f"{(rows.energy_capacity / rows.power_rating).min():.3g} h or more"
     if ceiling < 0.5:
-        text = "No store of any size would pay, even with perfect foresight. Better trading cannot change the decision."
+        text = f"No store of {sizes} would pay, even with perfect foresight. Better trading cannot change the decision."
     elif best_npv > 0:
         text = (
-            f"No store of any size could have an NPV above {amount}, even with perfect foresight. That is a limit and "
+            f"No store of {sizes} could have an NPV above {amount}, even with perfect foresight. That is a limit and "
             f"not a forecast. The size chosen reaches {best_npv / ceiling:.0%} of it, on what was known at the time."
         )
     else:
         text = (
-            f"With perfect foresight of every price, and a free choice of size, the NPV could be at most {amount}. "
+            f"With perfect foresight of every price, a store of {sizes} could have an NPV of at most {amount}. "
             "That is a limit and not a forecast, since no operator has such foresight. The decision rests on what the "
             "sizes that were tried earned on what was known at the time, and none of them paid."
         )
     if ceiling >= 0.5 and size["power_rating"]:
         power, energy = rounded(size["power_rating"]), rounded(size["energy_capacity"])
         text += f" With foresight, the best size is about {power} MW and {energy} MWh."
+        if not np.isclose(rows[list(size)], list(size.values()), rtol=_NEAR).all(axis=1).any():
+            text += " No size near that was tried, and one might do better than those that were."
     return Section("Bounds", text)

@@ -74,6 +74,9 @@ class ValueResult(Result):
         parts = [self.schedule(capacity, name).iloc[:, :7] for capacity, name in each]
         return super().tables() | {"schedule": pd.concat(parts, ignore_index=True)}
 
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | self._values("currency")
+
     def view(self) -> View:
         first, last = self.case.times[[0, -1]].strftime("%Y-%m-%d %H:%M %Z")
         facts = [
