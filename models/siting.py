@@ -66,6 +66,7 @@ def create_model() -> pyo.AbstractModel:
     m.energy_cost = pyo.Param(domain=amount, doc="Capital for capacity [$/MWh]")
     m.power_cost = pyo.Param(domain=amount, doc="Capital for the converter [$/MW]")
     m.lifetime_days = pyo.Param(domain=pyo.PositiveReals, doc="Days over which the capital is spread")
+    m.discount_rate = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Yearly rate at which savings count less")
     m.site_power_max = pyo.Param(domain=amount, default=math.inf, doc="Largest converter at one bus [MW]")
     m.most_sites = pyo.Param(domain=amount, default=math.inf, doc="Most buses with a store; it needs site_power_max")
 
@@ -99,7 +100,7 @@ def create_model() -> pyo.AbstractModel:
     @m.Expression(doc="A day's share of the capital [$/day]")
     def capital_cost(m: Any) -> Any:
         capital = sum(m.energy_cost * m.energy_capacity[b] + m.power_cost * m.power_rating[b] for b in m.SITES)
-        return capital / m.lifetime_days
+        return capital / discounted_days(m)
 
     @m.Expression(m.SCENARIOS, doc="Cost of generation and load shed on one day [$/day]")
     def day_cost(m: Any, s: Any) -> Any:
@@ -173,6 +174,12 @@ def at_each_bus(m: Any, place: Any) -> dict[Any, list[Any]]:
     for item, b in place.items():
         found[b].append(item)
     return found
+
+
+def discounted_days(m: Any) -> float:
+    """What 1 on each day of the store's life is worth now. Each year's days count at that year's end."""
+    rate, years = m.discount_rate.value, m.lifetime_days.value / 365
+    return float(365 * -math.expm1(-years * math.log1p(rate)) / rate if rate else m.lifetime_days.value)
 
 
 def check_data(m: Any) -> None:

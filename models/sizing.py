@@ -65,6 +65,7 @@ def create_model() -> pyo.AbstractModel:
     m.energy_cost = pyo.Param(domain=pyo.NonNegativeReals, mutable=True, doc="Capital for capacity [$/MWh]")
     m.power_cost = pyo.Param(domain=pyo.NonNegativeReals, mutable=True, doc="Capital for power [$/MW]")
     m.lifetime_days = pyo.Param(domain=pyo.PositiveReals, doc="Days over which capital is spread [days]")
+    m.discount_rate = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Yearly rate at which savings count less")
 
     m.data_check = pyo.BuildAction(rule=check_data)
 
@@ -98,7 +99,7 @@ def create_model() -> pyo.AbstractModel:
     # Objective
     @m.Expression(doc="One day's share of the store's capital [$/day]")
     def capital_cost(m: Any) -> Any:
-        return (m.energy_cost * m.energy_capacity + m.power_cost * m.power_rating) / m.lifetime_days
+        return (m.energy_cost * m.energy_capacity + m.power_cost * m.power_rating) / discounted_days(m)
 
     @m.Expression(m.SCENARIOS, m.GENERATORS, doc="Cost of running a generator for a day [$]")
     def generation_cost(m: Any, s: Any, g: Any) -> Any:
@@ -184,6 +185,12 @@ def chords(m: Any, s: Any, t: int, g: Any) -> Any:
     # The chord from a to b has slope a + b. Slopes rise, so the pieces fill in order unforced.
     low, width = m.power_min[g], segment_width(m, g)
     return low**2 + sum((2 * low + (2 * k - 1) * width) * m.segment_output[s, t, g, k] for k in m.SEGMENTS)
+
+
+def discounted_days(m: Any) -> float:
+    """What 1 on each day of the store's life is worth now. Each year's days count at that year's end."""
+    rate, years = m.discount_rate.value, m.lifetime_days.value / 365
+    return float(365 * -math.expm1(-years * math.log1p(rate)) / rate if rate else m.lifetime_days.value)
 
 
 def check_data(m: Any) -> None:

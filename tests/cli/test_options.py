@@ -279,6 +279,7 @@ CASES = [
     *changes(TRADE, "--power-rating 1", "--capacity 6", "--export-limit 1", "--import-limit 1", "--round-trip 0.8"),
     *changes(TRADE, "--degradation-cost 5", "--gate 00:00", "--efficiency 0.8", "--charge-efficiency 0.8"),
     *changes(TRADE, "--realtime-delay 60"),
+    *(case for base in (SIZE, SITE) for case in changes(base, "--discount-rate 0.08")),
     *(case for base in (VALUE, f"{TRADE} {FARM}", INVEST) for case in at_the_meter(base)),
     *changes(TRADE, "--self-discharge 0.01", "--energy-min 5", "--cycles-per-year 50"),
     *changes(f"{TRADE} {FARM}", "--production-credit 5", "--no-curtailment"),

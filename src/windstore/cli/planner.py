@@ -21,6 +21,8 @@ from windstore.cli.series import series_options
 from windstore.errors import InputError
 from windstore.runtime.limits import MOST_RESAMPLES
 
+_discount_option = option("--discount-rate", type=float, help="A fraction a year; by default nothing is discounted.")
+
 
 @study_command
 @click.argument("data", required=False)
@@ -45,7 +47,7 @@ from windstore.runtime.limits import MOST_RESAMPLES
     metavar="N",
     help=f"An interval for the size, from N resamples of the days; at most {MOST_RESAMPLES:,}.",
 )
-@sweep_option("clusters or wind_share, or with values energy_cost, power_cost, lifetime_days or unserved_cost")
+@sweep_option("clusters or wind_share, or with values a cost, lifetime_days or discount_rate")
 @series_options(load=("load", "Load, in place of DATA."), wind=("wind", "Wind to go with it."))
 @option(
     "--pair-days",
@@ -56,6 +58,7 @@ from windstore.runtime.limits import MOST_RESAMPLES
 @option("--fleet", metavar="FILE", section="files", help="A table of generators; by default the paper's.")
 @option("--wind-share", type=float, help="Scale wind to this share of the load; 0.2 with the paper's fleet.")
 @option("--mean-load", type=float, metavar="MW", help="Scale the load to this mean; 1900 with the paper's fleet.")
+@_discount_option
 @override_option
 @seed_option
 @solver_options
@@ -77,6 +80,7 @@ def size(**arguments: Any) -> "windstore.Result":
 
 @study_command
 @click.argument("data")
+@_discount_option
 @override_option
 @solver_options
 @gap_option

@@ -128,6 +128,10 @@ class Result(ABC):
         """Internal: whether labels are a model's own names, to be shown as they are, with every digit."""
         return False
 
+    def __str__(self) -> str:
+        """What the command prints."""
+        return str(resolve_name("windstore.reports.text:render")(self))
+
     def _repr_html_(self) -> str:
         """For notebooks. Reports build on results, so theirs is found by name."""
         return str(resolve_name("windstore.reports.page:notebook_html")(self))

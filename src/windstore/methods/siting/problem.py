@@ -9,6 +9,7 @@ from scipy.sparse.linalg import splu
 
 from windstore.data.components import as_array
 from windstore.methods.siting.compiling import CompiledDay
+from windstore.models.siting import discounted_days
 from windstore.runtime.arrays import Vector
 
 
@@ -48,7 +49,7 @@ class SitingProblem:
             line_limit=as_array(m.line_limit),
             candidates=np.array([m.BUSES.ord(bus) - 1 for bus in m.CANDIDATES or m.BUSES]),
             round_trip=m.charge_efficiency.value * m.discharge_efficiency.value,
-            costs=np.array([m.power_cost.value, m.energy_cost.value]) / m.lifetime_days.value,
+            costs=np.array([m.power_cost.value, m.energy_cost.value]) / discounted_days(m),
             site_power_max=m.site_power_max.value,
         )
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
 from windstore.data import Data, load_instance, load_parameters, read_data, source_name
 from windstore.data.components import as_array
@@ -23,6 +24,7 @@ from windstore.studies.facts import input_facts
 Values = dict[str, Any]  # the model's data, of any shape, as `read_data` gives them
 
 _UNCERTAIN = ("realtime_price", "deployment_price", "reserve_call")
+_TIE = 1e-8  # of the profit
 
 
 class _Bids(NamedTuple):
@@ -75,19 +77,31 @@ def bid(
 
 
 def _both_bids(values: Values, scenarios: Scenarios, settings: Settings) -> tuple[_Bids, _Bids]:
-    def solved(data: Values) -> _Bids:
-        m = load_instance("reserve_bidding", data)
+    def solved(m: pyo.ConcreteModel) -> _Bids:
         solution = solve_with(m, settings)
         return _Bids(as_array(m.energy_bid), as_array(m.reserve_bid), as_array(m.level), solution)
 
     means = {name: [scenarios.probability @ getattr(scenarios, name)] for name in _UNCERTAIN}
-    return solved(values), solved(values | means | {"SCENARIOS": ["mean"], "probability": 1})
+    on_the_mean = load_instance("reserve_bidding", values | means | {"SCENARIOS": ["mean"], "probability": 1})
+    m = load_instance("reserve_bidding", values)
+    stochastic = solved(m)
+    _keep_to_optima_of(on_the_mean, solved(on_the_mean).solution.objective, m)
+    return stochastic, solved(m)
+
+
+def _keep_to_optima_of(on_the_mean: pyo.ConcreteModel, optimum: float, m: pyo.ConcreteModel) -> None:
+    """Many plans tie on the mean scenario. The baseline is the one that does best on all, whatever the solver."""
+    on_the_mean.profit.deactivate()
+    m.on_the_mean = on_the_mean
+    m.is_tied = pyo.Constraint(expr=on_the_mean.profit.expr >= optimum - _TIE * (1 + abs(optimum)))
+    m.same_energy = pyo.Constraint(m.PERIODS, rule=lambda m, t: m.energy_bid[t] == on_the_mean.energy_bid[t])
+    m.same_reserve = pyo.Constraint(m.PERIODS, rule=lambda m, t: m.reserve_bid[t] == on_the_mean.reserve_bid[t])
 
 
 def _bid_table(stochastic: _Bids, baseline: _Bids) -> pd.DataFrame:
     columns = {"period": np.arange(1, len(stochastic.energy) + 1)}
     for prefix, bids in (("", stochastic), ("baseline_", baseline)):
-        columns |= {prefix + name: getattr(bids, name).round(9) + 0.0 for name in ("energy", "reserve", "level")}
+        columns |= {prefix + name: getattr(bids, name).round(6) + 0.0 for name in ("energy", "reserve", "level")}
     return pd.DataFrame(columns)
 
 

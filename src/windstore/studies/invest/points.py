@@ -46,6 +46,11 @@ def reliance_on_reserve(months: pd.DataFrame) -> str:
     )
 
 
+def overdrawn(debt: float | None, capital: float) -> str:
+    note = "The cover alone would allow a loan above the capital, which no lender gives. Limit it to a share of that."
+    return note if debt is not None and debt > capital * (1 + 1e-9) else ""
+
+
 def cover(least: float | None, in_worst_year: float | None) -> str:
     """Empty if there is nothing to add to the cover itself."""
     if least is None or in_worst_year is None:

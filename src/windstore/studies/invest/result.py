@@ -123,7 +123,7 @@ class InvestResult(Result):
             sections.sensitivity(self.sensitivities, self.npv_grid, self.break_even_energy_cost, currency),
             sections.assumptions(self.assumptions, currency),
         ]
-        bounds = sections.bounds(self.npv_bound, self.foresight_size, self.rows, currency)
+        bounds = sections.bounds(self.npv_bound, self.foresight_size, self.rows, self.project, currency)
         title = "Should this store be built?"
         return View(title, self._headline(), points=self._points(), sections=parts, closing=[bounds])
 
@@ -148,7 +148,11 @@ class InvestResult(Result):
     def _points(self) -> list[str]:
         """The largest sensitivity, the evidence, and the first of the other risks that applies."""
         first, second = (points.swing(self.sensitivities, place, self.shown["npv"], self.currency) for place in (0, 1))
-        risk = points.cover(self.least_cover, self.worst_year_cover) or points.reliance_on_reserve(self.months)
+        risk = (
+            points.overdrawn(self.debt, self.shown["capital"])
+            or points.cover(self.least_cover, self.worst_year_cover)
+            or points.reliance_on_reserve(self.months)
+        )
         return [first, points.evidence(self.years, self.currency), risk or second]
 
     def attachments(self) -> dict[str, str]:

@@ -26,7 +26,9 @@ def worst_year_cover(project: Project, size: Candidate, years: pd.DataFrame) -> 
         return None
     whole = whole_years(years)
     worst = terms.flows(project, size.always_earning(min(whole if len(whole) else years.revenue))).table
-    return debt.least(debt.cover((worst.revenue + worst.upkeep).to_numpy(), -planned.table.debt_service.to_numpy()))
+    cover = debt.least(debt.cover((worst.revenue + worst.upkeep).to_numpy(), -planned.table.debt_service.to_numpy()))
+    # A poor part of a year counts in the plan, which may then be worse than any whole year.
+    return None if cover is None else min(cover, planned.least_cover or cover)
 
 
 def exceeded_npvs(project: Project, size: Candidate, years: pd.DataFrame) -> tuple[float | None, float | None]:
@@ -60,4 +62,6 @@ def risk_notes(years: pd.DataFrame) -> list[str]:
         f"P50 and P90 come from {LIVES:,} lives, each drawn from the {count} whole years of the data in runs of "
         f"{run_length(count)}. They leave out years unlike these, lasting changes in the market, and errors in the "
         "costs, so the true spread is wider."
+        + " They also leave out the part of a year that the NPV counts."
+        * (count < len(years))
     ]

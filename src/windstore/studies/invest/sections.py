@@ -102,7 +102,11 @@ def _agreements(project: Project, flows: CashFlow, currency: str) -> str:
         f"a {name} of {input_values(name, [paid], currency)}{share}"
         for name, paid, share in (
             ("toll", project.toll, f" on {percent(project.toll_share)} of it" * (project.toll_share < 1)),
-            ("floor", project.floor, f", giving up {percent(project.floor_share)} above it" * bool(project.floor_share)),
+            (
+                "floor",
+                project.floor,
+                f", giving up {percent(project.floor_share)} above it" * bool(project.floor_share),
+            ),
         )
         if paid is not None
     ]

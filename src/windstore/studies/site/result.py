@@ -7,6 +7,7 @@ import pandas as pd
 
 from windstore.errors import listing
 from windstore.runtime.internal import INTERNAL
+from windstore.studies.appraisal import appraisal_facts
 from windstore.studies.facts import solver_facts
 from windstore.studies.network import NetworkPicture
 from windstore.studies.result import Fact, Result, Table, View, rounded
@@ -17,7 +18,7 @@ _FIGURES = ["operating cost", "hours of full lines", "wind spilt [MWh]", "load s
 
 @dataclass(frozen=True, kw_only=True)
 class SiteResult(Result):
-    """Money is for a day, and `saving` is net of the capital.
+    """Money is for a day, but for `capital`, `yearly_saving` and `npv`. `saving` is net of the capital.
 
     In `buses`, `cost_fall_needed` is the share by which storage must get cheaper at a bus to be built there.
     `relief` and `congestion` compare a mean day with and without the stores. If some day cannot be met without a
@@ -28,6 +29,9 @@ class SiteResult(Result):
     saving: float
     cost_without: float
     capital_cost: float
+    capital: float = math.nan
+    yearly_saving: float = math.nan
+    npv: float = math.nan
     gap: float
     solver: str
     sites: pd.DataFrame
@@ -66,6 +70,7 @@ class SiteResult(Result):
             Fact("objective", self.objective, "$/day", "Capital and operation"),
             Fact("cost_without", self.cost_without, "$/day", "With no storage"),
             Fact("capital_cost", self.capital_cost, "$/day"),
+            *appraisal_facts(self.capital, self.yearly_saving, self.npv),
             *solver_facts(self.solver, self.gap),
         ]
         others = self.runners_up.head(_MOST_ROWS)

@@ -20,6 +20,7 @@ from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
 from windstore.solvers.program import Settings, relative_gap, remark_on_gap
 from windstore.solvers.solve import Solution
+from windstore.studies.appraisal import Terms, saved, with_discount_rate
 from windstore.studies.facts import input_facts
 from windstore.studies.network import NetworkPicture, line_ends
 from windstore.studies.site.result import SiteResult
@@ -33,6 +34,7 @@ _MARGINS = (0, 1e-7, 1e-5)
 def site(
     data: Data,
     *,
+    discount_rate: float | None = None,
     overrides: Mapping[str, object] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
@@ -46,7 +48,7 @@ def site(
         raise InputError(
             f"{data} is one hour. Make days of it first, with windstore convert --model siting --load FILE."
         )
-    settings, changes = Settings(solver, time_limit, gap), overrides or {}
+    settings, changes = Settings(solver, time_limit, gap), with_discount_rate(overrides, discount_rate)
     parameters = load_parameters("siting", data, **changes)
     problem = SitingProblem.of(parameters)
     dispatcher = Dispatcher(problem)
@@ -64,7 +66,8 @@ def site(
     sites = buses.loc[buses.power_rating > 0, ["bus", "energy_capacity", "power_rating"]]
     return SiteResult(
         objective=cost,
-        saving=base - cost,
+        saving=saved(base, cost),
+        **Terms.of(parameters).appraised(saved(base, cost), plan.sizes[:, 1].sum(), plan.sizes[:, 0].sum()),  # type: ignore[arg-type]
         cost_without=base,
         capital_cost=float((plan.sizes @ problem.costs).sum()),
         gap=relative_gap(cost, plan.lower_bound),
@@ -166,4 +169,4 @@ def _notes(parameters: pyo.Block, problem: SitingProblem, days: NetworkDispatch)
         notes.append(f"The stores burn {burnt:,.3g} MWh a day, by charging and discharging in turn within a period.")
     if parameters.most_sites.value < np.inf:
         notes.append("Under most_sites, a bus at which a store would pay may still get none.")
-    return notes
+    return notes + Terms.of(parameters).notes

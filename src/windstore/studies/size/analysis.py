@@ -11,6 +11,7 @@ from windstore.methods.sizing.days import Days, dispatch
 from windstore.methods.sizing.problem import Sized, SizingProblem
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce, muted
+from windstore.studies.appraisal import saved
 from windstore.studies.size.sizer import Sizer
 
 _BOOTSTRAP_SLACK = 0.02  # each resample is solved to within this share of its saving
@@ -18,7 +19,7 @@ _BOOTSTRAP_SLACK = 0.02  # each resample is solved to within this share of its s
 
 def figures(sizer: Sizer, sized: Sized) -> dict[str, float]:
     size, cost, _ = sized.bounds
-    outcome = {"objective": cost, "saving": sizer.cost_without_store - cost, "gap": sized.bounds.gap}
+    outcome = {"objective": cost, "saving": saved(sizer.cost_without_store, cost), "gap": sized.bounds.gap}
     return dict(zip(SIZE, size.tolist(), strict=True)) | outcome
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from windstore.methods.sizing.days import Days
 from windstore.runtime.internal import INTERNAL
+from windstore.studies.appraisal import appraisal_facts, saved
 from windstore.studies.result import Fact, Result, Table, View, rounded
 from windstore.studies.size.analysis import saving_curve
 
@@ -18,7 +19,8 @@ from windstore.studies.size.analysis import saving_curve
 class SizeResult(Result):
     """`objective` is the true cost of a day over all the days, and `gap` its distance from `lower_bound`.
 
-    `saving` is against building nothing; it is NaN if some day cannot be met without a store.
+    `saving` is against building nothing; it is NaN if some day cannot be met without a store. `yearly_saving` is
+    before the `capital`, and `npv` after it.
     """
 
     also_written = ("size.csv",)
@@ -31,6 +33,9 @@ class SizeResult(Result):
     lower_bound: float
     cost_without_storage: float
     saving: float
+    capital: float = math.nan
+    yearly_saving: float = math.nan
+    npv: float = math.nan
     method: str
     information: dict[str, float] | None
     days: pd.DataFrame = field(repr=False)
@@ -90,7 +95,9 @@ class SizeResult(Result):
         yield Fact("power_rating", self.power_rating, "MW")
         yield Fact("initial_energy", self.initial_energy, "MWh")
         yield Fact("saving", self.saving, "$/day", "Against building nothing")
-        yield Fact("most saving", self.cost_without_storage - self.lower_bound, "$/day", "No size can save more")
+        most = saved(self.cost_without_storage, self.lower_bound)
+        yield Fact("most saving", most, "$/day", "No size can save more")
+        yield from appraisal_facts(self.capital, self.yearly_saving, self.npv)
         yield Fact("gap", self.gap, "", "Relative distance to a proven lower bound")
         yield Fact("method", self.method)
         for name, value in (self.information or {}).items():

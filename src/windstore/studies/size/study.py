@@ -14,6 +14,7 @@ from windstore.methods.sizing.problem import SizingProblem
 from windstore.runtime.limits import MOST_RESAMPLES, require_at_most
 from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings
+from windstore.studies.appraisal import Terms, with_discount_rate
 from windstore.studies.facts import input_facts
 from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.result import Fact
@@ -25,7 +26,7 @@ from windstore.studies.sweep import Sweeps, run_sweeps, sweep_axes
 
 _DEFAULT_GAP, _LEAST_GAP = 1e-5, 1e-8
 _PAPER_CLUSTERS = (10, 30, 50, 70, 100)
-_OTHER_SWEEPS = ("energy_cost", "power_cost", "lifetime_days", "unserved_cost")
+_OTHER_SWEEPS = ("energy_cost", "power_cost", "lifetime_days", "discount_rate", "unserved_cost")
 
 
 @with_alignment_keywords
@@ -47,6 +48,7 @@ def size(
     bootstrap: int = 0,
     sweep: Sweeps | None = None,
     seed: int = 0,
+    discount_rate: float | None = None,
     overrides: Mapping[str, object] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
@@ -68,7 +70,8 @@ def size(
         notes, sources = [], [Fact("data", source_name(data))]
     else:
         raise InputError("Give DATA, or else --load and --wind. --fleet, --wind-share and --mean-load go with those.")
-    parameters = load_parameters("sizing", data, **(overrides or {}))
+    parameters = load_parameters("sizing", data, **with_discount_rate(overrides, discount_rate))
+    terms = Terms.of(parameters)
     problem, facts = SizingProblem.of(parameters, settings), input_facts(parameters)
     del parameters  # Pyomo's copy of many days is large
     count = len(problem.days.labels)
@@ -93,8 +96,10 @@ def size(
     resampled = analysis.bootstrap(sizer, bootstrap, seed) if bootstrap else None
     if "clusters" in axes:
         sizer.prepare_for_clusters(reduce_by)
+    figures = analysis.figures(sizer, sized)
+    figures |= terms.appraised(figures["saving"], figures["energy_capacity"], figures["power_rating"])
     return SizeResult(
-        **analysis.figures(sizer, sized),  # type: ignore[arg-type]
+        **figures,  # type: ignore[arg-type]
         lower_bound=sized.bounds.lower,
         cost_without_storage=cost_without_storage,
         method=sized.method,
@@ -104,7 +109,7 @@ def size(
         bootstrap=resampled,
         sweep=run_sweeps(partial(analysis.sweep_point, sizer, clusters, reduce_by, keep_peaks), axes),
         all_days=problem.days,
-        notes=(*notes, *sized.notes),
+        notes=(*notes, *sized.notes, *terms.notes),
         inputs=(*sources, *facts),
     )
 
