@@ -12,7 +12,7 @@ import pandas as pd
 
 from windstore.errors import InputError, listing
 from windstore.runtime.arrays import Vector
-from windstore.series import grid, units
+from windstore.series import grid, speeds, units
 from windstore.series.cells import is_missing, tidy
 from windstore.series.containers import Part, open_parts
 from windstore.series.headers import find_preamble
@@ -66,6 +66,7 @@ def read_reserves(path: SeriesInput, timezone: str | None = None, **options: Any
 
 def read_reserve_prices(spec: Request, wanted: Names | None = None) -> ReservePrices:
     """All the products, or those `wanted`, under the names that they have there."""
+    speeds.require_use_of_heights(spec)
     found: dict[str, list[Reading]] = defaultdict(list)
     names: dict[str, None] = {}
     for table in tables_of(spec):
