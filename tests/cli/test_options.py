@@ -134,6 +134,8 @@ INSPECT = "inspect price.csv"
 NETWORK = "prices three_bus"
 BID = "bid reserve_bidding_classroom"
 SITE = "site siting_classroom"
+ON_DAYS = f"case.m --load load.csv --wind wind.csv --farm 2=10 {WEEK}"
+SITE_ON_DAYS = f"site {ON_DAYS} --step-minutes 360"
 CONVERT = "convert case.m --out made.dat"
 PROFILES = f"{CONVERT} --model siting --load load.csv --wind wind.csv --farm 2=10"
 BALANCE = "balance balancing_classroom"
@@ -157,6 +159,18 @@ ONE_DAY = f"trade {MARKET} --day"
 INVEST = f"invest {HISTORY} --power-rating 2 --capacity 12 --train-days 3 {WEEK}"
 DEBT = "--dscr 2 --debt-rate 0.05 --debt-years 10"
 INVEST_TO_TRADE = f"invest {MARKET} --train-days 2 --end 2024-01-16 {EVERY_MARKET}"
+
+
+def network_series(command):
+    base, plain = (SITE_ON_DAYS, SITE) if command == "site" else (f"prices {ON_DAYS}", NETWORK)
+    return [
+        *series(base, load=LOAD, wind=WIND),
+        *joining(base, end="2024-01-15"),
+        *without_series(plain),
+        *changes(base, "--farm 1=5", "--peak-load 60"),
+        *changes(f"{base} --start 2024-01-17", "--pair-days"),
+        *refuses(plain, {"--farm 1=5": "--wind", "--peak-load 60": "--load", "--pair-days": "--load and --wind"}),
+    ]
 
 
 def history_cases(command, last):
@@ -234,6 +248,11 @@ CASES = [
     *history_cases("backtest", "--first-day 2024-01-31"),
     *changes(f"backtest {ONE_PRICE} --every 3", "--first-day 2024-01-31", "--every 2"),
     *refuses(f"backtest {ONE_PRICE} --every 3", {"--last-day 2024-01-20": "to 2024-01-20"}),
+    # site and prices, on series
+    *(case for command in ("site", "prices") for case in network_series(command)),
+    *changes(SITE_ON_DAYS, "--clusters 2"),
+    *changes(f"{SITE_ON_DAYS} --clusters 3", "--reduce-by net-load", "--keep-peaks 2"),
+    *refuses(SITE, {"--reduce-by net-load": "--clusters", "--keep-peaks 1": "--clusters", "--clusters 9": "only"}),
     # site
     *changes(SITE, "--set energy_cost=1"),
     *refuses(SITE, {"--gap 2": "The gap is 2"}),

@@ -9,6 +9,7 @@ from windstore.cli.common import (
     NUMBERS,
     gap_option,
     option,
+    options,
     override_option,
     parallel_options,
     printing_command,
@@ -22,6 +23,43 @@ from windstore.errors import InputError
 from windstore.runtime.limits import MOST_RESAMPLES
 
 _discount_option = option("--discount-rate", type=float, help="A fraction a year; by default nothing is discounted.")
+_pair_option = option(
+    "--pair-days",
+    is_flag=True,
+    section="time",
+    help="Pair the load's days with the wind's in order, whatever their dates.",
+)
+
+
+def _parse_farms(
+    _context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]
+) -> dict[int | str, float]:
+    farms: dict[int | str, float] = {}
+    for pair in pairs:
+        name, _, rating = (part.strip() for part in pair.rpartition("="))
+        bus = int(name) if name.isdecimal() else name
+        try:
+            farms[bus] = farms.get(bus, 0) + float(rating if name else "")
+        except ValueError:
+            raise click.BadParameter(f"write BUS=MW, as in 17=300, not {pair!r}.") from None
+    return farms
+
+
+_farm_option = option(
+    "--farm",
+    "farms",
+    multiple=True,
+    metavar="BUS=MW",
+    callback=_parse_farms,
+    section="plant",
+    help="A wind farm. May be repeated.",
+)
+_network_series_options = options(
+    series_options(load=("load", "Load, to spread over the buses."), wind=("wind", "The wind of every farm.")),
+    _pair_option,
+    _farm_option,
+    option("--peak-load", type=float, metavar="MW", help="Scale the load to this peak; by default the network's own."),
+)
 
 
 @study_command
@@ -49,12 +87,7 @@ _discount_option = option("--discount-rate", type=float, help="A fraction a year
 )
 @sweep_option("clusters or wind_share, or with values a cost, lifetime_days or discount_rate")
 @series_options(load=("load", "Load, in place of DATA."), wind=("wind", "Wind to go with it."))
-@option(
-    "--pair-days",
-    is_flag=True,
-    section="time",
-    help="Pair the load's days with the wind's in order, whatever their dates.",
-)
+@_pair_option
 @option("--fleet", metavar="FILE", section="files", help="A table of generators; by default the paper's.")
 @option("--wind-share", type=float, help="Scale wind to this share of the load; 0.2 with the paper's fleet.")
 @option("--mean-load", type=float, metavar="MW", help="Scale the load to this mean; 1900 with the paper's fleet.")
@@ -80,6 +113,15 @@ def size(**arguments: Any) -> "windstore.Result":
 
 @study_command
 @click.argument("data")
+@option("--clusters", type=int, metavar="N", help="Choose the stores on N days, then dispatch all with them.")
+@option(
+    "--reduce-by",
+    type=click.Choice(["value", "net-load"]),
+    default="value",
+    help="How to choose those days: by the marginal value of storage, or by net load.",
+)
+@option("--keep-peaks", default=0, metavar="K", help="Keep the K days of highest net load among them.")
+@_network_series_options
 @_discount_option
 @override_option
 @solver_options
@@ -88,10 +130,11 @@ def size(**arguments: Any) -> "windstore.Result":
 def site(**arguments: Any) -> "windstore.Result":
     """Where on a network to build storage, and how much.
 
-    The gap is 1e-6 of the cost by default.
+    DATA may be a MATPOWER case, with --load or --wind. The gap is 1e-6 of the cost by default.
 
     \b
     windstore site rts24_siting --out results
+    windstore site case118.m --load load.csv --wind wind.csv --farm 10=400 --clusters 20
     """
     return windstore.site(**arguments)
 
@@ -100,6 +143,7 @@ def site(**arguments: Any) -> "windstore.Result":
 @click.argument("data")
 @option("--bus", help="Where the store stands; by default the first bus.")
 @option("--test", metavar="DATA", help="The same system with other wind, to price as a test set for `bid`.")
+@_network_series_options
 @override_option
 @solver_options
 @gap_option
@@ -107,7 +151,8 @@ def prices(**arguments: Any) -> "windstore.Result":
     """Commit units under uncertain wind, and price energy and reserve at each bus.
 
     DATA may be a MATPOWER case, for the prices of one hour. The gap is 0.001 by default. --out also writes
-    reserve_bidding.dat, ready for `windstore bid`.
+    reserve_bidding.dat, ready for `windstore bid`. With series, the first day's load is priced, and each day of wind
+    is a scenario.
 
     \b
     windstore prices rts24 --bus 21 --out results
@@ -165,17 +210,6 @@ def balance(**arguments: Any) -> "windstore.Result":
     return windstore.balance(**arguments)
 
 
-def _parse_farms(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[int, float]:
-    farms: dict[int, float] = {}
-    for pair in pairs:
-        bus, _, rating = pair.partition("=")
-        try:
-            farms[int(bus)] = farms.get(int(bus), 0) + float(rating)
-        except ValueError:
-            raise click.BadParameter(f"write BUS=MW, as in 17=300, not {pair!r}.") from None
-    return farms
-
-
 @printing_command
 @click.argument("case")
 @option(
@@ -185,15 +219,7 @@ def _parse_farms(_context: click.Context, _parameter: click.Parameter, pairs: tu
 @series_options(
     load=("load", "A load profile, whose peak becomes the case's loads."), wind=("wind", "The wind of every farm.")
 )
-@option(
-    "--farm",
-    "farms",
-    multiple=True,
-    metavar="BUS=MW",
-    callback=_parse_farms,
-    section="plant",
-    help="A wind farm. May be repeated.",
-)
+@_farm_option
 @option("--segments", default=10, help="Straight pieces for a curved cost.")
 def convert(**arguments: Any) -> "windstore.Result":
     """Turn a MATPOWER case into a .dat file to edit.

@@ -14,6 +14,8 @@ from windstore.data.components import Label
 from windstore.data.matpower import is_case, read_case
 from windstore.errors import InputError, listing
 from windstore.methods.unit_commitment.limits import build_likely_limits
+from windstore.studies.network_days import USUAL_SEGMENTS, case_on_days, instance_on_days
+from windstore.studies.profiles import NetworkSeries
 
 _CASE_SEGMENTS = 100
 _FEW_BUSES = 30  # up to so many, building every line limit is quickest
@@ -28,8 +30,12 @@ class PricingInputs(NamedTuple):
     notes: list[str]
 
 
-def read_inputs(data: Data, bus: Label | None, test: Data | None, overrides: Mapping[str, object]) -> PricingInputs:
-    m, notes = _load_case(str(data), overrides) if is_case(data) else (_load(data, overrides), [])
+def read_inputs(
+    data: Data, series: NetworkSeries, bus: Label | None, test: Data | None, overrides: Mapping[str, object]
+) -> PricingInputs:
+    if series.sources and test is not None:
+        raise InputError("--test brings its own load and wind, so it cannot go with --load or --wind.")
+    m, notes = _load_system(data, series, overrides)
     buses = {str(name): name for name in m.BUSES}
     if bus is not None and str(bus) not in buses:
         raise InputError(f"{source_name(data)} has no bus {bus}. Choose from {listing(buses, 30)}.")
@@ -40,6 +46,18 @@ def read_inputs(data: Data, bus: Label | None, test: Data | None, overrides: Map
     if list(fresh.units_on) != list(m.units_on) or chosen not in fresh.BUSES:
         raise InputError(f"{source_name(test)} must have the hours, units and buses of {source_name(data)}.")
     return PricingInputs(m, chosen, fresh, notes)
+
+
+def _load_system(
+    data: Data, series: NetworkSeries, overrides: Mapping[str, object]
+) -> tuple[pyo.ConcreteModel, list[str]]:
+    if not series.sources:
+        return _load_case(str(data), overrides) if is_case(data) else (_load(data, overrides), [])
+    if is_case(data):
+        day, notes = case_on_days(CaseData(read_case(str(data)), USUAL_SEGMENTS), "unit_commitment", series)
+    else:
+        day, notes = instance_on_days(data, "unit_commitment", series, overrides)
+    return _load(day, overrides), notes
 
 
 def _load(data: Data, overrides: Mapping[str, object]) -> pyo.ConcreteModel:

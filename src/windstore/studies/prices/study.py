@@ -7,8 +7,10 @@ from windstore.data.components import Label
 from windstore.methods.solving import solve_with
 from windstore.methods.unit_commitment.limits import within_all_limits
 from windstore.methods.unit_commitment.pricing import price_commitment
+from windstore.series import Alignment, SeriesInput
 from windstore.solvers.program import Settings, relative_gap
 from windstore.studies.facts import input_facts
+from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.network import NetworkPicture, line_ends
 from windstore.studies.prices.inputs import read_inputs
 from windstore.studies.prices.result import PricesResult
@@ -19,13 +21,21 @@ from windstore.studies.prices.tables import (
     price_tables,
     remark_on_scarcity,
 )
+from windstore.studies.profiles import NetworkSeries
 
 
+@with_alignment_keywords
 def prices(
     data: Data,
     *,
     bus: Label | None = None,
     test: Data | None = None,
+    load: SeriesInput | None = None,
+    wind: SeriesInput | None = None,
+    farms: Mapping[Label, float] | None = None,
+    peak_load: float | None = None,
+    pair_days: bool = False,
+    alignment: Alignment | None = None,
     overrides: Mapping[str, object] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
@@ -34,11 +44,12 @@ def prices(
     """Solve the commitment, fix it, and read prices from the duals of what is left.
 
     A MATPOWER case, whose name ends in .m, gives one hour with every unit on. `bus` is where the store stands; by
-    default the first. `test` is the same system with other wind
-    scenarios, which are priced under the same commitment to give `bid` a test set.
+    default the first. `test` is the same system with other wind scenarios, which are priced under the same commitment
+    to give `bid` a test set. With `load` and `wind`, the first day's load is priced under each day of wind.
     """
     settings = Settings(solver, time_limit, gap)
-    m, bus, fresh, reading_notes = read_inputs(data, bus, test, overrides or {})
+    series = NetworkSeries(load, wind, farms or {}, alignment or Alignment(), peak_load, pair_days)
+    m, bus, fresh, reading_notes = read_inputs(data, series, bus, test, overrides or {})
     committed = within_all_limits(m, lambda: solve_with(m, settings))
     dispatch = price_commitment(m, m, settings)
     day_ahead, realtime = price_tables(m, dispatch)

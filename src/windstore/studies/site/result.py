@@ -22,7 +22,8 @@ class SiteResult(Result):
 
     In `buses`, `cost_fall_needed` is the share by which storage must get cheaper at a bus to be built there.
     `relief` and `congestion` compare a mean day with and without the stores. If some day cannot be met without a
-    store, `saving` and every figure without storage are NaN.
+    store, `saving` and every figure without storage are NaN. `days` has each day's operating cost. `gap` is None if
+    the stores were chosen on only some of the days.
     """
 
     objective: float
@@ -32,12 +33,13 @@ class SiteResult(Result):
     capital: float = math.nan
     yearly_saving: float = math.nan
     npv: float = math.nan
-    gap: float
+    gap: float | None
     solver: str
     sites: pd.DataFrame
     buses: pd.DataFrame = field(repr=False)
     congestion: pd.DataFrame = field(repr=False)
     relief: pd.DataFrame = field(repr=False)
+    days: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     network: NetworkPicture = field(repr=False, metadata=INTERNAL)
 
     @property
@@ -50,6 +52,8 @@ class SiteResult(Result):
     def answer(self) -> str:
         if not len(self.sites):
             nearest = self.runners_up.iloc[0]
+            if self.gap is None and nearest.cost_fall_needed == 0:
+                return f"No store pays on the days kept, but on all days one may at bus {nearest.bus}. Keep more days."
             if nearest.cost_fall_needed > 1 - 1e-6:
                 return "Build nothing. A store would earn nothing at any bus."
             return (
@@ -60,6 +64,10 @@ class SiteResult(Result):
         where = f"bus {self.sites.bus[0]}" if len(self.sites) == 1 else f"buses {listing(self.sites.bus, 6)}"
         if math.isnan(self.saving):
             return f"Build {size} at {where}. Some day cannot be met without a store."
+        if self.gap is None and self.saving < 0:
+            return (
+                f"The days kept call for {size} at {where}. On all days, that loses {self.money(-self.saving)} a day."
+            )
         return f"Build {size} at {where}. That saves {self.money(self.saving)} a day, after the capital."
 
     def _summary(self) -> dict[str, object]:

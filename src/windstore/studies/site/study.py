@@ -6,62 +6,65 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from windstore.data import Data, load_instance, load_parameters, source_name
-from windstore.data.components import as_array
-from windstore.data.matpower import is_case
-from windstore.errors import InputError, NoOptimumError
-from windstore.methods.siting import decomposition
-from windstore.methods.siting.decomposition import Plan, best_plan
-from windstore.methods.siting.dispatch import Dispatcher, NetworkDispatch
+from windstore.data import Data, load_parameters, source_name
+from windstore.data.components import Label
+from windstore.errors import InputError
+from windstore.methods.siting.decomposition import Plan
+from windstore.methods.siting.dispatch import NetworkDispatch
 from windstore.methods.siting.problem import SitingProblem
 from windstore.methods.siting.rents import rents
-from windstore.methods.solving import solve_with
 from windstore.runtime.arrays import Vector
 from windstore.runtime.progress import announce
-from windstore.solvers.program import Settings, relative_gap, remark_on_gap
-from windstore.solvers.solve import Solution
+from windstore.scenario_tools import Reduction
+from windstore.series import Alignment, SeriesInput
+from windstore.solvers.program import Settings, relative_gap
 from windstore.studies.appraisal import Terms, saved, with_discount_rate
 from windstore.studies.facts import input_facts
+from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.network import NetworkPicture, line_ends
+from windstore.studies.profiles import NetworkSeries
+from windstore.studies.site.clusters import check_options
+from windstore.studies.site.inputs import read_inputs
+from windstore.studies.site.planner import BUILT_MW, Planner
 from windstore.studies.site.result import SiteResult
 
-_USUAL_GAP = 1e-6
-_SMALL = 500  # days × periods × buses, up to which the one LP is quickest
-_BUILT_MW = 1e-5
-_MARGINS = (0, 1e-7, 1e-5)
 
-
+@with_alignment_keywords
 def site(
     data: Data,
     *,
+    load: SeriesInput | None = None,
+    wind: SeriesInput | None = None,
+    farms: Mapping[Label, float] | None = None,
+    peak_load: float | None = None,
+    pair_days: bool = False,
+    alignment: Alignment | None = None,
+    clusters: int | None = None,
+    reduce_by: str = "value",
+    keep_peaks: int = 0,
     discount_rate: float | None = None,
     overrides: Mapping[str, object] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
 ) -> SiteResult:
-    """What to build at which buses.
+    """What to build at which buses. The arguments are the options of `windstore site`, and `farms` maps buses to MW.
 
     Large problems are decomposed by days, unless a `solver` or `most_sites` is given, or some day needs a store.
     """
-    if is_case(data):
-        raise InputError(
-            f"{data} is one hour. Make days of it first, with windstore convert --model siting --load FILE."
-        )
+    check_options(clusters, reduce_by, keep_peaks)
+    series = NetworkSeries(load, wind, farms or {}, alignment or Alignment(), peak_load, pair_days)
     settings, changes = Settings(solver, time_limit, gap), with_discount_rate(overrides, discount_rate)
-    parameters = load_parameters("siting", data, **changes)
-    problem = SitingProblem.of(parameters)
-    dispatcher = Dispatcher(problem)
-    without = dispatcher.without_stores()
-    base, notes = float(problem.probability @ without.cost), []
-    is_large = parameters.most_sites.value == np.inf and problem.demand.size > _SMALL
-    if solver is None and is_large and not np.isnan(base):
-        plan = best_plan(dispatcher, without, _USUAL_GAP if gap is None else gap, time_limit)
-        method = decomposition.NAME
-    else:
-        plan, solution = _by_model(load_instance("siting", data, **changes), dispatcher, settings)
-        method, notes = solution.solver, remark_on_gap(solution.problem_class, settings)
-    cost = plan.cost(problem)
+    days, reading_notes = read_inputs(data, series, changes)
+    parameters = load_parameters("siting", days, **changes)
+    if clusters is not None and clusters > len(parameters.SCENARIOS):
+        raise InputError(f"--clusters is {clusters}, and there are only {len(parameters.SCENARIOS)} days.")
+    planner = Planner(days, changes, parameters, settings)
+    problem, without = planner.problem, planner.without
+    plan, method, notes, kept = (
+        planner.optimum() if clusters is None else planner.on_clusters(clusters, reduce_by, keep_peaks)
+    )
+    base, cost = float(problem.probability @ without.cost), plan.cost(problem)
     buses, lines = _bus_table(parameters, problem, plan, without), _line_table(parameters, problem, plan.days, without)
     sites = buses.loc[buses.power_rating > 0, ["bus", "energy_capacity", "power_rating"]]
     return SiteResult(
@@ -70,53 +73,43 @@ def site(
         **Terms.of(parameters).appraised(saved(base, cost), plan.sizes[:, 1].sum(), plan.sizes[:, 0].sum()),  # type: ignore[arg-type]
         cost_without=base,
         capital_cost=float((plan.sizes @ problem.costs).sum()),
-        gap=relative_gap(cost, plan.lower_bound),
+        gap=relative_gap(cost, plan.lower_bound) if kept is None else None,
         solver=method,
         sites=sites.sort_values("power_rating", ascending=False, ignore_index=True),
         buses=buses,
         congestion=lines,
         relief=_relief(problem, plan.days, without),
+        days=_day_table(parameters, problem, plan.days, without, kept),
         network=NetworkPicture(
             line_ends(parameters),
             dict(zip(buses.bus, buses.price, strict=True)),
             lines.line[lines.hours_full > 0].tolist(),
             dict(zip(sites.bus, sites.power_rating, strict=True)),
         ),
-        notes=(*_notes(parameters, problem, plan.days), *notes),
+        notes=(*reading_notes, *_notes(parameters, problem, plan.days), *notes),
         inputs=input_facts(parameters, source_name(data)),
     )
 
 
-def _by_model(m: pyo.ConcreteModel, dispatcher: Dispatcher, settings: Settings) -> tuple[Plan, Solution]:
-    problem, solution = dispatcher.problem, solve_with(m, settings)
-    sizes = np.c_[as_array(m.power_rating), as_array(m.energy_capacity)]
-    built = sizes[:, 0] > _BUILT_MW
-    days = _dispatch_with(dispatcher, problem.candidates[built], sizes[built])
-    prices = days.prices
-    if solution.has_duals:  # unlike those of the days alone, these are prices at which the stores just pay
-        duals = np.array(list(solution.dual(m.balance).values())).reshape(prices.shape)
-        weights = problem.step_hours * problem.probability[:, None, None]
-        prices = np.divide(duals, weights, out=prices.copy(), where=weights > 0)
-    lower = solution.objective if solution.bound is None else solution.bound
-    return Plan(problem.candidates[built], sizes[built], days, lower, prices), solution
-
-
-def _dispatch_with(dispatcher: Dispatcher, sites: np.ndarray, sizes: Vector) -> NetworkDispatch:
-    """A store that a day needs is only just large enough, and a solver's tolerance may leave it a trace short."""
-    for margin in _MARGINS:
-        try:
-            return dispatcher.run(sites, sizes * (1 + margin) + margin, "Dispatching with the stores")
-        except NoOptimumError as error:
-            if error.status != "infeasible":
-                raise
-    raise NoOptimumError("The sizes found are too inexact to meet every day. Try another --solver.")
+def _day_table(
+    parameters: pyo.Block,
+    problem: SitingProblem,
+    days: NetworkDispatch,
+    without: NetworkDispatch,
+    kept: Reduction | None,
+) -> pd.DataFrame:
+    names = np.array(list(parameters.SCENARIOS), dtype=object)
+    table = pd.DataFrame(
+        {"day": names, "probability": problem.probability, "cost_without": without.cost, "cost_with": days.cost}
+    )
+    return table if kept is None else table.assign(stood_for_by=names[kept.representatives[kept.assignment]])
 
 
 def _bus_table(parameters: pyo.Block, problem: SitingProblem, plan: Plan, without: NetworkDispatch) -> pd.DataFrame:
     """`cost_fall_needed` is the share by which both costs must fall, at that bus alone, for a store to pay there."""
     announce("Appraising the other buses")
     sizes, fall = np.zeros((len(parameters.BUSES), 2)), np.zeros(len(parameters.BUSES))
-    sizes[plan.sites] = plan.sizes * (plan.sizes[:, :1] > _BUILT_MW)
+    sizes[plan.sites] = plan.sizes * (plan.sizes[:, :1] > BUILT_MW)
     for bus, rent in rents(problem, plan.prices, np.flatnonzero(sizes[:, 0] == 0)).items():
         fall[bus] = max(0.0, 1 - rent.share)
     return pd.DataFrame(
