@@ -22,7 +22,7 @@ _COMMANDS = {
 def app() -> None:
     """Decide about energy storage beside wind.
 
-    DATA is a .dat file or the name of a bundled instance; `windstore list` shows those.
+    DATA is a .dat file, a workbook, a folder of CSV files, or a bundled instance; `windstore list` shows those.
 
     Exit status: 0 done, 2 bad input, 3 no optimum.
     """

@@ -211,20 +211,21 @@ def balance(**arguments: Any) -> "windstore.Result":
 
 
 @printing_command
-@click.argument("case")
-@option(
-    "--model", type=click.Choice(["unit_commitment", "siting"]), default="unit_commitment", help="The model to feed."
-)
-@option("--out", required=True, metavar="FILE.dat", section="output", help="The file to write.")
+@click.argument("case", metavar="DATA")
+@option("--model", metavar="MODEL", help="By default the one that DATA names, or unit_commitment for a MATPOWER case.")
+@option("--out", required=True, metavar="PATH", section="output", help="FILE.xlsx, FILE.dat, or a folder for CSV files.")
 @series_options(
     load=("load", "A load profile, whose peak becomes the case's loads."), wind=("wind", "The wind of every farm.")
 )
 @_farm_option
 @option("--segments", default=10, help="Straight pieces for a curved cost.")
 def convert(**arguments: Any) -> "windstore.Result":
-    """Turn a MATPOWER case into a .dat file to edit.
+    """Turn DATA or a MATPOWER case into a workbook, CSV or .dat.
+
+    The series, the farms and --segments are for a MATPOWER case, which feeds unit_commitment or siting.
 
     \b
+    windstore convert rts24 --out system.xlsx
     windstore convert case118.m --model siting --load load.csv --wind wind.csv --farm 10=400 --out days.dat
     """
     return windstore.convert(**arguments)
