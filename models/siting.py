@@ -28,6 +28,7 @@ def create_model() -> pyo.AbstractModel:
     m.SCENARIOS = pyo.Set(dimen=1, doc="Days")
     m.BUSES = pyo.Set(dimen=1, doc="Nodes of the network")
     m.LINES = pyo.Set(dimen=1, doc="Optional lines and transformers")
+    m.DC_LINES = pyo.Set(dimen=1, doc="Optional DC lines, whose flow is chosen")
     m.GENERATORS = pyo.Set(dimen=1, doc="Thermal units")
     m.FARMS = pyo.Set(dimen=1, doc="Optional wind farms")
     m.CANDIDATES = pyo.Set(dimen=1, doc="Optional buses at which a store may be built; all by default")
@@ -59,6 +60,13 @@ def create_model() -> pyo.AbstractModel:
         m.LINES, domain=pyo.Reals, default=0, doc="What a phase shifter sends between equal angles [MW]"
     )
     m.line_limit = pyo.Param(m.LINES, domain=amount, default=math.inf, doc="Most flow either way [MW]")
+    m.allow_islands = pyo.Param(domain=pyo.Binary, default=0, doc="1 accepts parts that no line joins to the rest")
+    m.dc_from_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line starts")
+    m.dc_to_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line ends")
+    m.dc_flow_min = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Least flow; negative for backwards [MW]")
+    m.dc_flow_max = pyo.Param(m.DC_LINES, domain=pyo.Reals, doc="Greatest flow, measured at the start [MW]")
+    m.dc_loss = pyo.Param(m.DC_LINES, domain=pyo.PercentFraction, default=0, doc="Share of the flow that is lost")
+    m.dc_cost = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Cost of the flow [$/MWh]")
 
     # Data: the stores
     m.charge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a charge that is stored")
@@ -95,6 +103,9 @@ def create_model() -> pyo.AbstractModel:
     m.flow = pyo.Var(
         *ST, m.LINES, bounds=lambda m, s, t, k: (-m.line_limit[k], m.line_limit[k]), doc="Flow on a line [MW]"
     )
+    m.dc_flow = pyo.Var(
+        *ST, m.DC_LINES, bounds=lambda m, s, t, k: (m.dc_flow_min[k], m.dc_flow_max[k]), doc="Flow into a DC line [MW]"
+    )
 
     # Objective
     @m.Expression(doc="A day's share of the capital [$/day]")
@@ -102,12 +113,14 @@ def create_model() -> pyo.AbstractModel:
         capital = sum(m.energy_cost * m.energy_capacity[b] + m.power_cost * m.power_rating[b] for b in m.SITES)
         return capital / discounted_days(m)
 
-    @m.Expression(m.SCENARIOS, doc="Cost of generation and load shed on one day [$/day]")
+    @m.Expression(m.SCENARIOS, doc="Cost of generation, DC lines and load shed on one day [$/day]")
     def day_cost(m: Any, s: Any) -> Any:
         fuel = sum(m.cost_linear[g] * m.output[s, t, g] for t, g in m.PERIODS * m.GENERATORS)
-        return m.step_hours * (fuel + m.unserved_cost * sum(m.unserved[s, t, b] for t, b in m.PERIODS * m.BUSES))
+        carriage = sum(m.dc_cost[k] * m.dc_flow[s, t, k] for t, k in m.PERIODS * m.DC_LINES)
+        shed = sum(m.unserved[s, t, b] for t, b in m.PERIODS * m.BUSES)
+        return m.step_hours * (fuel + carriage + m.unserved_cost * shed)
 
-    @m.Expression(doc="Expected cost of generation and load shed [$/day]")
+    @m.Expression(doc="Expected cost of generation, DC lines and load shed [$/day]")
     def operating_cost(m: Any) -> Any:
         return sum(m.probability[s] * m.day_cost[s] for s in m.SCENARIOS)
 
@@ -121,7 +134,7 @@ def create_model() -> pyo.AbstractModel:
         made = sum(m.output[s, t, g] for g in m.units_at[b]) + sum(m.wind_used[s, t, f] for f in m.farms_at[b])
         stored = m.charge[s, t, b] - m.discharge[s, t, b] if b in m.SITES else 0
         arriving = sum(m.flow[s, t, k] for k in m.lines_to[b]) - sum(m.flow[s, t, k] for k in m.lines_from[b])
-        return made - stored + arriving + m.unserved[s, t, b] == m.demand[s, t, b]
+        return made - stored + arriving + dc_arriving(m, s, t, b) + m.unserved[s, t, b] == m.demand[s, t, b]
 
     @m.Constraint(*ST, m.LINES, doc="(3) A line's flow follows the angles at its ends")
     def power_flow(m: Any, s: Any, t: int, k: Any) -> Any:
@@ -132,7 +145,7 @@ def create_model() -> pyo.AbstractModel:
     @m.Constraint(*ST, m.SITES, doc="(4) The level follows the flows, and a day ends where it began")
     def storage_law(m: Any, s: Any, t: int, b: Any) -> Any:
         inflow = m.charge_efficiency * m.charge[s, t, b] - m.discharge[s, t, b] / m.discharge_efficiency
-        return m.level[s, t, b] == m.level[s, m.PERIODS.prevw(t), b] + m.step_hours * inflow
+        return m.level[s, t, b] == m.level[s, t - 1 or m.periods.value, b] + m.step_hours * inflow
 
     @m.Constraint(*ST, m.SITES, doc="(5) Charging and discharging share the converter that is built")
     def converter(m: Any, s: Any, t: int, b: Any) -> Any:
@@ -155,6 +168,12 @@ def create_model() -> pyo.AbstractModel:
     m.library_checks = ("network",)
     m.infeasible_hint = "a negative demand or a phase shifter forces more power than the lines or the load can take"
     return m
+
+
+def dc_arriving(m: Any, s: Any, t: int, b: Any) -> Any:
+    """What the DC lines bring to a bus, less what they take from it."""
+    brought = sum((1 - m.dc_loss[k]) * m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_to_bus[k] == b)
+    return brought - sum(m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_from_bus[k] == b)
 
 
 def angle_range(m: Any, s: Any, t: int, b: Any) -> tuple[float | None, float | None]:
@@ -193,6 +212,9 @@ def check_data(m: Any) -> None:
         raise ValueError("most_sites needs a site_power_max")
     for b in (b for b in m.CANDIDATES if b not in m.BUSES):
         raise ValueError(f"CANDIDATES has {b}, which is not in BUSES")
+    for k in m.DC_LINES:
+        if m.dc_flow_min[k] > m.dc_flow_max[k]:
+            raise ValueError(f"dc_flow_min[{k}] = {m.dc_flow_min[k]} is above dc_flow_max[{k}] = {m.dc_flow_max[k]}")
     for k in m.LINES:
         if m.from_bus[k] == m.to_bus[k]:
             raise ValueError(f"to_bus[{k}] = {m.to_bus[k]}, the bus at which that line starts")

@@ -31,6 +31,7 @@ def create_model() -> pyo.AbstractModel:
     m.SCENARIOS = pyo.Set(dimen=1, doc="Ways in which the wind may blow")
     m.BUSES = pyo.Set(dimen=1, doc="Nodes of the network")
     m.LINES = pyo.Set(dimen=1, doc="Optional lines and transformers")
+    m.DC_LINES = pyo.Set(dimen=1, doc="Optional DC lines, whose flow is chosen")
     m.GENERATORS = pyo.Set(dimen=1, doc="Thermal units")
     m.FARMS = pyo.Set(dimen=1, doc="Optional wind farms")
 
@@ -60,6 +61,13 @@ def create_model() -> pyo.AbstractModel:
         m.LINES, domain=pyo.Reals, default=0, doc="What a phase shifter sends between equal angles [MW]"
     )
     m.line_limit = pyo.Param(m.LINES, domain=pyo.NonNegativeReals, default=math.inf, doc="Most flow either way [MW]")
+    m.allow_islands = pyo.Param(domain=pyo.Binary, default=0, doc="1 accepts parts that no line joins to the rest")
+    m.dc_from_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line starts")
+    m.dc_to_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line ends")
+    m.dc_flow_min = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Least flow; negative for backwards [MW]")
+    m.dc_flow_max = pyo.Param(m.DC_LINES, domain=pyo.Reals, doc="Greatest flow, measured at the start [MW]")
+    m.dc_loss = pyo.Param(m.DC_LINES, domain=pyo.PercentFraction, default=0, doc="Share of the flow that is lost")
+    m.dc_cost = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Cost of the flow [$/MWh]")
     m.build_limits = pyo.Param(domain=pyo.Binary, default=1, doc="0 leaves the line limits to be added by limit_line")
 
     # Data: the units
@@ -92,6 +100,9 @@ def create_model() -> pyo.AbstractModel:
         dimen=1, initialize=lambda m: [g for g in m.UNITS if not m.is_fast[g]], doc="Those that need commitment"
     )
     m.LIMITED_LINES = pyo.Set(dimen=1, initialize=lambda m: list(m.shift_factors), doc="Lines whose limit counts")
+    m.ISLANDS = pyo.Set(
+        dimen=1, initialize=lambda m: list(m.islands)[1:], doc="The first bus of each AC island but the first"
+    )
     m.UNIT_SEGMENTS = pyo.Set(
         dimen=2,
         initialize=lambda m: [(g, k) for g, k in m.UNITS * m.SEGMENTS if m.segment_rise[g, k]],
@@ -123,6 +134,7 @@ def create_model() -> pyo.AbstractModel:
     m.spill = pyo.Var(*ST, m.FARMS, bounds=lambda m, s, t, f: (0, m.wind[s, t, f]), doc="Wind spilt [MW]")
     m.unserved = pyo.Var(*ST, m.BUSES, bounds=lambda m, s, t, b: (0, max(0, m.demand[b, t])), doc="Load shed [MW]")
     m.injection = pyo.Var(*ST, m.BUSES, doc="What a bus sends into the network [MW]")
+    m.dc_flow = pyo.Var(*ST, m.DC_LINES, bounds=dc_range, doc="Flow into a DC line [MW]")
 
     # Objective
     @m.Expression(doc="Cost of being on, starting, scheduled energy and reserve [$]")
@@ -135,11 +147,12 @@ def create_model() -> pyo.AbstractModel:
             for t, g in m.PERIODS * m.SLOW_UNITS
         )
 
-    @m.Expression(doc="Expected cost of deployment, fast units, dearer segments and load shed [$]")
+    @m.Expression(doc="Expected cost of deployment, fast units, dearer segments, DC lines and load shed [$]")
     def realtime_cost(m: Any) -> Any:
         return sum(
             m.probability[s] * sum(running_cost(m, g) * m.deployed[s, t, g] for g in m.UNITS)
             + m.probability[s] * sum(m.segment_rise[g, k] * m.in_segment[s, t, g, k] for g, k in m.UNIT_SEGMENTS)
+            + m.probability[s] * sum(m.dc_cost[k] * m.dc_flow[s, t, k] for k in m.DC_LINES)
             + m.probability[s] * m.unserved_cost * sum(m.unserved[s, t, b] for b in m.BUSES)
             for s, t in m.SCENARIOS * m.PERIODS
         )
@@ -188,7 +201,7 @@ def create_model() -> pyo.AbstractModel:
     def balance(m: Any, s: Any, t: int, b: Any) -> Any:
         thermal = sum(output(m, s, t, g) for g in m.units_at[b])
         wind = sum(m.wind[s, t, f] - m.spill[s, t, f] for f in m.FARMS if m.farm_bus[f] == b)
-        return thermal + wind + m.unserved[s, t, b] - m.injection[s, t, b] == m.demand[b, t]
+        return thermal + wind + dc_arriving(m, s, t, b) + m.unserved[s, t, b] - m.injection[s, t, b] == m.demand[b, t]
 
     @m.Constraint(*ST, doc="(11) The network neither makes nor loses power")
     def network_balance(m: Any, s: Any, t: int) -> Any:
@@ -203,6 +216,10 @@ def create_model() -> pyo.AbstractModel:
         running = m.unit_count[g] if m.is_fast[g] else m.units_on[t, g]
         return m.in_segment[s, t, g, k] >= output(m, s, t, g) - m.segment_start[g, k] * running
 
+    @m.Constraint(*ST, m.ISLANDS, doc="(14) No AC line carries power into or out of an island")
+    def island_balance(m: Any, s: Any, t: int, first: Any) -> Any:
+        return sum(m.injection[s, t, b] for b in m.islands[first]) == 0
+
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "unit_commitment"
     m.library_checks = ("network",)
@@ -214,6 +231,16 @@ def create_model() -> pyo.AbstractModel:
 def output(m: Any, s: Any, t: int, g: Any) -> Any:
     """What a group of units gives in a scenario."""
     return m.deployed[s, t, g] if m.is_fast[g] else m.energy[t, g] + m.deployed[s, t, g]
+
+
+def dc_arriving(m: Any, s: Any, t: int, b: Any) -> Any:
+    """What the DC lines bring to a bus, less what they take from it."""
+    brought = sum((1 - m.dc_loss[k]) * m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_to_bus[k] == b)
+    return brought - sum(m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_from_bus[k] == b)
+
+
+def dc_range(m: Any, s: Any, t: int, k: Any) -> tuple[float, float]:
+    return (m.dc_flow_min[k], m.dc_flow_max[k]) if m.use_network.value else (0, 0)
 
 
 def flow_rule(m: Any, s: Any, t: int, line: Any) -> Any:
@@ -247,7 +274,7 @@ def ramp_rule(m: Any, s: Any, g: Any, low: int, high: int) -> Any:
 
 
 def prepare(m: Any) -> None:
-    """Work out the groups of identical units, and the network's shift factors."""
+    """Work out the groups of identical units, and the network's islands and shift factors."""
     data = [p for p in m.component_objects(pyo.Param) if p.index_set() is m.GENERATORS]
     curves = {g: tuple((m.segment_start[g, k], m.segment_rise[g, k]) for k in m.SEGMENTS) for g in m.GENERATORS}
     m.unit_data = {g: (*(pyo.value(p[g]) for p in data), curves[g]) for g in m.GENERATORS}
@@ -261,22 +288,39 @@ def prepare(m: Any) -> None:
     m.units_at = {b: [] for b in m.BUSES}
     for g in groups:
         m.units_at[m.generator_bus[g]].append(g)
+    ends = [(m.from_bus[line], m.to_bus[line]) for line in m.LINES]
+    m.islands = islands(m, ends) if m.use_network.value else {m.BUSES.first(): list(m.BUSES)}
+    dc_ends = [(m.dc_from_bus[k], m.dc_to_bus[k]) for k in m.DC_LINES]
+    if len(m.islands) > 1 and not m.allow_islands.value and len(islands(m, ends + dc_ends)) > 1:
+        raise ValueError("LINES leave some buses cut off from the rest")
     m.ptdf, m.loop_flow = power_flow(m) if m.use_network.value else ({}, {})
     limited = [line for line in m.ptdf if m.line_limit[line] < math.inf and m.build_limits.value]
     m.shift_factors = {line: shift_factors(m, line) for line in limited}
 
 
+def islands(m: Any, ends: list[tuple[Any, Any]]) -> dict[Any, list[Any]]:
+    """The groups of buses that lines with these ends join, each under its first bus."""
+    group = {b: [b] for b in m.BUSES}
+    for one, other in ends:
+        small, large = sorted((group[one], group[other]), key=len)
+        if small is not large:
+            large += small
+            group.update(dict.fromkeys(small, large))
+    distinct = {id(buses): buses for buses in group.values()}
+    return {min(buses, key=m.BUSES.ord): buses for buses in distinct.values()}
+
+
 def power_flow(m: Any) -> tuple[dict[Any, np.ndarray], dict[Any, float]]:
-    """For each line, its PTDF (what it carries of a MW sent from each bus to the first), and the shifters' flow."""
+    """For each line, its PTDF (its share of a MW sent from each bus to its island's first), and the shifters' flow."""
     number, lines = {b: i for i, b in enumerate(m.BUSES)}, list(m.LINES)
     incidence = np.zeros((len(lines), len(number)))
     for row, line in zip(incidence, lines, strict=True):
         row[number[m.from_bus[line]]], row[number[m.to_bus[line]]] = 1, -1
-    if np.linalg.matrix_rank(incidence.T @ incidence, hermitian=True) < len(number) - 1:
-        raise ValueError("LINES leave some buses cut off from the rest")
+    free = [number[b] for b in m.BUSES if b not in m.islands]  # the first bus of each island has the angle 0
     # DC power flow: flow = (difference of angles) / reactance + shift, and each bus's flows sum to its injection.
-    flow_per_angle = incidence[:, 1:] / np.array([m.reactance[line] for line in lines]).reshape(-1, 1)
-    ptdf = np.c_[np.zeros(len(lines)), flow_per_angle @ np.linalg.inv(incidence[:, 1:].T @ flow_per_angle)]
+    flow_per_angle = incidence[:, free] / np.array([m.reactance[line] for line in lines]).reshape(-1, 1)
+    ptdf = np.zeros(incidence.shape)
+    ptdf[:, free] = flow_per_angle @ np.linalg.inv(incidence[:, free].T @ flow_per_angle)
     shift = np.array([m.shift_flow[line] for line in lines], dtype=float)
     loop_flow = shift - ptdf @ (shift @ incidence)
     return dict(zip(lines, ptdf, strict=True)), dict(zip(lines, loop_flow.tolist(), strict=True))
@@ -300,6 +344,9 @@ def check_data(m: Any) -> None:
             raise ValueError(f"to_bus[{line}] = {m.to_bus[line]}, the bus at which that line starts")
         if m.reactance[line] == 0:
             raise ValueError(f"reactance[{line}] = 0. Give a small one, or join the line's two buses into one")
+    for k in m.DC_LINES:
+        if m.dc_flow_min[k] > m.dc_flow_max[k]:
+            raise ValueError(f"dc_flow_min[{k}] = {m.dc_flow_min[k]} is above dc_flow_max[{k}] = {m.dc_flow_max[k]}")
     if m.cost_segments.value > 1000:
         raise ValueError(f"cost_segments = {m.cost_segments.value:,}, and the limit is 1,000")
     for g in m.GENERATORS:

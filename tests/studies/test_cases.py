@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import cli, cli_json, refusal
+from support import ROOT, cli, cli_json, refusal
 from support.networks import RING
 
 import windstore
+from windstore.data.matpower import read_case
 from windstore.studies.prices import inputs
 
 DIRECT, CHEAP, DEAR = "1 3 0 0.1 0 50 0 0 0 0 1", "2 0 0 2 10 0;", "2 0 0 2 30 0;"
+DC_LINE = "mpc.dcline = [1 3 1 0 0 0 0 1 1 0 20 0 0 0 0 0 0];\n"
 
 
 def case(tmp_path, changes=(), encoding="utf-8"):
@@ -46,7 +48,11 @@ def test_the_ring_and_its_prices(tmp_path):
         ({CHEAP: "1 0 0 3 0 0 40 400 200 3600;"}, 1700, None),  # 20 a MWh beyond 40 MW
         ({CHEAP: "2 0 0 3 0.05 10 7;"}, 1687, "straight pieces"),
         ({"200 0;\n]": "200 0;\n 3 0 0 0 0 1 100 1 0 0;\n]", DEAR: DEAR + CHEAP}, 1500, "zero output"),
-        ({"mpc.gencost": "mpc.dcline = [1 2 1];\nmpc.gencost"}, 1500, "mpc.dcline"),
+        ({"mpc.gencost": "mpc.reserves.zones = [1 1];\nmpc.gencost"}, 1500, "mpc.reserves"),
+        ({"200 0;\n  2": "Inf 0;\n  2", CHEAP: "1 0 0 3 0 0 40 400 50 600;"}, 1700, "infinite limit"),
+        ({"3 1 90": "3 1 180/sqrt(4)", "mpc.gen ": "mpc.bus_name = {'5% ]'; 'it''s'};\nmpc.gen "}, 1500, None),
+        # The DC line's first 5 MW are free. Its next cost 45, and would save only 40.
+        ({"mpc.gencost": f"{DC_LINE}mpc.dclinecost = [1 0 0 3 0 0 5 0 6 45];\nmpc.gencost"}, 1300, None),
         ({"\n": "\r\n", "0.1 0 50": "0.1, 0, ... goes on\r\n 50", "the town": "Malmö; [town]"}, 1500, None),
     ],
 )
@@ -65,13 +71,83 @@ def test_each_kind_of_equipment(tmp_path, changes, cost, note):
         ({"3 1 90": "3 1 Pd"}, "row 3 of mpc.bus holds 'Pd'"),
         ({"3 1 90 0": "3 1 90"}, "row 3 of mpc.bus has 12"),
         ({CHEAP: "2 0 0 3 -0.05 10 7;"}, "row 1 of mpc.gencost is not convex"),
-        ({"mpc.gencost": "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\nmpc.gencost"}, "MATLAB code"),
-        ({"0 0 1;\n  1 3": "0 0 0;\n  1 3", DIRECT: DIRECT[:-1] + "0"}, "island"),
+        ({CHEAP: "1 0 0 3 0 0 40 440 200 2040;"}, "row 1 of mpc.gencost is not convex"),
+        ({"200 0;\n  2": "200 -Inf;\n  2"}, "row 1 of mpc.gen has PMIN = -inf"),
+        ({"mpc.gencost": DC_LINE.replace("1 3", "1 9") + "mpc.gencost"}, "row 1 of mpc.dcline names bus 9"),
+        ({"200 0;\n];": "200 0;"}, "line 9: the brackets"),
     ],
 )
 def test_bad_cases(tmp_path, changes, message):
     said = refusal("prices", case(tmp_path, changes))
     assert message in said and "ring.m" in said
+
+
+@pytest.mark.parametrize(
+    ("fault", "cost", "note"),
+    [
+        ("case_rescaled_by_code", 0.8, "line 24 multiplies PD and QD by 0.001"),  # 80 kW at 10
+        ("case_with_two_islands", 80 * 10 + 20 * 30, "2 islands"),
+        ("case_with_a_dc_line", 70 * 10 + 10 * 30, ""),
+        ("case_with_rounded_costs", 80 * 20, "rounding"),
+        ("case_with_an_unlimited_unit", 50 * 10 + 30 * 30, "infinite limit"),
+        ("case_with_a_branch_to_itself", 50 * 10 + 30 * 30, "to itself are left out: l2"),
+    ],
+)
+def test_hard_cases(tmp_path, fault, cost, note):
+    path = ROOT / "tests" / "faults" / fault / "case.m"
+    result = windstore.prices(path)
+    assert result.objective == pytest.approx(cost, rel=1e-5) and note in " ".join(result.notes)
+    if "islands" in fault:
+        assert result.day_ahead.day_ahead_price.tolist() == [10, 10, 30, 30]
+    for model in ("unit_commitment", "siting"):
+        data = windstore.convert(path, model, tmp_path / f"{model}.dat").data
+        hours = data["periods"] * data.get("step_hours", 1)
+        assert windstore.solve(model, tmp_path / f"{model}.dat").objective == pytest.approx(hours * cost, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("closing", "load"),
+    [
+        ("mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3", 0.09),
+        (
+            "[PQ, PV, REF, NONE, BUS_I, ...\n BUS_TYPE, PD] = idx_bus; mpc.bus(:,[PD 4]) = 0.5 * mpc.bus(:,[PD, QD]);",
+            45,
+        ),
+        ("pf = 0.8; mpc.bus(:, QD) = mpc.bus(:, PD) * sin(acos(pf));\nmpc.bus(:, PD) = mpc.bus(:, PD) .* pf;", 72),
+        ("V = mpc.bus(1, BASE_KV) / 23; mpc.bus(:, PD) = mpc.bus(:, PD) / (V^3 / mpc.baseMVA) * 2;", 18),
+        ("%{\nmpc.bus(3, PD) = 1;\n%}\nx = rand(3); disp('mpc = 1');\nreturn\nmpc.bus(3, PD) = 1;", 90),
+    ],
+)
+def test_closing_statements_that_are_applied(tmp_path, closing, load):
+    (path := tmp_path / "ring.m").write_text(RING + closing)
+    assert read_case(path).bus.PD.tolist() == pytest.approx([0, 0, load])
+
+
+@pytest.mark.parametrize(
+    "closing",
+    [
+        "mpc.bus(3, PD) = 10;",
+        "mpc.bus(:, PD) = mpc.bus(:, PD) * 2 + 1;",
+        "mpc.bus(:, PD) = mpc.bus(:, QD) * 2;",
+        "mpc.bus(:, PD) = mpc.bus(:, PD) / 0;",
+        "mpc.bus(:, PD) = mpc.bus(:, PD) / 2^3^2;",
+        "mpc.bus(:, PD) *= 2;",
+        "k = 2; k = rand(); mpc.bus(:, PD) = mpc.bus(:, PD) * k;",
+        "k = 2; k(1) = 3; mpc.bus(:, PD) = mpc.bus(:, PD) * k;",
+        "mpc.branch(2, :) = [];",
+        "mpc.gen = [mpc.gen; mpc.gen(1, :)]';",
+        "mpc = scale_load(2, mpc);",
+        "mpc.('bus') = 1;",
+        "[PD, QD] = idx_bus;",
+        "if 0, mpc.baseMVA = 1; end",
+        "for k = 1:2, mpc.bus(:, PD) = mpc.bus(:, PD) * 2; end",
+        "another_script",
+    ],
+)
+def test_other_statements_are_refused_by_line(tmp_path, closing):
+    (path := tmp_path / "ring.m").write_text(f"{RING}x = 1 + ...\n 2;\n{closing}\n")
+    with pytest.raises(windstore.InputError, match=f"ring.m, line {len(RING.splitlines()) + 3}: the MATLAB code"):
+        read_case(path)
 
 
 def test_limits_that_are_built_when_needed_give_the_same_day(monkeypatch):

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 from windstore.data.components import Values
-from windstore.data.cost_curves import Curve, cost_curve
+from windstore.data.cost_curves import Curve, cost_curve, joined
 from windstore.data.matpower import Case
 from windstore.errors import InputError, listing
 from windstore.runtime.arrays import Vector
@@ -15,22 +16,28 @@ _ISOLATED = 4
 _STARTUP, _SHUTDOWN = 1, 2  # columns of mpc.gencost
 _LEAST_REACTANCE = 1e-6
 _NO_SHEDDING = 100_000  # a MWh; far above any price in a case that can be served
+_UNLIMITED = 10  # times all that the case can consume: the limit of what has none
+_NO_COST = np.array([2.0, 0, 0, 1, 0])
 _ONLY_LABELS = ("areas", "bus_name", "branch_name", "gen_name", "gentype", "genfuel")
 
 
 class CaseData:
-    """The equipment that is in service. Units and lines are named by their rows, as g3 and l12."""
+    """The equipment that is in service. Units, lines and DC lines are named by their rows, as g3, l12 and d1."""
 
     def __init__(self, case: Case, segments: int) -> None:
         self.case, self.notes = case, ["Power flow is DC: reactive power, voltages and losses are left out."]
         bus = case.bus.set_index(case.bus.BUS_I.astype(int))
         gen = case.gen.assign(ROW=case.gen.index, GEN_BUS=case.gen.GEN_BUS.astype(int)).add_prefix("g", axis=0)
-        branch = case.branch.add_prefix("l", axis=0)
+        if case.rescaled:
+            self.notes.append(f"The file rescales its own data: {'; '.join(case.rescaled)}.")
         self.bus = self._keep(bus, bus.BUS_TYPE != _ISOLATED, "Isolated buses")
         gen = self._keep(gen, (gen.GEN_STATUS > 0) & gen.GEN_BUS.isin(self.bus.index), "Units out of service")
-        joins = (branch.BR_STATUS > 0) & branch.F_BUS.isin(self.bus.index) & branch.T_BUS.isin(self.bus.index)
-        self.branch = self._keep(branch, joins, "Lines out of service")
-        curves = {unit: self._curve(row, segments) for unit, row in gen.ROW.items()}
+        branch = self._in_service(case.branch.add_prefix("l", axis=0), "Lines")
+        self.branch = self._keep(branch, branch.F_BUS != branch.T_BUS, "Branches from a bus to itself")
+        self.dcline = self._in_service(case.dcline.assign(ROW=case.dcline.index).add_prefix("d", axis=0), "DC lines")
+        self._most_used = _most_used(self.bus, gen, self.dcline)
+        curves = {unit: self._curve("gen", row, segments) for unit, row in gen.ROW.items()}
+        self.dc_curves = {line: self._curve("dcline", row, segments) for line, row in self.dcline.ROW.items()}
         is_used = [curve.outputs.any() or curve.costs.any() for curve in curves.values()]
         self.gen = self._keep(gen, np.array(is_used, dtype=bool), "Units of zero output")
         self.curves = {unit: _from_zero(curves[unit]) for unit in self.gen.index}
@@ -38,6 +45,15 @@ class CaseData:
         self._note("Shunts draw their load at 1 pu, at buses", self.bus.index[self.bus.GS != 0])
         self._note("Negative loads are fixed infeeds, at buses", self.bus.index[self.bus.PD < 0])
         self._note("Units that can consume are a load plus a unit that offsets it", self.gen.index[self.gen.PMIN < 0])
+        self._note_on_curves(curves | self.dc_curves, segments)
+
+    def _note_on_curves(self, curves: dict[str, Curve], segments: int) -> None:
+        is_open = np.isinf(self.dcline.PMAX - self.dcline.PMIN)
+        unlimited = [*self.gen.index[np.isinf(self.gen.PMAX)], *self.dcline.index[is_open]]
+        self._note(f"An infinite limit became {_UNLIMITED * self._most_used:,.6g} MW for", unlimited)
+        lowered = {name: curve.lowered for name, curve in curves.items() if curve.lowered}
+        change = f"which lowers an hour's cost by at most {sum(lowered.values()):.3g}"
+        self._note(f"Cost points that are convex but for rounding were made convex, {change}, for", lowered)
         if error := sum(curve.error for curve in curves.values()):
             self.notes.append(
                 f"Curved costs became {segments} straight pieces each. "
@@ -58,12 +74,53 @@ class CaseData:
             "reactance": reactance.to_dict(),
             "shift_flow": (-branch.SHIFT * flow_per_degree)[branch.SHIFT != 0].to_dict(),
             "line_limit": limit[np.isfinite(limit)].to_dict(),
+            **self._dc_lines(),
+            **self._islands(),
         }
+
+    def _dc_lines(self) -> Values:
+        """Each piece of a cost curve is a line of its own. The first has the least flow, and the others start at 0."""
+        dcline, pieces = self.dcline, {}
+        for (name, curve), line in zip(self.dc_curves.items(), dcline.itertuples(), strict=True):
+            flows = curve.outputs if len(curve.outputs) > 1 else curve.outputs.repeat(2)
+            for k, slope in enumerate(curve.slopes):
+                pieces[name if len(curve.slopes) == 1 else f"{name}_{k + 1}"] = {
+                    "dc_from_bus": int(line.F_BUS),
+                    "dc_to_bus": int(line.T_BUS),
+                    "dc_flow_min": 0.0 if k else flows[0],
+                    "dc_flow_max": flows[k + 1] - (flows[k] if k else 0),
+                    "dc_loss": line.LOSS1,
+                    "dc_cost": slope,
+                }
+        fixed = {name: curve.costs[0] - curve.slopes[0] * curve.outputs[0] for name, curve in self.dc_curves.items()}
+        if abs(total := sum(fixed.values())) > 1e-6:
+            self.notes.append(
+                f"The DC lines' costs that do not vary with the flow, {total:,.6g} an hour, are left out."
+            )
+        self._note("Fixed losses are a load at the far end of", dcline.index[dcline.LOSS0 != 0])
+        gaining = dcline.index[(dcline.PMIN < 0) & (dcline.LOSS1 > 0)]
+        self._note("As in MATPOWER, the loss is negative when the flow is backwards in", gaining)
+        if not pieces:
+            return {}
+        table = pd.DataFrame.from_dict(pieces, orient="index")
+        return {"DC_LINES": list(pieces), **{name: column.to_dict() for name, column in table.items()}}
+
+    def _islands(self) -> Values:
+        graph: nx.Graph = nx.Graph()
+        graph.add_nodes_from(self.bus.index)
+        for lines in (self.branch, self.dcline):
+            graph.add_edges_from(zip(lines.F_BUS.astype(int), lines.T_BUS.astype(int), strict=True))
+        lowest = [min(island) for island in nx.connected_components(graph)]
+        if len(lowest) == 1:
+            return {}
+        self._note(f"The case has {len(lowest)} islands, and each serves itself. Their first buses are", lowest)
+        return {"allow_islands": 1}
 
     def demand(self, profile: Vector) -> Vector:
         """With the buses along a new last axis. The profile scales only the true loads."""
         consuming = self.gen.PMIN.clip(upper=0).groupby(self.gen.GEN_BUS).sum()
         steady = self.bus.PD.clip(upper=0) + self.bus.GS - consuming.reindex(self.bus.index, fill_value=0)
+        steady += self.dcline.LOSS0.groupby(self.dcline.T_BUS.astype(int)).sum().reindex(steady.index, fill_value=0)
         return np.asarray(profile[..., None] * self.bus.PD.clip(0).to_numpy() + steady.to_numpy(), dtype=float)
 
     def committed_units(self, must_run: bool) -> Values:
@@ -109,14 +166,24 @@ class CaseData:
         dearest = max(units["cost_linear"], default=0)
         return {"GENERATORS": names, "unserved_cost": max(1000, round(10 * dearest))} | (units if names else {})
 
-    def _curve(self, row: int, segments: int) -> Curve:
-        low, high = self.case.gen.PMIN[row], self.case.gen.PMAX[row]
+    def _curve(self, table: str, row: int, segments: int) -> Curve:
+        """Of a row of mpc.gen or mpc.dcline. With no limit, the pieces are fine only as far as the case's own load."""
+        case, most = self.case, self._most_used
+        limits, costs = (case.gen, case.gencost) if table == "gen" else (case.dcline, case.dclinecost)
+        low, high, cost = limits.PMIN[row], limits.PMAX[row], costs[row - 1] if costs else _NO_COST
         if low > high:
-            raise InputError(f"{self.case.source}: row {row} of mpc.gen has PMIN = {low:g} above PMAX = {high:g}.")
+            raise InputError(f"{case.source}: row {row} of mpc.{table} has PMIN = {low:g} above PMAX = {high:g}.")
+        low = low if np.isfinite(low) else min(high, -_UNLIMITED * most)
         try:
-            return cost_curve(self.case.gencost[row - 1], low, high, segments)
+            if np.isfinite(high) or low >= most:
+                return cost_curve(cost, low, high if np.isfinite(high) else max(low, _UNLIMITED * most), segments)
+            return joined(cost_curve(cost, low, most, segments), cost_curve(cost, most, _UNLIMITED * most, segments))
         except ValueError as error:
-            raise InputError(f"{self.case.source}: row {row} of mpc.gencost {error}.") from None
+            raise InputError(f"{case.source}: row {row} of mpc.{table}cost {error}.") from None
+
+    def _in_service(self, lines: pd.DataFrame, kind: str) -> pd.DataFrame:
+        joins = (lines.BR_STATUS > 0) & lines.F_BUS.isin(self.bus.index) & lines.T_BUS.isin(self.bus.index)
+        return self._keep(lines, joins, f"{kind} out of service")
 
     def _limits(self, branch: pd.DataFrame, flow_per_degree: pd.Series) -> pd.Series:
         """A rating of 0 is no limit."""
@@ -135,6 +202,12 @@ class CaseData:
     def _note(self, text: str, names: Iterable[object]) -> None:
         if names := list(names):
             self.notes.append(f"{text}: {listing(names, 8)}.")
+
+
+def _most_used(bus: pd.DataFrame, gen: pd.DataFrame, dcline: pd.DataFrame) -> float:
+    """A tenth more than all the MW that the case can consume, so that the next MW is priced on a fine piece too."""
+    loads = bus.PD.clip(0).sum() + bus.GS.clip(0).sum() - gen.PMIN.clip(upper=0).sum() + dcline.LOSS0.clip(0).sum()
+    return float(1.1 * loads) or 1.0
 
 
 def _from_zero(curve: Curve) -> Curve:

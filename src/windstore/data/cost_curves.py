@@ -8,14 +8,20 @@ from scipy.interpolate import make_interp_spline
 
 from windstore.runtime.arrays import Vector
 
+_ROUNDING = 0.005  # of a slope: the most by which it may be changed to make a list of points convex
+
 
 class Curve(NamedTuple):
-    """The cost at each output, the slope after it, and the most by which the pieces overstate the true cost."""
+    """The cost at each output, the slope after it, and the most by which the pieces overstate the true cost.
+
+    `lowered` is the most by which a point was moved to make the curve convex.
+    """
 
     outputs: Vector
     costs: Vector
     slopes: Vector
     error: float
+    lowered: float = 0.0
 
 
 def cost_curve(row: Vector, low: float, high: float, segments: int) -> Curve:
@@ -30,12 +36,40 @@ def cost_curve(row: Vector, low: float, high: float, segments: int) -> Curve:
         is_straight = len(np.trim_zeros(terms, "f")) <= 2
         outputs, cost = np.unique(np.linspace(low, high, 2 if is_straight else segments + 1)), np.poly1d(terms)
     costs = np.asarray(cost(outputs), dtype=float)
-    slopes = np.diff(costs) / np.diff(outputs) if len(outputs) > 1 else np.zeros(1)
-    if (np.diff(slopes) < -1e-6 * (1 + np.abs(slopes).max())).any():
-        raise ValueError("is not convex: its marginal cost falls as the output rises")
     between = np.linspace(low, high, 8 * len(outputs) - 7)
     error = float((np.interp(between, outputs, costs) - cost(between)).max())
-    return Curve(outputs, costs, np.maximum.accumulate(slopes), error if error > 1e-9 * (1 + abs(costs[-1])) else 0.0)
+    convex = _convex_envelope(outputs, costs)
+    given, slopes = (np.diff(y) / np.diff(outputs) if len(outputs) > 1 else np.zeros(1) for y in (costs, convex))
+    if (np.abs(slopes - given) > 1e-6 * (1 + np.abs(given).max()) + (kind == 1) * _ROUNDING * np.abs(given)).any():
+        raise ValueError("is not convex: its marginal cost falls as the output rises")
+    noise = 1e-9 * (1 + abs(costs[-1]))
+    error, lowered = (change if change > noise else 0.0 for change in (error, float((costs - convex).max())))
+    return Curve(outputs, convex, np.maximum.accumulate(slopes), error, lowered)
+
+
+def joined(first: Curve, second: Curve) -> Curve:
+    """`second` starts where `first` ends. The error is that of `first`, and a straight cost stays one piece."""
+    is_straight_on = int(np.isclose(first.slopes[-1], second.slopes[0], rtol=1e-9))
+    if second.slopes[0] < first.slopes[-1] - _ROUNDING * abs(first.slopes[-1]) - 1e-6:
+        raise ValueError("is not convex: its marginal cost falls as the output rises")
+    return first._replace(
+        outputs=np.r_[first.outputs[:-1], second.outputs[is_straight_on:]],
+        costs=np.r_[first.costs[:-1], second.costs[is_straight_on:]],
+        slopes=np.maximum.accumulate(np.r_[first.slopes, second.slopes[is_straight_on:]]),
+    )
+
+
+def _convex_envelope(x: Vector, y: Vector) -> Vector:
+    """At each x, the highest convex curve that is above no point."""
+    corners: list[int] = []
+    for new in range(len(x)):
+        while len(corners) > 1:
+            before, last = corners[-2:]
+            if (y[last] - y[before]) * (x[new] - x[last]) <= (y[new] - y[last]) * (x[last] - x[before]):
+                break
+            corners.pop()
+        corners.append(new)
+    return np.asarray(np.interp(x, x[corners], y[corners]))
 
 
 def _piecewise(x: Vector, y: Vector, low: float, high: float) -> tuple[Vector, Callable[[Vector], Vector]]:

@@ -1,24 +1,32 @@
-"""MATPOWER case files, as checked tables. The library matpowercaseframes finds and splits the matrices."""
+"""MATPOWER case files, as checked tables. The library matpowercaseframes names their columns."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matpowercaseframes.constants import COLUMNS
-from matpowercaseframes.reader import find_attributes, parse_file
 
+from windstore.data.case_fields import CaseFields
 from windstore.errors import InputError
 from windstore.runtime.arrays import Vector
 from windstore.runtime.files import read_text
 
-_LEAST_COLUMNS = {"bus": 5, "gen": 10, "branch": 11, "gencost": 4}
-_MAY_BE_INFINITE = ("QMAX", "QMIN", "RATE_A", "RATE_B", "RATE_C", "VMAX", "VMIN", "ANGMIN", "ANGMAX", "RAMP_Q")
+_LEAST_COLUMNS = {"bus": 5, "gen": 10, "branch": 11, "gencost": 4, "dcline": 17, "dclinecost": 4}
+_OPTIONAL = ("dcline", "dclinecost")
+_MAY_BE_INFINITE = {
+    "bus": ("VMAX", "VMIN"),
+    "gen": ("PMAX", "QMAX", "QMIN", "RAMP_AGC", "RAMP_10", "RAMP_30", "RAMP_Q"),
+    "branch": ("RATE_A", "RATE_B", "RATE_C", "ANGMIN", "ANGMAX"),
+    "dcline": ("PMIN", "PMAX", "QMINF", "QMAXF", "QMINT", "QMAXT"),
+}
 
 
 class Case(NamedTuple):
-    """The tables have MATPOWER's column names, and number their rows from 1. `others` names its further fields."""
+    """The tables have MATPOWER's column names, and number their rows from 1.
+
+    `others` names the case's further fields, and `rescaled` says what its closing statements did.
+    """
 
     source: str
     base_mva: float
@@ -27,6 +35,9 @@ class Case(NamedTuple):
     branch: pd.DataFrame
     gencost: list[Vector]
     others: list[str]
+    dcline: pd.DataFrame
+    dclinecost: list[Vector]
+    rescaled: list[str]
 
 
 def is_case(data: object) -> bool:
@@ -34,51 +45,45 @@ def is_case(data: object) -> bool:
 
 
 def read_case(path: str | Path) -> Case:
-    source, text = str(path), _plain(read_text(Path(path).expanduser()))
-    if changed := re.search(r"(?m)^\s*mpc\.(bus|gen|branch|gencost)\s*\([^=\n]*=", text):
-        raise InputError(
-            f"{source}: MATLAB code changes mpc.{changed[1]}, and only numbers are read. Save the case with savecase."
-        )
-    bus, gen, branch = (_table(source, name, text) for name in ("bus", "gen", "branch"))
-    base = _matrix(source, "baseMVA", text)[0][0]
+    source = str(path)
+    fields = CaseFields(source, read_text(Path(path).expanduser()))
+    bus, gen, branch, dcline = (_table(fields, name) for name in ("bus", "gen", "branch", "dcline"))
+    base = float(_matrix(fields, "baseMVA")[0][0])
     if not 0 < base < np.inf:
         raise InputError(f"{source}: mpc.baseMVA is {base:g}, and must be above 0.")
-    costs = _matrix(source, "gencost", text)
+    costs, dc_costs = _matrix(fields, "gencost"), _matrix(fields, "dclinecost")
     if len(costs) not in (len(gen), 2 * len(gen)):
         raise InputError(f"{source}: mpc.gencost has {len(costs)} rows, and mpc.gen {len(gen)}.")
-    others = [name for name in find_attributes(text) if name not in (*_LEAST_COLUMNS, "baseMVA", "version")]
-    case = Case(source, float(base), bus, gen, branch, costs[: len(gen)], others)
+    if len(dc_costs) not in (0, len(dcline)):
+        raise InputError(f"{source}: mpc.dclinecost has {len(dc_costs)} rows, and mpc.dcline {len(dcline)}.")
+    case = Case(source, base, bus, gen, branch, costs[: len(gen)], fields.others, dcline, dc_costs, fields.rescaled)
     _check_buses(case)
     return case
 
 
-def _plain(text: str) -> str:
-    """With no comments or commas, and one row of a matrix on each line, as the library needs."""
-    text = re.sub(r"(?ms)^\s*%\{\s*$.*?^\s*%\}\s*$", "", "\n".join(text.splitlines()))
-    text = re.sub(r"\.\.\..*\n", " ", re.sub(r"%.*", "", text))
-    return re.sub(r"\]\s*;?", "];\n", text.replace(",", " ").replace(";", ";\n"))
-
-
-def _matrix(source: str, name: str, text: str) -> list[Vector]:
-    rows = parse_file(name, text)
-    if rows is None or (not rows and name != "branch"):
+def _matrix(fields: CaseFields, name: str) -> list[Vector]:
+    source, rows = fields.source, fields.matrices.get(name, [] if name in _OPTIONAL else None)
+    if rows is None or (not rows and name not in ("branch", *_OPTIONAL)):
         raise InputError(f"{source}: it has no complete mpc.{name}, which a MATPOWER case of version 2 needs here.")
     for number, row in enumerate(rows, 1):
-        place = f"{source}: row {number} of mpc.{name}"
-        if words := [cell for cell in row if isinstance(cell, str)]:
-            raise InputError(f"{place} holds {words[0]!r}, which is not a number.")
-        if len(row) < _LEAST_COLUMNS.get(name, 1) or (name != "gencost" and len(row) != len(rows[0])):
-            raise InputError(f"{place} has {len(row)} numbers, which does not fit the table.")
+        if len(row) < _LEAST_COLUMNS.get(name, 1) or (not name.endswith("cost") and len(row) != len(rows[0])):
+            raise InputError(
+                f"{source}: row {number} of mpc.{name} has {len(row)} numbers, which does not fit the table."
+            )
     return [np.array(row, dtype=float) for row in rows]
 
 
-def _table(source: str, name: str, text: str) -> pd.DataFrame:
-    rows = _matrix(source, name, text)
+def _table(fields: CaseFields, name: str) -> pd.DataFrame:
+    rows = _matrix(fields, name)
     columns = COLUMNS[name][: len(rows[0]) if rows else _LEAST_COLUMNS[name]]
     table = pd.DataFrame([row[: len(columns)] for row in rows], range(1, len(rows) + 1), columns, dtype=float)
     for column in columns:
-        if column not in _MAY_BE_INFINITE:
-            _refuse_any(source, name, table[column][~np.isfinite(table[column])], f"has {column} = {{}}")
+        values = table[column]
+        if column not in _MAY_BE_INFINITE[name]:
+            _refuse_any(fields.source, name, values[~np.isfinite(values)], f"has {column} = {{}}")
+        elif column in ("PMIN", "PMAX"):
+            is_wrong = values.isna() | (values == (np.inf if column == "PMIN" else -np.inf))
+            _refuse_any(fields.source, name, values[is_wrong], f"has {column} = {{}}")
     return table
 
 
@@ -86,7 +91,8 @@ def _check_buses(case: Case) -> None:
     numbers = case.bus.BUS_I
     wrong = numbers[numbers.duplicated() | (numbers % 1 != 0)]
     _refuse_any(case.source, "bus", wrong, "has the number {:g}, which is repeated or not whole")
-    for name, column in (("gen", case.gen.GEN_BUS), ("branch", case.branch.F_BUS), ("branch", case.branch.T_BUS)):
+    ends = [(name, getattr(case, name)[end]) for name in ("branch", "dcline") for end in ("F_BUS", "T_BUS")]
+    for name, column in (("gen", case.gen.GEN_BUS), *ends):
         _refuse_any(case.source, name, column[~column.isin(numbers)], "names bus {:g}, which mpc.bus lacks")
 
 

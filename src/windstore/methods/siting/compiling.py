@@ -14,17 +14,18 @@ from windstore.solvers.compiler import compile_instance
 from windstore.solvers.highs import Resolver
 from windstore.solvers.program import Optimum, Program
 
-SUPPLIES = ("output", "wind_used", "unserved")
+SUPPLIES = ("output", "wind_used", "unserved", "dc_flow")
 _STORE = ("charge", "discharge", "level", "power_rating")
-_SETS = ("BUSES", "GENERATORS", "FARMS")
+_SETS = ("BUSES", "GENERATORS", "FARMS", "DC_LINES")
 _OF_SUPPLIES = ("generator_bus", "cost_linear", "power_max", "farm_bus", "unserved_cost")
+_OF_DC_LINES = ("dc_from_bus", "dc_to_bus", "dc_flow_min", "dc_flow_max", "dc_loss", "dc_cost")
 _OF_STORES = ("periods", "step_hours", "charge_efficiency", "discharge_efficiency", "lifetime_days")
 
 
 class Part(NamedTuple):
     """Some of a day's variables, with the rows of its stores.
 
-    `columns` are by period, and by unit, farm, bus or store. `injections` gives the MW by period and bus.
+    `columns` are by period, and by unit, farm, bus, DC line or store. `injections` gives the MW by period and bus.
     """
 
     program: Program
@@ -72,5 +73,5 @@ def _day_without_lines(parameters: pyo.Block) -> pyo.ConcreteModel:
     model = create_model("siting")
     del model.angle, model.capacity, model.library_checks  # which would refuse buses that no line joins
     data = {name: list(parameters.component(name)) for name in _SETS}
-    data |= {name: parameters.component(name).extract_values() for name in (*_OF_SUPPLIES, *_OF_STORES)}
+    data |= {name: parameters.component(name).extract_values() for name in (*_OF_SUPPLIES, *_OF_DC_LINES, *_OF_STORES)}
     return load_instance(model, data, SCENARIOS=["day"], demand=0, wind=0, energy_cost=0, power_cost=0)

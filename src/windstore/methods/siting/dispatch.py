@@ -77,25 +77,27 @@ def _run_days(part: Part, sizes: Vector, task: tuple[SitingProblem, np.ndarray])
 
 
 class _Day:
-    """The stores' rows, and then a row for each period, in which all the injections add up to the load."""
+    """The stores' rows, and then a row for each period and island, in which the injections add up to the load."""
 
     def __init__(self, problem: SitingProblem, part: Part) -> None:
         self.problem, self.part = problem, part
-        stores, (_, periods, buses) = part.program, problem.demand.shape
-        totals = sparse.kron(sparse.eye(periods), np.ones((1, buses))) @ part.injections
+        stores, periods = part.program, problem.demand.shape[1]
+        self.members = 1.0 * (problem.island == np.unique(problem.island)[:, None])  # by island and bus
+        totals = sparse.kron(sparse.eye(periods), sparse.csr_matrix(self.members), format="csr") @ part.injections
         program = replace(
             stores,
             matrix=sparse.vstack([stores.matrix, totals], format="csr"),
-            row_lower=np.r_[stores.row_lower, np.zeros(periods)],
-            row_upper=np.r_[stores.row_upper, np.zeros(periods)],
+            row_lower=np.r_[stores.row_lower, np.zeros(totals.shape[0])],
+            row_upper=np.r_[stores.row_upper, np.zeros(totals.shape[0])],
         )
-        self.balance_rows = len(stores.row_lower) + np.arange(periods)
+        self.balance_rows = len(stores.row_lower) + np.arange(totals.shape[0])
         self.solver = NetworkLP(program, part.injections, problem.ptdf, problem.line_limit, _LINES_AT_ONCE)
 
     def solve(self, demand: Vector, wind: Vector) -> NetworkDispatch:
         self.solver.set_columns(self.part.columns["wind_used"], 0.0, wind)
         self.solver.set_columns(self.part.columns["unserved"], 0.0, demand.clip(0))
-        self.solver.set_rows(self.balance_rows, demand.sum(axis=1), demand.sum(axis=1))
+        loads = (demand @ self.members.T).ravel()
+        self.solver.set_rows(self.balance_rows, loads, loads)
         self.solver.set_fixed_flow(self.problem.loop_flow - demand @ self.problem.ptdf.T)
         return self._summary(self.solver.solve().optimum("A day cannot be dispatched"), wind)
 
@@ -103,10 +105,11 @@ class _Day:
         step, round_trip = self.problem.step_hours, self.problem.round_trip
         values = {name: optimum.x[columns] for name, columns in self.part.columns.items()}
         line_duals = self.solver.line_duals(optimum.duals)
+        island_duals = optimum.duals[self.balance_rows].reshape(-1, len(self.members))
         return NetworkDispatch(
             cost=np.array(optimum.objective),
             slopes=self.part.slopes(optimum).ravel(),
-            prices=(optimum.duals[self.balance_rows, None] + line_duals @ self.problem.ptdf) / step,
+            prices=(island_duals[:, self.problem.island] + line_duals @ self.problem.ptdf) / step,
             is_full=np.abs(line_duals) > 1e-7,
             spilt=step * (wind - values["wind_used"]).sum(),
             unserved=step * values["unserved"].sum(),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from windstore.data.components import as_array
@@ -17,6 +18,7 @@ from windstore.runtime.arrays import Vector
 class SitingProblem:
     """Buses go by their numbers. A line's flow is `ptdf` times the injections, plus its `loop_flow`.
 
+    `island` numbers the part of the AC network in which each bus lies.
     `generation` is the MW of all the units, and `costs` are a day's share of the capital for a MW and a MWh.
     """
 
@@ -28,6 +30,7 @@ class SitingProblem:
     generation: float
     ptdf: Vector
     loop_flow: Vector
+    island: np.ndarray
     line_limit: Vector
     candidates: np.ndarray
     round_trip: float
@@ -36,7 +39,7 @@ class SitingProblem:
 
     @classmethod
     def of(cls, m: pyo.Block) -> "SitingProblem":
-        ptdf, loop_flow = _power_flow(m)
+        ptdf, loop_flow, island = _power_flow(m)
         return cls(
             day=CompiledDay(m),
             step_hours=m.step_hours.value,
@@ -46,6 +49,7 @@ class SitingProblem:
             generation=float(as_array(m.power_max).sum()),
             ptdf=ptdf,
             loop_flow=loop_flow,
+            island=island,
             line_limit=as_array(m.line_limit),
             candidates=np.array([m.BUSES.ord(bus) - 1 for bus in m.CANDIDATES or m.BUSES]),
             round_trip=m.charge_efficiency.value * m.discharge_efficiency.value,
@@ -54,13 +58,16 @@ class SitingProblem:
         )
 
 
-def _power_flow(m: pyo.Block) -> tuple[Vector, Vector]:
-    if len(m.BUSES) == 1:
-        return np.zeros((0, 1)), np.zeros(0)
+def _power_flow(m: pyo.Block) -> tuple[Vector, Vector, np.ndarray]:
+    if not m.LINES:
+        return np.zeros((0, len(m.BUSES))), np.zeros(0), np.arange(len(m.BUSES))
     identity, shift = sparse.eye(len(m.BUSES), format="csr"), as_array(m.shift_flow)
     starts, ends = ([m.BUSES.ord(end[line]) - 1 for line in m.LINES] for end in (m.from_bus, m.to_bus))
     incidence = identity[starts] - identity[ends]
-    flow_per_angle = sparse.diags(1 / as_array(m.reactance)) @ incidence[:, 1:]
-    ptdf = splu(sparse.csc_matrix(incidence[:, 1:].T @ flow_per_angle)).solve(flow_per_angle.T.toarray()).T
-    ptdf = np.c_[np.zeros(len(ptdf)), np.where(np.abs(ptdf) < 1e-10, 0, ptdf)]
-    return ptdf, shift - ptdf @ (incidence.T @ shift)
+    _, island = connected_components(incidence.T @ incidence, directed=False)
+    free = np.delete(np.arange(len(island)), np.unique(island, return_index=True)[1])  # all but each island's first
+    flow_per_angle = sparse.diags(1 / as_array(m.reactance)) @ incidence[:, free]
+    ptdf = np.zeros(incidence.shape)
+    ptdf[:, free] = splu(sparse.csc_matrix(incidence[:, free].T @ flow_per_angle)).solve(flow_per_angle.T.toarray()).T
+    ptdf[np.abs(ptdf) < 1e-10] = 0
+    return ptdf, shift - ptdf @ (incidence.T @ shift), island

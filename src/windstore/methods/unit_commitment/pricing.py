@@ -49,13 +49,14 @@ def _duals(m: pyo.ConcreteModel, compiled: Compiled) -> tuple[Vector, Vector]:
     sensitivity = Sensitivity(compiled.program, np.array([variable.value for variable in compiled.variables]))
     line_duals = sensitivity.duals(balance.ravel(), shed.ravel())[lines]
     duals, buses = np.zeros(balance.shape), np.arange(len(m.BUSES))
+    islands = [np.array([m.BUSES.ord(bus) - 1 for bus in island]) for island in m.islands.values()]
     for hour in range(shape[1]):
         unique = _unique_duals(sensitivity, balance[:, hour], shed[:, hour]) if len(buses) > _MANY_BUSES else None
         if unique is not None:
             duals[:, hour] = unique
             continue
-        # While no line is full, it does not matter where the load is.
-        for group in buses[:, None] if sensitivity.binds[lines[:, hour]].any() else [buses]:
+        # While no line is full, it does not matter where in an island the load is.
+        for group in buses[:, None] if sensitivity.binds[lines[:, hour]].any() else islands:
             rows = balance[:, hour, group]
             duals[:, hour, group] = sensitivity.duals(rows.ravel(), shed[:, hour, group].ravel())[rows]
     return duals, line_duals
