@@ -71,7 +71,7 @@ def test_files_as_people_save_them(encoding, newline, tmp_path):
             "energy_costs",
             "line 23: sizing has no set or parameter energy_costs. Did you mean energy_cost?",
         ),
-        ("120  150", "120  nan", "line 11: demand[swing,2] = nan is not a finite number"),
+        ("120  150", "120  nan", "line 13: demand[swing,2] = nan is not a finite number"),
         ("120  150", "120  1e999", "demand[swing,2] = inf is not a finite number"),
         ("120  150", "120  -150", "demand[swing,2] = -150, and must not be negative"),
         ("120  150", "120  150,5", "demand[swing,2] = 150,5 is not a finite number. Use a decimal point"),

@@ -213,7 +213,7 @@ def balance(**arguments: Any) -> "windstore.Result":
 @printing_command
 @click.argument("case", metavar="DATA")
 @option("--model", metavar="MODEL", help="By default the one that DATA names, or unit_commitment for a MATPOWER case.")
-@option("--out", required=True, metavar="PATH", section="output", help="FILE.xlsx, FILE.dat, or a folder for CSV files.")
+@option("--out", required=True, metavar="PATH", section="output", help="FILE.xlsx, FILE.dat, or a folder of CSV.")
 @series_options(
     load=("load", "A load profile, whose peak becomes the case's loads."), wind=("wind", "The wind of every farm.")
 )

@@ -8,9 +8,11 @@ of a file that reaches into others or has namespaces.
 import re
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from textwrap import shorten
@@ -18,6 +20,7 @@ from textwrap import shorten
 import pyomo.environ as pyo
 
 from windstore.data.components import Entries, Index, Label, Values, label, quiet_pyomo
+from windstore.data.faults import Fault
 from windstore.data.schema import settable, unknown_name
 from windstore.errors import InputError
 from windstore.runtime.catalog import instance_path
@@ -39,12 +42,24 @@ _END = re.compile(r"end\s*")
 
 @dataclass
 class ModelData:
-    """Values by name, the `default`s that files declare, overrides of single entries, and where each name is set."""
+    """Values by name, the `default`s that files declare, overrides of single entries, and where each name is set.
+
+    `finders` give the place of one entry, or None. `faults` were met in reading, and `unread` are the names and entries
+    that they cost, which are not to be called missing as well.
+    """
 
     values: Values = field(default_factory=dict)
     defaults: dict[str, object] = field(default_factory=dict)
     patches: dict[str, Entries] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+    finders: dict[str, list[Callable[[Index], str | None]]] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+    unread: set[str | tuple[str, Index]] = field(default_factory=set)
+
+    def entry_place(self, name: str, index: Index) -> str | None:
+        if index in self.patches.get(name, {}):
+            return None
+        return next(filter(None, (find(index) for find in reversed(self.finders.get(name, [])))), None)
 
     def overlay(self, later: "ModelData") -> None:
         """Let later data replace these, entry by entry."""
@@ -53,6 +68,10 @@ class ModelData:
             self.values[name] = earlier | value if isinstance(earlier, dict) and isinstance(value, dict) else value
         self.defaults |= later.defaults
         self.places |= later.places
+        self.faults += later.faults
+        self.unread |= later.unread
+        for name, finders in later.finders.items():
+            self.finders.setdefault(name, []).extend(finders)
 
 
 def read_dat(source: str | Path, model: pyo.AbstractModel) -> ModelData:
@@ -67,17 +86,17 @@ def read_dat(source: str | Path, model: pyo.AbstractModel) -> ModelData:
             return _read_with_pyomo("".join(body + ";" * closed + "\n" for _, body, closed in statements), model)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    parsers = [_Parser(model)]
+    parsers = [_Parser(model, str(source))]
     for line, body, closed in statements:
         if _END.fullmatch(body):  # Pyomo reads on, so what follows counts as a later file would
-            parsers.append(_Parser(model))
+            parsers.append(_Parser(model, str(source)))
             continue
         try:
             parsers[-1].read(body, line)
             if not closed:
                 raise InputError("the last statement has no closing semicolon. Is the file cut short?")
         except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from None
+            parsers[-1].give_up(body, str(error))
     found = ModelData()
     for parser in parsers:
         found.overlay(parser.found)
@@ -149,15 +168,22 @@ def _parse_all(tokens: list[str]) -> list[Label]:
 
 
 class _Parser:
-    def __init__(self, model: pyo.AbstractModel) -> None:
-        self.model = model
+    def __init__(self, model: pyo.AbstractModel, source: str) -> None:
+        self.model, self.source = model, source
         self.components = settable(model)
         self.found = ModelData()
         self.lines: dict[str, int] = {}
-        self.line = 0
+        self.line, self.body = 0, ""
+
+    def give_up(self, body: str, cause: str) -> None:
+        """Note a statement's fault, and the names that it may have meant to give."""
+        self.found.faults.append(Fault("", f"{self.source}, line {self.line}", cause))
+        self.found.unread.update(self.components.keys() & set(re.findall(r"\w+", body)))
+        for word in re.findall(r"\w+", body.partition(":=")[0])[:30]:
+            self.found.unread.update(get_close_matches(word, self.components, 1, 0.8))
 
     def read(self, body: str, line: int) -> None:
-        self.line = line
+        self.line, self.body = line, body
         if not self._is_everyday(body):
             self._leave_to_pyomo(body)
             return
@@ -225,8 +251,11 @@ class _Parser:
             raise InputError(f"{name} was given already, on line {self.lines[name]}.")
         self.found.values[name] = value
 
-    def _store_entries(self, name: str, keys: Sequence[Index], tokens: list[str]) -> None:
-        entries = self.found.values.setdefault(name, {})
+    def _store_entries(self, name: str, keys: Sequence[Index], items: list[str], where: slice) -> None:
+        """`where` picks the entries' values from the statement's items."""
+        entries, tokens = self.found.values.setdefault(name, {}), items[where]
+        finder = partial(_entry_place, self.source, self.line, self.body, keys, range(len(items))[where])
+        self.found.finders.setdefault(name, []).append(finder)
         new = dict(zip(keys, _parse_all(tokens), strict=True))
         if len(new) == len(keys) and "." not in tokens and entries.keys().isdisjoint(new.keys()):
             entries.update(new)
@@ -265,7 +294,7 @@ class _Parser:
         elif component.is_indexed():
             width = component.dim() + 1
             _check_rows(name, items, width, body)
-            self._store_entries(name, _keys(items, width - 1, width), items[width - 1 :: width])
+            self._store_entries(name, _keys(items, width - 1, width), items, slice(width - 1, None, width))
         elif len(items) == 1:
             self._store_once(name, parse_token(items[0]))
         else:
@@ -278,7 +307,7 @@ class _Parser:
         for start in range(0, len(items), width):
             row = parse_token(items[start])
             keys = [(column, row) if transposed else (row, column) for column in across]
-            self._store_entries(name, keys, items[start + 1 : start + width])
+            self._store_entries(name, keys, items, slice(start + 1, start + width))
 
     def _columns(self, head: list[str], items: list[str], body: str) -> None:
         """`param: a b :=`, or `param: SET: a b :=`, which also fills the set."""
@@ -294,7 +323,20 @@ class _Parser:
             self._component(set_name, pyo.Set)
             self._store_once(set_name, keys)
         for offset, name in enumerate(names, depth):
-            self._store_entries(name, keys, items[offset::width])
+            self._store_entries(name, keys, items, slice(offset, None, width))
+
+
+def _entry_place(source: str, line: int, body: str, keys: Sequence[Index], items: range, index: Index) -> str | None:
+    """The line of one entry, which is counted only when a message needs it."""
+    if index not in keys:
+        return None
+    head, _, data = body.partition(":=")
+    remaining = items[keys.index(index)]
+    for number, text in enumerate(data.split("\n"), line + head.count("\n")):
+        remaining -= sum(token != "," for token in _TOKEN.findall(text))
+        if remaining < 0:
+            return f"{source}, line {number}"
+    return None
 
 
 def _tuples(pieces: list[str]) -> list[Index]:

@@ -2,16 +2,19 @@
 
 import re
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from difflib import get_close_matches
 from importlib import import_module
+from itertools import islice
 from textwrap import shorten
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from windstore.data import checks, shapes
-from windstore.data.components import Entries, Values, index_sets, quiet_pyomo
+from windstore.data.components import Entries, Values, index_sets, label, quiet_pyomo
 from windstore.data.dat_reader import ModelData
+from windstore.data.faults import MOST_FAULTS, Fault, refusal
 from windstore.data.schema import declared, has_initial_values, is_required, own_names, settable, unknown_name
 from windstore.data.sources import Data, gather, source_name
 from windstore.errors import InputError
@@ -23,8 +26,9 @@ from windstore.runtime.progress import announce
 def read_data(model: Model, data: Data, /, **overrides: object) -> Values:
     """Check data against a model, and return them as a dict of numbers, lists (sets) and dicts.
 
-    `model` is a model's name or an AbstractModel. `data` is a path, the name of a bundled instance, a
-    list of those (later files win), or a dict whose values may be lists, arrays or pandas objects.
+    `model` is a model's name or an AbstractModel. `data` is the path of a `.dat` file, a workbook or a folder of CSV
+    files, the name of a bundled instance, a list of those (later files win), or a dict whose values may be lists,
+    arrays or pandas objects.
     Keyword arguments replace single parameters. Defaults are not filled in.
     """
     parameters = create_model(model)
@@ -89,33 +93,87 @@ def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str
     The `defaults` that come back are those that a file gives for a user's own parameters. Ours have theirs filled in.
     """
     with PauseGC():
-        given = gather(model, data, overrides)
-        components, ours, checked = settable(model), own_names(model), ModelData()
-        name, can_construct = "", True
+        given, source = gather(model, data, overrides), source_name(data)
+        components, ours = settable(model), own_names(model)
+        _settle_names(model, given, source)
         try:
-            for name in [*given.values, *given.defaults, *given.patches]:
-                if name not in components:
-                    raise InputError(unknown_name(name, model))
-            for name in [name for name in given.defaults if not components[name].is_indexed()]:
-                given.values.setdefault(name, given.defaults.pop(name))  # a scalar has no other entries to fill
-            name = ""
             shapes.infer_sets(declared(model), given.values)
             shapes.check_clocks(components, given.values)
-            for component in _data_components(model):
-                name = component.local_name
-                value = _construct_own(component, given) if name in ours else _plain_value(component, given)
-                if name not in ours and can_construct:
-                    can_construct = _construct_users(component, value, given.defaults)
-                if value is not None:
-                    checked.values[name] = value
         except ValueError as error:
-            message = str(error)
-            # A model's own check starts its message with the name of the parameter at fault.
-            culprit = name if name in given.places else re.split(r"\W", message)[0]
-            place = given.places.get(culprit, source_name(data))
-            raise InputError(f"{place}: {message}{'' if message[-1:] in '.?' else '.'}") from None
+            raise refusal([*given.faults, _fault("", str(error), given, source)], source) from None
+        checked = ModelData(_construct_each(model, given, source))
+    if given.faults:
+        raise refusal(given.faults, source)
     checked.defaults = {name: given.defaults[name] for name in components if name in given.defaults.keys() - ours}
     return checked
+
+
+def _settle_names(model: pyo.AbstractModel, given: ModelData, source: str) -> None:
+    """Set unknown names aside as faults, and make a scalar's default its value: it has no other entries to fill."""
+    components = settable(model)
+    for named in (given.values, given.defaults, given.patches):
+        for name in [name for name in named if name not in components]:
+            given.faults.append(_fault(name, unknown_name(name, model), given, source))
+            given.unread.update(get_close_matches(str(name), components, 1))
+            del named[name]
+    for name in [name for name in given.defaults if not components[name].is_indexed()]:
+        given.values.setdefault(name, given.defaults.pop(name))
+
+
+def _construct_each(model: pyo.AbstractModel, given: ModelData, source: str) -> Values:
+    """After a fault, go on with all that does not rest on what is `broken`. The model's own checks need everything."""
+    ours, takes_data = own_names(model), declared(model)
+    values: Values = {}
+    broken, can_construct = set(), True
+    for component in _data_components(model):
+        name, is_check = component.local_name, component.ctype in (pyo.BuildAction, pyo.BuildCheck)
+        if given.faults and (is_check or name not in ours or _rests_on(component, broken, given)):
+            broken.add(name)
+            continue
+        try:
+            value = _construct_own(component, given) if name in ours else _plain_value(component, given)
+            if name not in ours and can_construct:
+                can_construct = _construct_users(component, value, given.defaults)
+        except _EntryError as error:
+            broken.add(name)
+            place = given.places.get(name, source)
+            given.faults += [Fault(name, given.entry_place(name, at) or place, cause) for at, cause in error.findings]
+        except ValueError as error:
+            broken.add(name)
+            if name in takes_data or not given.faults:  # else a rule has failed for want of what is broken
+                given.faults.append(_fault(name, str(error), given, source))
+        else:
+            values |= {} if value is None else {name: value}
+    return values
+
+
+def _rests_on(component: pyo.Component, broken: set[str], given: ModelData) -> bool:
+    if component.ctype is not pyo.Param:
+        return component.local_name in given.unread
+    return any(needed.local_name in broken for needed in (*index_sets(component), component.domain))
+
+
+def _fault(name: str, message: str, given: ModelData, source: str) -> Fault:
+    # A model's own check starts its message with the name of the parameter at fault, and often with its entry.
+    culprit = name if name in given.places else re.split(r"\W", message)[0]
+    place, entries = given.places.get(culprit, source), given.values.get(culprit)
+    if culprit in given.finders:
+        indices = entries if isinstance(entries, dict) else [None]
+        named = (given.entry_place(culprit, index) for index in indices if message.startswith(label(culprit, index)))
+        place = next(named, None) or place
+    return Fault(name, place, message)
+
+
+class _EntryError(Exception):
+    """A component cannot be built. With no findings, its faults are noted already."""
+
+    def __init__(self, findings: list[checks.Finding]) -> None:
+        self.findings = findings
+
+
+def _require_none(findings: Iterable[checks.Finding]) -> None:
+    if found := list(islice(findings, MOST_FAULTS + 1)):
+        raise _EntryError(found)
 
 
 def _data_components(model: pyo.AbstractModel) -> Iterator[pyo.Component]:
@@ -203,12 +261,14 @@ def _checked_value(component: pyo.Component, given: ModelData) -> object:
     name, patches = component.local_name, _patches(component, given)
     value, default = given.values.get(name), given.defaults.get(name)
     if value is None and default is None and not patches:
+        if name in given.unread or any(item[0] == name for item in given.unread if isinstance(item, tuple)):
+            raise _EntryError([])
         if is_required(component) and all(map(len, index_sets(component))):
-            raise checks.missing(component)
+            _require_none([(None, str(checks.missing(component)))])
         return None
     if component.ctype is pyo.Set:
         members = shapes.members(value)
-        checks.check_members(component, members)
+        _require_none(checks.member_faults(component, members))
         return members
     if not component.is_indexed():
         return _checked_scalar(component, value)
@@ -217,14 +277,28 @@ def _checked_value(component: pyo.Component, given: ModelData) -> object:
     entries = shapes.flatten(component, {} if value is None else value) | patches
     if default is not None:  # as in Pyomo, only for what neither the data nor the model's `initialize` gives
         entries = shapes.flatten(component, default) | _initial_entries(component) | entries
-    checks.check_entries(component, entries)
+    _require_none(_entry_faults(component, entries, given))
     return entries
+
+
+def _entry_faults(component: pyo.Param, entries: Entries, given: ModelData) -> Iterator[checks.Finding]:
+    name = component.local_name
+    strangers = list(islice(checks.index_faults(component, entries), MOST_FAULTS + 1))
+    yield from strangers
+    if not strangers and name not in given.unread:  # a misspelt label leaves its entries missing, too
+        yield from checks.missing_entries(
+            component,
+            entries,
+            lambda index: (name, index) in given.unread,
+            lambda index: given.entry_place(name, index),
+        )
+    yield from checks.value_faults(component, entries)
 
 
 def _checked_scalar(component: pyo.Param, value: object) -> object:
     if shapes.is_collection(value):
         raise InputError(f"{component.local_name} takes one value, not a {type(value).__name__}.")
-    checks.check_entries(component, {None: shapes.plain(value)})
+    _require_none(checks.value_faults(component, {None: shapes.plain(value)}))
     return int(value) if component.domain.isdiscrete() and isinstance(value, float) else shapes.plain(value)
 
 

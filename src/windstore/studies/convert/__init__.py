@@ -1,1 +1,1 @@
-"""A MATPOWER case as a `.dat` file to edit."""
+"""An instance or a MATPOWER case as a workbook, CSV files or a `.dat` file to edit."""

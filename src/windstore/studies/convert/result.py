@@ -1,4 +1,4 @@
-"""The data that a case became."""
+"""The data that a case or an instance became."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,5 +25,7 @@ class ConvertResult(Result):
         return View("What is in the case?", [Fact(name, size) for name, size in self._sizes().items()])
 
     def _sizes(self) -> dict[str, int]:
-        sets = "BUSES", "LINES", "GENERATORS", "FARMS", "SCENARIOS"
-        return {name.lower(): len(self.data[name]) for name in sets} | {"periods": self.data["periods"]}
+        usual = ["BUSES", "LINES", "GENERATORS", "FARMS", "SCENARIOS"]
+        sets = [name for name in dict.fromkeys([*usual, *self.data]) if name.isupper() and name in self.data]
+        periods = {"periods": self.data["periods"]} if "periods" in self.data else {}
+        return {name.lower(): len(self.data[name]) for name in sets} | periods
