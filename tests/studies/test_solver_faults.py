@@ -55,7 +55,7 @@ def test_a_network_that_needs_a_store(tmp_path):
 
 
 def test_a_large_network_that_needs_a_store(monkeypatch):
-    monkeypatch.setattr("windstore.studies.site.study._SMALL", 0)
+    monkeypatch.setattr("windstore.studies.site.planner._SMALL", 0)
     assert windstore.site(FAULTS / "site_needs_a_store" / "case.dat").objective == pytest.approx(27_000)
 
 
@@ -113,7 +113,7 @@ def test_decompositions_that_trouble_highs(seed, solver, glpk):
 def test_awkward_networks_get_the_optimum_or_a_true_verdict(seed, glpk, monkeypatch):
     data = awkward_siting(seed)
     found = [objective_or_infinity(windstore.site, data)]
-    monkeypatch.setattr("windstore.studies.site.study._SMALL", 0)
+    monkeypatch.setattr("windstore.studies.site.planner._SMALL", 0)
     found.append(objective_or_infinity(windstore.site, data))
     optimum = stock_optimum(windstore.load_instance("siting", data))
     assert found == pytest.approx([np.inf if optimum is None else optimum] * 2, rel=1.1e-6)

@@ -126,7 +126,7 @@ def _days(model: str, profiles: Profiles, ratings: Vector, notes: list[str]) -> 
 def _usual_stores(notes: list[str]) -> Values:
     usual = Project()
     notes.append(
-        "The stores' costs, life and losses are those that windstore invest assumes. Edit them, or give --set to site."
+        "Unless you edit or --set them, the stores' costs, life and losses are those that windstore invest assumes."
     )
     return {
         **dict.fromkeys(["charge_efficiency", "discharge_efficiency"], math.sqrt(usual.round_trip or 1)),

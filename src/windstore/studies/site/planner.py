@@ -61,13 +61,13 @@ class Planner:
         days = self.dispatcher.run(few.sites, few.sizes, "Dispatching all the days") if len(few.sites) else self.without
         plan = Plan(few.sites, few.sizes, days, -np.inf, days.prices)
         notes.append(
-            f"The stores were chosen on {count} days, and every figure is for all {len(problem.probability):,}. "
+            f"The stores were chosen on {count} days, picked by {by}, and every figure is for all {len(problem.probability):,}. "
             "Other stores may save more, and a bus whose cost need not fall would pay for one."
         )
         base = float(problem.probability @ self.without.cost)
         if plan.cost(problem) - base > 1e-8 * abs(base):
             notes.append("The days kept mislead: building nothing costs less. Keep more days, or leave out --clusters.")
-        return Planned(plan, f"{method}, on {count} days chosen by {by}", notes, kept)
+        return Planned(plan, method, notes, kept)
 
     def _on(self, kept: Reduction) -> Planned:
         rows, whole = kept.representatives, self.problem
