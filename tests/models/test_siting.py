@@ -5,7 +5,7 @@ from support import cases_of
 from support.networks import random_network, seeds
 
 import windstore
-from windstore.studies.site import study
+from windstore.studies.site import planner
 
 
 @pytest.mark.parametrize(("path", "optimum"), cases_of("siting"))
@@ -42,7 +42,7 @@ def test_the_decomposition_equals_the_model_and_its_gap_is_true(seed):
     data = random_network(seed, days=1 + seed % 3) | [{}, {"CANDIDATES": [2, 4]}, {"site_power_max": 8}][seed % 5 % 3]
     optimum = windstore.solve("siting", data).objective
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(study, "_SMALL", 0)
+        patch.setattr(planner, "_SMALL", 0)
         result = windstore.site(data)
     assert result.solver.startswith("decomposition") and result.gap <= 1e-6
     assert result.objective * (1 - result.gap) - 1e-5 <= optimum <= result.objective + 1e-5

@@ -7,7 +7,7 @@ from textwrap import fill
 
 from windstore.data import read_data, write_dat
 from windstore.data.case_data import CaseData
-from windstore.data.components import Values
+from windstore.data.components import Label, Values
 from windstore.data.matpower import read_case
 from windstore.data.sheet_writer import write_sheets
 from windstore.data.sources import is_workbook
@@ -33,7 +33,7 @@ def convert(
     *,
     load: SeriesInput | None = None,
     wind: SeriesInput | None = None,
-    farms: Mapping[int, float] | None = None,
+    farms: Mapping[Label, float] | None = None,
     segments: int = _SEGMENTS,
     alignment: Alignment | None = None,
 ) -> ConvertResult:
@@ -49,7 +49,7 @@ def convert(
     with about_to_write([target, *target.glob("*.csv")] if target else []):
         if is_matpower(case):
             model, origin = model or MODELS[0], f"from the MATPOWER case {Path(case).name}"
-            data, notes = _from_case(case, model, segments, NetworkSeries(load, wind, {**(farms or {})}, alignment))
+            data, notes = _from_case(case, model, segments, NetworkSeries(load, wind, farms or {}, alignment))
         elif load is not None or wind is not None or farms or segments != _SEGMENTS or alignment != Alignment():
             raise InputError(f"{case} is not a MATPOWER case, so give only --model and --out.")
         else:
