@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+import time
 import timeit
 from functools import partial
 from pathlib import Path
@@ -20,8 +21,10 @@ def main(folder: Path) -> None:
                 sys.exit(f"{path.name} did not come back unchanged.")
     print(f"All {len(windstore.list_instances())} instances came back unchanged.")
     for form, data in {".dat": "isone", "CSV": folder / "isone", "workbook": folder / "isone.xlsx"}.items():
-        seconds = min(timeit.repeat(partial(windstore.read_data, "sizing", data), number=1, repeat=5))
-        print(f"isone from {form}: {seconds:.3f} s, the best of 5")
+        seconds = min(
+            timeit.repeat(partial(windstore.read_data, "sizing", data), number=1, repeat=5, timer=time.process_time)
+        )
+        print(f"isone from {form}: {seconds:.3f} s of processor time, the best of 5")
 
 
 if __name__ == "__main__":

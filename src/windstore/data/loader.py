@@ -124,7 +124,7 @@ def _construct_each(model: pyo.AbstractModel, given: ModelData, source: str) -> 
     """After a fault, go on with all that does not rest on what is `broken`. The model's own checks need everything."""
     ours, takes_data = own_names(model), declared(model)
     values: Values = {}
-    broken, can_construct = set(), True
+    broken, can_construct = set[str](), True
     for component in _data_components(model):
         name, is_check = component.local_name, component.ctype in (pyo.BuildAction, pyo.BuildCheck)
         if given.faults and (is_check or name not in ours or _rests_on(component, broken, given)):

@@ -142,6 +142,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
 
 def _fill(sheet: "Worksheet", rows: Rows) -> None:
     from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
 
     for line, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
@@ -154,7 +155,7 @@ def _fill(sheet: "Worksheet", rows: Rows) -> None:
         header.font = Font(name="Calibri", size=11, bold=True)
         texts = [row[position] for row in rows[:100] if len(row) > max(1, position) or row is rows[0]]
         longest = max((len(text) for text in texts if isinstance(text, str)), default=0)
-        sheet.column_dimensions[header.column_letter].width = min(70, max(12, longest + 3))
+        sheet.column_dimensions[get_column_letter(position + 1)].width = min(70, max(12, longest + 3))
     sheet.freeze_panes = "B2"
 
 

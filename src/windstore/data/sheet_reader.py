@@ -31,6 +31,7 @@ from windstore.series.numbers import decimal_mark, is_number
 from windstore.series.source import key, without_unit
 
 _REMARKS = re.compile(r"\s*(?:#.*|(?:about|read ?me|notes?|remarks?|comments?|sources?|description)\s*\d*\s*)", re.I)
+_SET_ASIDE = re.compile(r"#(?!\d)")  # but #1 is a label
 _MOST_TITLE_ROWS = 30
 _SCALARS = Table(SCALARS, ["parameter"])
 
@@ -73,6 +74,8 @@ def stated_model(path: Path) -> str | None:
 def read_tables(path: Path, model: pyo.AbstractModel) -> ModelData:
     tables, reader = [_SCALARS, *tables_of(model)], _Reader(model)
     sheets = reader.match_sheets(read_sheets(path), tables)
+    if reader.found.faults and (stated := stated_model(path)) not in (None, model_name(model)):
+        raise InputError(f"{path}: these are data for {stated}, not for {model_name(model)}.")
     if not sheets:
         kind = "CSV file" if path.is_dir() else "sheet"
         titles = listing(table.title for table in tables)
@@ -350,13 +353,13 @@ def _label_columns(table: Table, names: list[str], known: set[str]) -> list[int]
 def _is_remark(row: list[Cell]) -> bool:
     """An empty row, or one that starts with # and not with a spreadsheet's error."""
     first = next((str(cell).strip() for cell in row if not is_blank(cell)), "#")
-    return first.startswith("#") and not re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?])", first)
+    return bool(_SET_ASIDE.match(first)) and not re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?])", first)
 
 
 def _column_label(header: Cell, members: Members | None, wanted_unit: str) -> tuple[Label | None, str]:
     """The member that a series' column is for, and its unit. A label may itself end in brackets."""
     text = str(header)
-    if is_blank(header) or text.startswith("#"):
+    if is_blank(header) or _SET_ASIDE.match(text):
         return None, ""
     if wanted_unit and text.endswith(suffix := f" [{wanted_unit}]"):
         readings = [(text.removesuffix(suffix), "")]
