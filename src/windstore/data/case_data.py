@@ -1,6 +1,6 @@
 """A MATPOWER case as data for `unit_commitment` or `siting`, with a note on all that is changed or left out."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import networkx as nx
 import numpy as np
@@ -47,7 +47,7 @@ class CaseData:
         self._note("Units that can consume are a load plus a unit that offsets it", self.gen.index[self.gen.PMIN < 0])
         self._note_on_curves(curves | self.dc_curves, segments)
 
-    def _note_on_curves(self, curves: dict[str, Curve], segments: int) -> None:
+    def _note_on_curves(self, curves: dict[Hashable, Curve], segments: int) -> None:
         is_open = np.isinf(self.dcline.PMAX - self.dcline.PMIN)
         unlimited = [*self.gen.index[np.isinf(self.gen.PMAX)], *self.dcline.index[is_open]]
         self._note(f"An infinite limit became {_UNLIMITED * self._most_used:,.6g} MW for", unlimited)
@@ -81,15 +81,15 @@ class CaseData:
     def _dc_lines(self) -> Values:
         """Each piece of a cost curve is a line of its own. The first has the least flow, and the others start at 0."""
         dcline, pieces = self.dcline, {}
-        for (name, curve), line in zip(self.dc_curves.items(), dcline.itertuples(), strict=True):
+        for (name, curve), line in zip(self.dc_curves.items(), dcline.to_dict("records"), strict=True):
             flows = curve.outputs if len(curve.outputs) > 1 else curve.outputs.repeat(2)
             for k, slope in enumerate(curve.slopes):
                 pieces[name if len(curve.slopes) == 1 else f"{name}_{k + 1}"] = {
-                    "dc_from_bus": int(line.F_BUS),
-                    "dc_to_bus": int(line.T_BUS),
+                    "dc_from_bus": int(line["F_BUS"]),
+                    "dc_to_bus": int(line["T_BUS"]),
                     "dc_flow_min": 0.0 if k else flows[0],
                     "dc_flow_max": flows[k + 1] - (flows[k] if k else 0),
-                    "dc_loss": line.LOSS1,
+                    "dc_loss": line["LOSS1"],
                     "dc_cost": slope,
                 }
         fixed = {name: curve.costs[0] - curve.slopes[0] * curve.outputs[0] for name, curve in self.dc_curves.items()}
@@ -103,7 +103,7 @@ class CaseData:
         if not pieces:
             return {}
         table = pd.DataFrame.from_dict(pieces, orient="index")
-        return {"DC_LINES": list(pieces), **{name: column.to_dict() for name, column in table.items()}}
+        return {"DC_LINES": list(pieces), **{str(name): column.to_dict() for name, column in table.items()}}
 
     def _islands(self) -> Values:
         graph: nx.Graph = nx.Graph()
