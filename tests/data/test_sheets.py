@@ -138,6 +138,15 @@ def test_all_of_a_dat_files_errors_come_with_their_lines(tmp_path):
     assert all(f"bad.dat, line {line}: " in said for line in lines)
 
 
+def test_a_workbook_for_another_model_says_so(tmp_path):
+    assert errors("sizing", edited_workbook(tmp_path, "three_bus")).endswith("for unit_commitment, not for sizing.")
+
+
+def test_a_row_is_set_aside_by_a_hash_but_a_numbered_unit_is_not(tmp_path):
+    units = "name,cost_quadratic,cost_linear,cost_fixed,power_max\n#1,0,1,0,9\n# retired,0,1,0,9\n"
+    assert read_data("sizing", edited_folder(tmp_path, GENERATORS=units))["GENERATORS"] == ["#1"]
+
+
 def test_one_bad_series_does_not_hide_the_rest():
     said = errors("sizing", CLASSROOM | {"periods": 50, "demand": -1, "wind": 0, "lifetime_days": "long"})
     assert len(said.splitlines()) == 21

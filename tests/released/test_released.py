@@ -30,7 +30,7 @@ STORED_OPTIMA = {
 
 
 # These defaults became None, so that giving the old one can be told from giving none. Leaving them out means the same.
-NOW_OPEN = {"windstore.value": ["import_limit"], "windstore.trade": ["train_days"]}
+NOW_OPEN = {"windstore.value": ["import_limit"], "windstore.trade": ["train_days"], "windstore.convert": ["model"]}
 
 
 def broken_calls(old, new, now_open=()):

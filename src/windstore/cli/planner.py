@@ -20,6 +20,7 @@ from windstore.cli.common import (
 )
 from windstore.cli.series import series_options
 from windstore.errors import InputError
+from windstore.runtime.catalog import list_models
 from windstore.runtime.limits import MOST_RESAMPLES
 
 _discount_option = option("--discount-rate", type=float, help="A fraction a year; by default nothing is discounted.")
@@ -212,7 +213,12 @@ def balance(**arguments: Any) -> "windstore.Result":
 
 @printing_command
 @click.argument("case", metavar="DATA")
-@option("--model", metavar="MODEL", help="By default the one that DATA names, or unit_commitment for a MATPOWER case.")
+@option(
+    "--model",
+    type=click.Choice(list(list_models())),
+    metavar="MODEL",
+    help="By default the one that DATA names, or unit_commitment for a MATPOWER case.",
+)
 @option("--out", required=True, metavar="PATH", section="output", help="FILE.xlsx, FILE.dat, or a folder of CSV.")
 @series_options(
     load=("load", "A load profile, whose peak becomes the case's loads."), wind=("wind", "The wind of every farm.")

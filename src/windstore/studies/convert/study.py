@@ -44,8 +44,6 @@ def convert(
     `farms` maps buses to MW.
     """
     target, alignment = None if out is None else Path(out).expanduser(), alignment or Alignment()
-    if target and target.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
-        raise InputError(f"{out}: give --out as FILE.xlsx, FILE.dat, or a folder for CSV files.")
     with about_to_write([target, *target.glob("*.csv")] if target else []):
         if is_matpower(case):
             model, origin = model or MODELS[0], f"from the MATPOWER case {Path(case).name}"
@@ -55,6 +53,8 @@ def convert(
         else:
             model, origin = model or stated_model_of(case), f"from {Path(case).name}"
             data, notes = read_data(model, case), ()
+    if target and target.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods", ".m"):
+        raise InputError(f"{out}: give --out as FILE.xlsx, FILE.dat, or a folder for CSV files.")
     if target and (is_workbook(target) or _is_folder(str(out))):
         write_sheets(model, data, target, [f"These data are {origin}.", *notes])
     elif target:
