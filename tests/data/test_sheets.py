@@ -18,7 +18,7 @@ SMALL = {
     if windstore.instance_path(name).stat().st_size < 3000
 }
 CLASSROOM = read_data("sizing", "sizing_classroom")
-AWKWARD = ["007", "1e3", "=A1", "7", 7, -1, "-1", 2.5, "2.5", "TRUE", "#N/A", "a [MW]", " a", "A", "a", "'", "notes"]
+AWKWARD = ["007", "1e3", "=A1", "7", 7, -1, "-1", 2.5, "2.5", "TRUE", "#N/A", "a [MW]", " a", "A", "a", "'", "Total"]
 
 
 def errors(model, data):
@@ -145,6 +145,11 @@ def test_a_workbook_for_another_model_says_so(tmp_path):
 def test_a_row_is_set_aside_by_a_hash_but_a_numbered_unit_is_not(tmp_path):
     units = "name,cost_quadratic,cost_linear,cost_fixed,power_max\n#1,0,1,0,9\n# retired,0,1,0,9\n"
     assert read_data("sizing", edited_folder(tmp_path, GENERATORS=units))["GENERATORS"] == ["#1"]
+
+
+def test_a_row_of_totals_is_not_taken_for_a_unit(tmp_path):
+    units = "name,cost_quadratic,cost_linear,cost_fixed,power_max\ngas,0,1,0,9\nTotal,0,1,0,9\n"
+    assert "line 3, column A: this looks like a row" in errors("sizing", edited_folder(tmp_path, GENERATORS=units))
 
 
 def test_one_bad_series_does_not_hide_the_rest():

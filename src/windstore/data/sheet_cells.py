@@ -39,7 +39,7 @@ def label_cell(label: Label, is_typed: bool) -> Cell:
     """What `read_label` reads back, and no spreadsheet takes for a formula or a number."""
     if not isinstance(label, str):
         return label
-    is_unclear = not label or label != label.strip() or label[0] in "'#"
+    is_unclear = not label or label != label.strip() or label[0] in "'#" or is_total(label)
     if not is_typed:
         is_unclear = is_unclear or label[0] in "=+-@" or is_number(label)
     return "'" + label if is_unclear else label
@@ -61,6 +61,10 @@ class Members:
             return str(label)
         alike = self._alike.get(tidy(label).casefold(), [])
         return alike[0] if len(alike) == 1 else None
+
+
+def is_total(cell: Cell) -> bool:
+    return str(cell).strip(" :").lower() in ("total", "totals", "sum")
 
 
 def is_blank(cell: Cell) -> bool:

@@ -20,6 +20,7 @@ from windstore.data.sheet_cells import (
     holds_number,
     is_blank,
     is_same_unit,
+    is_total,
     read_label,
     read_number,
     split_unit,
@@ -222,6 +223,10 @@ class _Reader:
         cell = grid.rows[row][column]
         if is_blank(cell) or cell == UNCALCULATED:
             self._fault(grid.cell(row, column), f"this row has no label under {name}. A remark must start with #.")
+            return None
+        if is_total(cell) and name not in self.members:
+            advice = "Start it with # if it is, and with an apostrophe if it is not."
+            self._fault(grid.cell(row, column), f"this looks like a row of totals. {advice}")
             return None
         if self.model.component(name).ctype is pyo.RangeSet:
             number = read_number(cell, decimal_mark([str(cell)]) if not str(cell).isdigit() else None)
