@@ -1,11 +1,8 @@
 """A project's cash flows as a workbook, in which the totals, the NPV and the IRR are live formulas."""
 
-import datetime
-import io
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import pandas as pd
 from openpyxl import Workbook
@@ -13,13 +10,12 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
-from openpyxl.writer.excel import ExcelWriter
 
+from windstore.data.sheet_files import undated_bytes
 from windstore.studies.invest.result import FLOWS_OF_NET, InvestResult
 
 _FLOWS, _RATE = "Cash flow", "Summary!$B$5"
 _MONEY, _PERCENT, _RATIO = "#,##0", "0.00%", "0.00"
-_NO_DATE = datetime.datetime(1980, 1, 1)
 
 
 class Formula(NamedTuple):
@@ -40,7 +36,7 @@ def cash_flow_workbook(result: InvestResult) -> bytes:
     _table(book.create_sheet("Assumptions"), result.assumptions)
     inputs = [(fact.name, str(fact.value)) for fact in result.inputs]
     _table(book.create_sheet("Inputs"), pd.DataFrame(inputs, columns=["input", "value"]))
-    return _saved(book)
+    return undated_bytes(book)
 
 
 def _with_formulas(table: pd.DataFrame, letters: dict[str, str]) -> pd.DataFrame:
@@ -127,14 +123,3 @@ def _cell(sheet: Worksheet, row: int, column: int, value: object, style: str) ->
         cell.data_type, cell.number_format = "s", "@"  # the format keeps it text when it is edited, too
     elif math.isfinite(value):
         sheet.cell(row, column, value).number_format = style
-
-
-def _saved(book: Workbook) -> bytes:
-    """With no dates inside, so that the same study gives the same file."""
-    book.properties.creator, book.properties.created, book.properties.modified = "windstore", _NO_DATE, _NO_DATE
-    dated, undated = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, ZipFile(dated, "w")).save()
-    with ZipFile(dated) as source, ZipFile(undated, "w") as target:
-        for name in source.namelist():
-            target.writestr(ZipInfo(name), source.read(name), ZIP_DEFLATED)
-    return undated.getvalue()

@@ -55,7 +55,7 @@ def convert(
             data, notes = read_data(model, case), ()
     if target and target.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods", ".m"):
         raise InputError(f"{out}: give --out as FILE.xlsx, FILE.dat, or a folder for CSV files.")
-    if target and (is_workbook(target) or _is_folder(str(out))):
+    if target and (is_workbook(target) or _is_folder(str(out), is_matpower(case))):
         write_sheets(model, data, target, [f"These data are {origin}.", *notes])
     elif target:
         header = [f"{Path(model).stem}: {origin}", "", *(fill(note, 110) for note in notes)]
@@ -72,6 +72,7 @@ def _from_case(case: str | Path, model: str, segments: int, series: NetworkSerie
     return data, tuple(notes)
 
 
-def _is_folder(out: str) -> bool:
+def _is_folder(out: str, is_from_a_case: bool) -> bool:
+    """Earlier releases wrote a case as .dat text under any name, so there a folder needs its slash."""
     path = Path(out).expanduser()
-    return path.is_dir() or out.endswith(("/", os.sep)) or not (path.suffix or path.exists())
+    return path.is_dir() or out.endswith(("/", os.sep)) or not (path.suffix or path.exists() or is_from_a_case)
