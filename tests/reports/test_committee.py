@@ -84,7 +84,8 @@ def test_no_plot_has_a_single_bar_or_point(result):
 def test_a_ceiling_above_zero_is_explained_when_nothing_pays():
     rows = pd.DataFrame({"power_rating": [0, 100], "energy_capacity": [0, 200], "npv": [0, -5e6]})
     text, untried = (
-        bounds(26.8e6, {"power_rating": 100, "energy_capacity": mwh}, rows, "USD").text for mwh in (190, 50)
+        bounds(26.8e6, {"power_rating": 100, "energy_capacity": mwh}, rows, windstore.Project(), "USD").text
+        for mwh in (190, 50)
     )
     assert "No size near" in untried and "No size near" not in text
     assert "$26.8 million" in text and "not a forecast" in text and "none of them paid" in text
