@@ -1,4 +1,4 @@
-"""Redraw the README's picture.
+"""Redraw the picture of docs/value.md.
 
 python scripts/build_picture.py
 """
