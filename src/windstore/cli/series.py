@@ -135,7 +135,7 @@ def series_options(**files: tuple[str, str]) -> Command:
         declared = []
         for argument, (role, about) in files.items():
             text = f"{about} See also --{role}-column and the other options of `inspect`."
-            several = {"multiple": True, "callback": _one_or_all} if role == "reserve" else {}
+            several: dict[str, Any] = {"multiple": True, "callback": _one_or_all} if role == "reserve" else {}
             declared.append(option(flag_of(argument), metavar="FILE", section="files", help=text, **several))
             declared += [make(flag_of(f"{role}_{name}"), hidden=True) for name, make in _READING.items()]
         declared.append(_READING["timezone"]("--timezone"))
