@@ -96,13 +96,13 @@ def test_every_study_has_the_same_shape(name):
     result = getattr(windstore, f"{name.capitalize()}Result")
     assert getattr(windstore, name).__module__ == f"windstore.studies.{name}.study"
     assert result.__module__ == f"windstore.studies.{name}.result"
-    if name not in ("papers", "convert"):  # they have no report of their own
+    if name not in ("papers", "convert", "check", "exercises"):  # they have no figures of their own
         assert windstore.figures.dispatch(result).__module__ == f"windstore.reports.figures.{name}"
 
 
 def test_tests_mirror_the_source():
     tested = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} - {"released"}
-    assert tested == folders_in(PACKAGE) | {"instances", "models", "scenario_tools"}
+    assert tested == folders_in(PACKAGE) | {"course", "instances", "models", "scenario_tools"}
 
 
 def test_every_package_is_installed():

@@ -31,8 +31,12 @@ from windstore.studies.balance.result import BalanceResult as BalanceResult
 from windstore.studies.balance.study import balance as balance
 from windstore.studies.bid.result import BidResult as BidResult
 from windstore.studies.bid.study import bid as bid
+from windstore.studies.check.result import CheckResult as CheckResult
+from windstore.studies.check.study import check as check
 from windstore.studies.convert.result import ConvertResult as ConvertResult
 from windstore.studies.convert.study import convert as convert
+from windstore.studies.exercises.result import ExercisesResult as ExercisesResult
+from windstore.studies.exercises.study import exercises as exercises
 from windstore.studies.inspect.result import InspectResult as InspectResult
 from windstore.studies.inspect.study import inspect as inspect
 from windstore.studies.invest.finance import CashFlow as CashFlow

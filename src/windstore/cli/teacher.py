@@ -14,6 +14,7 @@ from windstore.cli.common import (
     override_option,
     parallel_options,
     reporting_errors,
+    seed_option,
     solver_options,
     study_command,
 )
@@ -22,6 +23,10 @@ from windstore.cli.helps import GroupedCommand
 from windstore.errors import InputError
 from windstore.runtime.catalog import bundled_file
 from windstore.runtime.files import write_all
+from windstore.runtime.lessons import starter_file
+
+CHECK_FAILED = "windstore.check_failed"
+_lesson_option = option("--lesson", required=True, metavar="NAME", help="The lesson: first, or a model's name.")
 
 
 @click.command("list", cls=GroupedCommand)
@@ -49,8 +54,8 @@ def list_command(as_json: bool) -> None:
     "--lesson",
     "lessons",
     multiple=True,
-    metavar="MODEL",
-    help="That model's lesson as a notebook, and one with answers.",
+    metavar="NAME",
+    help="A lesson (first, scenarios or a model's name): its notebook, one with answers, and its starter file.",
 )
 @option("--tutorial", is_flag=True, help="The tutorial's two data files.")
 def copy(names: tuple[str, ...], lessons: tuple[str, ...], tutorial: bool) -> None:
@@ -79,7 +84,46 @@ def _teaching_files(lessons: tuple[str, ...], tutorial: bool) -> dict[str, str]:
     from windstore.reports.notebooks import lesson_notebooks
 
     notebooks = {name: text for lesson in lessons for name, text in lesson_notebooks(lesson).items()}
-    return notebooks | (tutorial_files() if tutorial else {})
+    starters = {
+        f"{path.stem}_starter.py": path.read_text(encoding="utf-8")
+        for path in map(starter_file, lessons)
+        if path.exists()
+    }
+    return notebooks | starters | (tutorial_files() if tutorial else {})
+
+
+@study_command
+@click.argument("file")
+@_lesson_option
+@option("--time-limit", default=30.0, metavar="SECONDS", section="solving", help="Stop each file after this long.")
+def check(**arguments: Any) -> "windstore.Result":
+    """Check a student's model, or a folder of them.
+
+    Solves the model in FILE on the lesson's small instances, and hints at the cause of the first wrong optimum. The
+    exit status is 0 if all pass, and 1 if not. This executes the code in FILE with your own rights.
+
+    \b
+    windstore check first_starter.py --lesson first
+    windstore check submissions --lesson prescient --out marks
+    """
+    result = windstore.check(**arguments)
+    click.get_current_context().meta[CHECK_FAILED] = not result.passed
+    return result
+
+
+@study_command
+@_lesson_option
+@option("--count", default=10, help="How many instances to draw.")
+@seed_option
+def exercises(**arguments: Any) -> "windstore.Result":
+    """Draw fresh instances of a lesson, with their answers.
+
+    --out writes a .dat file for each, and the answers as CSV.
+
+    \b
+    windstore exercises --lesson prescient --count 30 --seed 7 --out homework
+    """
+    return windstore.exercises(**arguments)
 
 
 @study_command

@@ -4,12 +4,14 @@ import doctest
 import json
 import re
 from collections.abc import Iterator
-from importlib.resources import files
 
-from windstore.errors import InputError, suggest
 from windstore.runtime.catalog import list_models
+from windstore.runtime.lessons import lesson_page
 
 _ANSWERS = re.compile(r"(?ms)^Answers:.*?(?=^## |\Z)")
+_SOLUTION = re.compile(r"(?ms)^Solution:\s*^```pycon\n.*?^```\n")
+# A notebook shows a figure under the cell that draws it, and so needs neither the file nor the page's copy.
+_PICTURE = re.compile(r"(?m)^(?:!\[[^\]]*\]\(pictures/.*\)|>>> (?:figure\.savefig|plt\.close)\(.*\))\n")
 _CODE = re.compile(r"(?ms)^```pycon\n(.*?)^```\n")
 _LOCAL_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)[\w./#-]+\)")
 _DATA_LINK = re.compile(r"instances/(\w+)\.dat\)")
@@ -18,18 +20,18 @@ _ROOM_TO_WORK = "```pycon\n```\n\n"
 
 def lesson_notebooks(name: str) -> dict[str, str]:
     """The notebook for students and the one with the answers, by file name."""
-    if name not in list_models():
-        raise InputError(f"There is no lesson {name}. {suggest(name, list_models())}")
-    page = files("windstore.course").joinpath(f"{name}.md").read_text(encoding="utf-8")
-    page = _with_data_shown(page, name)
+    page = _PICTURE.sub("", _with_data_shown(lesson_page(name), name))
     page = _LOCAL_LINK.sub(r"\1", page)  # a notebook has no pages beside it
-    return {f"{name}.ipynb": _notebook(_ANSWERS.sub(_ROOM_TO_WORK, page)), f"{name}_answers.ipynb": _notebook(page)}
+    for_students = _SOLUTION.sub(_ROOM_TO_WORK, _ANSWERS.sub(_ROOM_TO_WORK, page))
+    return {f"{name}.ipynb": _notebook(for_students), f"{name}_answers.ipynb": _notebook(page)}
 
 
 def _with_data_shown(page: str, model: str) -> str:
-    """The page links to its instance, which the exercises need. A notebook shows it."""
-    code = f'windstore.read_data("{model}", "{_DATA_LINK.findall(page)[0]}")'
-    return page.replace("## Exercises\n", f"## Exercises\n\nThey change these data.\n\n```pycon\n>>> {code}\n```\n")
+    """A model's page links to its instance, which the exercises need. A notebook shows it."""
+    if model not in list_models():
+        return page
+    code = f'>>> import windstore\n>>> windstore.read_data("{model}", "{_DATA_LINK.findall(page)[0]}")'
+    return page.replace("## Exercises\n", f"## Exercises\n\nThese are the lesson's data.\n\n```pycon\n{code}\n```\n")
 
 
 def _notebook(page: str) -> str:

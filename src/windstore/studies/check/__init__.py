@@ -1,0 +1,1 @@
+"""Is a student's model right?"""

@@ -1,0 +1,49 @@
+"""How each student's model fared."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from windstore.studies.result import Result, Table, View
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckResult(Result):
+    """`submissions` has a row for each file, with its first failure. `instances` has one for each file and instance."""
+
+    lesson: str
+    submissions: pd.DataFrame
+    instances: pd.DataFrame
+
+    @property
+    def passed(self) -> bool:
+        """Whether every file passed on every instance."""
+        return bool((self.submissions.outcome == "passed").all())
+
+    @property
+    def answer(self) -> str:
+        if len(self.submissions) > 1:
+            return f"{(self.submissions.outcome == 'passed').sum()} of {len(self.submissions)} submissions passed."
+        only = self.submissions.iloc[0]
+        if self.passed:
+            return f"{only.file} passes on all {len(self.instances)} instances."
+        if not only.hint:
+            return f"{only.file} fails. {only.problem}"
+        return f"{only.file} fails on {only.first_failure}. {only.problem} Hint: {only.hint}"
+
+    def _summary(self) -> dict[str, object]:
+        return self._values("lesson", "passed", "submissions", "instances")
+
+    def view(self) -> View:
+        if len(self.submissions) == 1:
+            table = Table("Instances", self.instances[["instance", "outcome", "description"]])
+            return View(f"Is this the model of the lesson {self.lesson}?", [], [table])
+        failed = self.submissions[self.submissions.outcome != "passed"]
+        return View(
+            f"Are these the model of the lesson {self.lesson}?",
+            [],
+            [Table("Submissions", self.submissions.drop(columns=["problem", "hint"]))],
+            points=[
+                f"{row.file}: {row.problem}" + (f" Hint: {row.hint}" if row.hint else "") for row in failed.itertuples()
+            ],
+        )

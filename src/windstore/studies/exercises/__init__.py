@@ -1,0 +1,1 @@
+"""Fresh instances of a lesson, with their answers."""
