@@ -166,3 +166,69 @@ def test_convert_writes_over_neither_its_input_nor_a_strangers_files(tmp_path):
         convert("sizing_classroom", out=tmp_path)
     with pytest.raises(InputError, match="not a MATPOWER case"):
         convert("sizing_classroom", farms={1: 10})
+
+
+UNITS = "GENERATORS,cost_quadratic,cost_linear,cost_fixed,power_max"
+
+
+@pytest.mark.parametrize("header", ["notes", "# notes"])
+def test_a_hash_in_a_leading_remark_keeps_its_row(header, tmp_path):
+    units = f"{header},{UNITS}\n# checked,gas,0,1,0,9\n# alone\nsold,# oil,0,1,0,9\n2 boilers,coal,0,1,0,9\n"
+    assert read_data("sizing", edited_folder(tmp_path, GENERATORS=units))["GENERATORS"] == ["gas", "coal"]
+
+
+def test_a_unit_in_a_files_name_is_checked(tmp_path):
+    folder = edited_folder(tmp_path)
+    renamed = (folder / "demand.csv").rename(folder / "demand (MW).csv")
+    assert read_data("sizing", folder) == CLASSROOM
+    renamed.rename(folder / "demand (kW).csv")
+    (folder / "GENERATORS.csv").rename(folder / "GENERATORS [kW].csv")
+    said = errors("sizing", folder)
+    assert "demand must be in MW, not in kW" in said and "no column of GENERATORS may be in kW" in said
+
+
+@pytest.mark.parametrize(
+    ("title", "text", "message"),
+    [
+        ("Parameters", "parameter,value,unit\ndiscount_rate,0,08", "the unit of discount_rate is a number, 08"),
+        ("Parameters", "parameter,value,meaning\ndiscount_rate,0,08", "0 is followed by the remark 08"),
+        ("GENERATORS", f"{UNITS},notes\ngas,0,1,0,1,200", "line 2, column E: 1 is followed by the remark 200"),
+        ("GENERATORS", f"{UNITS},floor\ngas,0,1,0,90,60 MW", "the column floor is not known"),
+        ("GENERATORS", f"{UNITS},power_min\ngas,0,1,0,90,60 MW", "power_min[gas] = 60 MW"),
+    ],
+)
+def test_numbers_are_not_lost_among_remarks(title, text, message, tmp_path):
+    assert message in errors("sizing", edited_folder(tmp_path, **{title: text}))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("CANDIDATES.csv", "CANDIDATES,{0},{1}", "down the column"),
+        ("CANDIDATES.csv", "CANDIDATES\n{0},{1}", "down the column"),
+        ("CANDIDATES.txt", "CANDIDATES\n{0}", "Save it as CANDIDATES.csv"),
+        ("Places to try.csv", "CANDIDATES\n{0}", "this name is not known"),
+    ],
+)
+def test_a_set_that_is_not_read_does_not_take_its_default(name, text, message, tmp_path):
+    convert("siting_classroom", out=tmp_path)
+    (tmp_path / "CANDIDATES.csv").unlink()
+    buses = read_data("siting", "siting_classroom")["BUSES"]
+    (tmp_path / name).write_text(text.format(*buses))
+    assert message in errors("siting", tmp_path)
+
+
+@pytest.mark.parametrize("title", ["About", "demand", "LINES"])
+def test_convert_replaces_only_what_is_as_it_wrote_it(title, tmp_path):
+    convert("three_bus", out=tmp_path)
+    file = tmp_path / f"{title}.csv"
+    written = file.read_bytes()
+    file.write_bytes(written + b"# mine\n")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(InputError, match=f"{title}.csv: this would be"):
+        convert("sizing_classroom", out=tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    file.write_bytes(written)
+    convert("sizing_classroom", out=tmp_path)
+    assert read_data("sizing", tmp_path) == CLASSROOM
+    assert not (tmp_path / "LINES.csv").exists()

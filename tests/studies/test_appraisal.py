@@ -52,3 +52,8 @@ def test_of_tied_baselines_the_best_is_taken(linear_solver):
 
 def test_print_shows_what_the_command_shows():
     assert f"{windstore.size('sizing_classroom')}\n" == cli("size", "sizing_classroom").stdout
+
+
+def test_a_sweep_of_the_rate_is_not_called_undiscounted():
+    notes = " ".join(windstore.size("sizing_classroom", sweep={"discount_rate": [0.08]}).notes)
+    assert "Only the sweep" in notes and "Nothing is discounted" not in notes

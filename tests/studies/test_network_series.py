@@ -113,3 +113,13 @@ def test_the_manual_leads_from_a_case_to_a_map(tmp_path, monkeypatch):
     result = cli(*command.split(), "--json")
     assert json.loads(result.stdout)["sites"]
     assert "The network, laid out" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("pair_days", [False, True])
+def test_choosing_days_does_not_rescale_them(pair_days):
+    """The peaks, 80 and 10, are on the second day, and the gap on the third is not asked for."""
+    load, wind = halves(20, 40, 80, 80, np.nan, 10), halves(1, 2, 10, 10, 0, 0)
+    first_day = windstore.Alignment(step_minutes=720, end="2024-01-02")
+    data, _ = instance_on_days(NETWORK, "siting", NetworkSeries(load, wind, {"b": 20}, first_day, None, pair_days), {})
+    assert data["demand"][0, :, :2].sum(axis=1) == pytest.approx([20, 40])
+    assert data["wind"].ravel() == pytest.approx([2, 4])

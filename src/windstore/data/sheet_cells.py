@@ -18,6 +18,10 @@ _PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?") for mark in ".,"}
 _WORDS = {"true": 1, "yes": 1, "false": 0, "no": 0, "inf": math.inf, "unlimited": math.inf}
 _UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))\s*", re.DOTALL)
 _MONEY = re.compile(r"[€£¥]|\b(?:eur|usd|gbp|dkk|nok|sek|chf|pln|aud|cad|jpy)\b")
+_QUANTITY = re.compile(
+    r"(?:\$ ?)?[-+]?\d[\d., ]*(?:e[-+]?\d+)? ?"
+    r"(?:[kmg]?(?:wh?|var?|v|\$)|%|p\.?u\.?|h|hours?|min|days?|years?)?(?: ?(?:/|per ) ?[\w²^]+)*"
+)
 
 
 def read_label(cell: Cell, is_typed: bool) -> Label:
@@ -73,6 +77,14 @@ def is_blank(cell: Cell) -> bool:
 
 def holds_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or is_number(cell)
+
+
+def holds_quantity(cell: Cell) -> bool:
+    """A number, alone or with its unit, as in `60 MW`."""
+    if holds_number(cell):
+        return True
+    text = _MONEY.sub("$", tidy(cell).lower())
+    return bool(_QUANTITY.fullmatch(text) and re.search(r"[a-z$%]", text))  # a date has no unit
 
 
 def read_number(cell: Cell, mark: str | None) -> Cell:

@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import hashlib
 import io
 import re
 import warnings
@@ -27,6 +28,8 @@ Rows = list[list[Cell]]
 
 UNCALCULATED = "\0formula"
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
+_CHECKSUM = re.compile(rb"^Checksum of (.+): ([0-9a-f]{16})$", re.MULTILINE)
+_UNREAD_ENDINGS = ("", ".txt", ".tab", ".prn", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 _NO_DATE = datetime.datetime(1980, 1, 1)
 
 
@@ -57,6 +60,12 @@ def read_sheets(path: Path) -> list[tuple[str, list[Grid]]]:
         return [(title, [grid]) for title, grid in _read_workbook(path)]
     files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in (".csv", ".tsv") and file.is_file()]
     return [(file.stem, list(_read_csv(file))) for file in files if not file.name.startswith((".", "~$"))]
+
+
+def unread_tables(path: Path) -> list[Path]:
+    """A folder's files that may hold a table, in a form that is not read."""
+    files = sorted(path.iterdir()) if path.is_dir() else []
+    return [file for file in files if file.suffix.lower() in _UNREAD_ENDINGS and file.is_file()]
 
 
 def _read_csv(path: Path) -> Iterator[Grid]:
@@ -116,10 +125,39 @@ def _value(stored: tuple[object, str], written: tuple[object, str]) -> Cell:
 
 
 def write_folder(folder: Path, sheets: Mapping[str, Rows]) -> None:
-    files = {folder / f"{title}.csv": _csv_text(rows) for title, rows in sheets.items()}
-    if not (folder / f"{ABOUT}.csv").is_file() and (taken := [path for path in files if path.exists()]):
-        raise InputError(f"{taken[0]}: this would be written over. Move it, or give --out another folder.")
-    write_all(files)
+    """Checksums in the first sheet show which files are still as they were written. No other is replaced or removed."""
+    files = {folder / f"{title}.csv": _csv_text(rows).encode() for title, rows in sheets.items()}
+    about = folder / f"{ABOUT}.csv"
+    recorded = {name.decode(errors="replace"): mark.decode() for name, mark in _CHECKSUM.findall(_present(about))}
+    left_over = [path for path in sorted(folder.glob("*.csv")) if path.name in recorded and path not in files]
+    for path in filter(Path.exists, [*files, *left_over]):
+        content = _present(path)
+        if path == about:  # its own checksum is of all but that line
+            content = content.replace(_checksum_line(about, recorded.get(about.name, "")), b"")
+        if content != files.get(path) and _checksum(content) != recorded.get(path.name):
+            fate = "written over" if path in files else "removed"
+            raise InputError(
+                f"{path}: this would be {fate}, and may hold your own work. Move it, or give --out another folder."
+            )
+    files[about] += b"".join(_checksum_line(path, _checksum(text)) for path, text in files.items() if path != about)
+    files[about] += _checksum_line(about, _checksum(files[about]))
+    write_all(files, remove=left_over)
+
+
+def _present(path: Path) -> bytes:
+    """What a target holds now. It is no input, and so is not noted as read."""
+    try:
+        return path.read_bytes() if path.is_file() else b""
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _checksum_line(path: Path, checksum: str) -> bytes:
+    return f"Checksum of {path.name}: {checksum}\n".encode()
 
 
 def _csv_text(rows: Rows) -> str:

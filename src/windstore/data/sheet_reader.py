@@ -18,6 +18,7 @@ from windstore.data.sheet_cells import (
     Cell,
     Members,
     holds_number,
+    holds_quantity,
     is_blank,
     is_same_unit,
     is_total,
@@ -25,14 +26,17 @@ from windstore.data.sheet_cells import (
     read_number,
     split_unit,
 )
-from windstore.data.sheet_files import UNCALCULATED, Grid, read_sheets
+from windstore.data.sheet_files import UNCALCULATED, Grid, read_sheets, unread_tables
 from windstore.data.sheet_layout import ABOUT, PERIODS, SCALARS, Table, factor_names, scalars_of, tables_of
 from windstore.errors import InputError, listing, suggest
 from windstore.series.numbers import decimal_mark, is_number
 from windstore.series.source import key, without_unit
+from windstore.series.units import find_unit
 
 _REMARKS = re.compile(r"\s*(?:#.*|(?:about|read ?me|notes?|remarks?|comments?|sources?|description)\s*\d*\s*)", re.I)
 _SET_ASIDE = re.compile(r"#(?!\d)")  # but #1 is a label
+_AFTER_COMMA = re.compile(r"\d+|\d{3}\.\d+")
+_COMMA_DOUBT = "Does a number hold an unquoted comma?"
 _MOST_TITLE_ROWS = 30
 _SCALARS = Table(SCALARS, ["parameter"])
 
@@ -84,7 +88,9 @@ def read_tables(path: Path, model: pyo.AbstractModel) -> ModelData:
     for table in tables:
         if table.name in sheets:
             reader.read(table, sheets[table.name])
-    return reader.finish()
+    found = reader.finish()
+    reader.refuse_unread(unread_tables(path), tables)
+    return found
 
 
 class _Reader:
@@ -104,10 +110,11 @@ class _Reader:
                 self._fault(grids[0].place, f"{name} is given already, in {matched[name][0].place}.")
             elif name:
                 matched[name] = grids
+                self._check_title(title, grids[0].place, next(table for table in tables if table.name == name))
             elif near := get_close_matches(key(title), names, 1, 0.8):
                 self._fault(grids[0].place, f"this name is not known. Did you mean {names[near[0]]}?")
                 self._give_up(next(table for table in tables if table.name == names[near[0]]))
-            elif any(holds_number(cell) for grid in grids for row in grid.rows for cell in row):
+            elif any(_looks_like_data(grid, tables) for grid in grids):
                 advice = "If it is not data, start its name with #."
                 self._fault(
                     grids[0].place, f"this name is not known. {suggest(title, names.values(), most=30)} {advice}"
@@ -134,10 +141,20 @@ class _Reader:
         """Read the values, now that all the labels and decimal marks can be seen."""
         marks = _decimal_marks([column for column in self.columns if not _holds_labels(column.parameter)])
         for column in self.columns:
+            self._check_whole(column)
             self._store(column, marks.get(column.body.grid.place))
         if self.last_period and "periods" in declared(self.model) and "periods" not in self.found.unread:
             self.found.values.setdefault("periods", self.last_period)
         return self.found
+
+    def refuse_unread(self, files: list[Path], tables: list[Table]) -> None:
+        """A file named like a table that no CSV file fills would leave it at its default."""
+        empty = {key(table.title): table for table in tables if not self.found.values.keys() & self._names(table)}
+        for file in files:
+            if not file.name.startswith(("#", "~$")) and (table := empty.get(without_unit(file.name.split(".")[0]))):
+                advice = f"Save it as {table.title}.csv. If it is not data, start its name with #."
+                self._fault(str(file), f"only CSV files are read from a folder. {advice}")
+                self._give_up(table)
 
     def _read_scalars(self, body: _Body) -> None:
         scalars = {key(name): item for name, item in scalars_of(self.model).items()}
@@ -158,7 +175,12 @@ class _Reader:
             else:
                 seen[name] = place
                 self._check_unit(place, parameter, split_unit(text)[1])
-                if "unit" in headers:
+                if "unit" in headers and holds_number(given := cells[headers["unit"]]):
+                    doubt = f" {_COMMA_DOUBT}" * (body.grid.separator == ",")
+                    self._fault(
+                        body.grid.cell(row, headers["unit"]), f"the unit of {name} is a number, {given}.{doubt}"
+                    )
+                elif "unit" in headers:
                     self._check_unit(body.grid.cell(row, headers["unit"]), parameter, str(cells[headers["unit"]]))
                 self.columns.append(_Column(parameter, body._replace(rows=[row]), headers["value"], [None]))
         for column, header in body.other_columns():
@@ -173,6 +195,8 @@ class _Reader:
         for column, header in body.other_columns():
             parameter, place = parameters.get(without_unit(str(header))), body.grid.cell(body.top, column)
             if parameter is None or str(header).startswith("#"):
+                if self._refuse_sideways(table, body, column):
+                    break
                 names = [item.local_name for item in table.parameters]
                 near = get_close_matches(split_unit(header)[0].lower(), names, 1, 0.8)
                 advice = suggest(split_unit(header)[0], names) if names else ""
@@ -185,6 +209,23 @@ class _Reader:
                 self._check_unit(place, parameter, split_unit(header)[1])
                 self.columns.append(_Column(parameter, body, column, members))
 
+    def _refuse_sideways(self, table: Table, body: _Body, column: int) -> bool:
+        """Labels along a row would pass for remarks. True if the column holds some."""
+        header, rows = body.grid.rows[body.top][column], []
+        if not is_blank(header) and not body.rows and not _REMARKS.fullmatch(str(header)):
+            names = {without_unit(str(cell)) for cell in body.grid.rows[body.top]}
+            is_empty_table = any(key(item.local_name) in names for item in table.parameters)
+            rows = [] if is_empty_table else [body.top]
+        elif is_blank(header) and not table.parameters:
+            labels = {row: read_label(body.grid.rows[row][column], body.grid.is_typed) for row in body.rows}
+            sets = self.members.values()
+            rows = [row for row, text in labels.items() if text and any(one.find(text) is not None for one in sets)]
+        if rows:
+            cause = f"{body.grid.rows[rows[0]][column]} is not read here."
+            self._fault(body.grid.cell(rows[0], column), f"{cause} List {table.name} down the column, one to a row.")
+            self._give_up(table)
+        return bool(rows)
+
     def _read_series(self, table: Table, body: _Body, labels: list[tuple[Label, ...]]) -> None:
         parameter, seen = table.parameters[0], set()
         members, position = self.members.get(str(table.across)), factor_names(parameter).index(str(table.across))
@@ -193,7 +234,7 @@ class _Reader:
         for column, header in body.other_columns() if labels else ():
             member, given_unit = _column_label(header, members, unit(parameter))
             place = body.grid.cell(body.top, column)
-            if member is None or (is_empty_set and not any(map(holds_number, body.cells(column)))):
+            if member is None or (is_empty_set and not any(map(holds_quantity, body.cells(column)))):
                 advice = suggest(split_unit(header)[0], members.labels) if members else ""
                 if self._pass_over(body, column, f"the column {header} is not in {table.across}. {advice}"):
                     self.found.unread.add(table.name)
@@ -278,6 +319,35 @@ class _Reader:
         self.found.unread.add(name if index is None else (name, index))
         return None
 
+    def _check_whole(self, column: _Column) -> None:
+        """An unquoted comma cuts a number short, and leaves the rest of it among the remarks."""
+        body, beside = column.body, column.position + 1
+        headers = body.grid.rows[body.top]
+        if body.grid.separator != "," or beside == len(headers) or _holds_labels(column.parameter):
+            return
+        header = str(headers[beside]).strip()
+        if column.parameter.is_indexed():
+            is_remark = bool(_REMARKS.fullmatch(header))
+        else:
+            is_remark = without_unit(header) not in ("", "unit", "default")
+        if not is_remark or header.startswith("#") or beside in body.label_columns:
+            return
+        if any(other.body.grid is body.grid and other.position == beside for other in self.columns):
+            return
+        for row in body.rows:
+            whole, rest = (str(cell).strip() for cell in body.grid.rows[row][column.position : beside + 1])
+            if re.fullmatch(r"[-+]?\d+", whole) and _AFTER_COMMA.fullmatch(rest):
+                cause = f"{whole} is followed by the remark {rest}. {_COMMA_DOUBT} If not, add a word to the remark."
+                self._fault(body.grid.cell(row, column.position), cause)
+
+    def _check_title(self, title: str, place: str, table: Table) -> None:
+        """A series has one unit. On another sheet, a unit must be that of some column."""
+        for given in re.findall(r"[(\[]([^()\[\]]*)", title):
+            if table.across:
+                self._check_unit(place, table.parameters[0], given)
+            elif find_unit(f"[{given}]") and not any(is_same_unit(given, unit(item)) for item in table.parameters):
+                self._fault(place, f"no column of {table.title} may be in {given}. Units are not converted.")
+
     def _check_unit(self, place: str, parameter: pyo.Param, given: str) -> None:
         wanted = unit(parameter)
         if given.strip(" -") and (not is_same_unit(given, wanted) if wanted else "%" in given):
@@ -287,11 +357,11 @@ class _Reader:
     def _pass_over(self, body: _Body, column: int, cause: str, is_suspect: bool = False) -> bool:
         """Remarks do no harm, but numbers may be misnamed data. True if the column is a fault."""
         header = body.grid.rows[body.top][column]
-        rows = [row for row in body.rows if holds_number(body.grid.rows[row][column])]
+        rows = [row for row in body.rows if holds_quantity(body.grid.rows[row][column])]
         if _REMARKS.fullmatch(str(header)) or not (rows or is_suspect):
             return False
         if is_blank(header):
-            comma = " Does a number hold an unquoted comma?" * (body.grid.separator == ",")
+            comma = f" {_COMMA_DOUBT}" * (body.grid.separator == ",")
             self._fault(body.grid.cell(rows[0], column), f"this number is under no header.{comma}")
         else:
             self._fault(body.grid.cell(body.top, column), f"{cause.strip()} If it is not data, start its name with #.")
@@ -317,29 +387,37 @@ class _Reader:
         self.found.faults.append(Fault(place.rpartition(", ")[0], place, cause))
 
 
+def _looks_like_data(grid: Grid, tables: list[Table]) -> bool:
+    """It holds numbers, or is headed by the name of a set."""
+    sets = {table.name for table in tables if not table.across}
+    is_headed = any(cell in sets for row in grid.rows[:1] for cell in row[:1])
+    return is_headed or any(holds_quantity(cell) for row in grid.rows for cell in row)
+
+
 def _find_body(table: Table, grids: list[Grid], across: Members | None) -> _Body | None:
     """The header is the row near the top that names most of the columns. Titles may stand above it."""
     known = {key(item.local_name) for item in table.parameters} | ({"value"} if table is _SCALARS else set())
-    best, found = (0, False, 0), None
+    best, found = (0, False, False, 0), None
     for grid in grids:
         for top, row in enumerate(grid.rows[:_MOST_TITLE_ROWS]):
-            if not row or _is_remark(row):
+            if not row:
                 continue
             names = [without_unit(str(cell)) for cell in row]
             columns = _label_columns(table, names, known)
-            if columns is None:
+            if columns is None or _is_remark(row, columns):
                 continue
             count = sum(name in known for name in names)
             if across:
                 count = sum(_column_label(cell, across, "")[0] is not None for cell in row)
-            score = (1 + count, row[columns[0]] == table.down[0], len(row))
-            if score[:2] > best[:2] or (score > best and found and found.grid is not grid):
+            score = (1 + count, not _is_set_aside(row[0]), row[columns[0]] == table.down[0], len(row))
+            if score[:3] > best[:3] or (score > best and found and found.grid is not grid):
                 best, found = score, _Body(grid, top, columns, [])
     if found:
         rows, width = found.grid.rows, max(map(len, found.grid.rows))
         for row in rows:
             row.extend([""] * (width - len(row)))
-        found.rows.extend(row for row in range(found.top + 1, len(rows)) if not _is_remark(rows[row]))
+        below = range(found.top + 1, len(rows))
+        found.rows.extend(row for row in below if not _is_remark(rows[row], found.label_columns))
     return found
 
 
@@ -355,10 +433,16 @@ def _label_columns(table: Table, names: list[str], known: set[str]) -> list[int]
     return [0] if not table.across and names[0] not in known and known.intersection(names) else None
 
 
-def _is_remark(row: list[Cell]) -> bool:
-    """An empty row, or one that starts with # and not with a spreadsheet's error."""
-    first = next((str(cell).strip() for cell in row if not is_blank(cell)), "#")
-    return bool(_SET_ASIDE.match(first)) and not re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?])", first)
+def _is_remark(row: list[Cell], label_columns: list[int]) -> bool:
+    """A row whose label is set aside, or which holds nothing that is not."""
+    has_no_label = any(_is_set_aside(row[column]) for column in label_columns)
+    return has_no_label or all(is_blank(cell) or _is_set_aside(cell) for cell in row)
+
+
+def _is_set_aside(cell: Cell) -> bool:
+    """It starts with #, and is not a spreadsheet's error."""
+    text = str(cell).strip()
+    return bool(_SET_ASIDE.match(text)) and not re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?])", text)
 
 
 def _column_label(header: Cell, members: Members | None, wanted_unit: str) -> tuple[Label | None, str]:

@@ -9,9 +9,10 @@ import numpy as np
 from windstore.data.components import Label
 from windstore.errors import InputError
 from windstore.runtime.arrays import Vector
-from windstore.series import Alignment, SeriesInput, read_aligned
-from windstore.series.align import Aligned
+from windstore.series import Alignment, SeriesInput, grid, read_aligned
+from windstore.series.align import Aligned, read_roles
 from windstore.series.days import whole_days
+from windstore.series.reader import Reading
 from windstore.studies.joining import require_use
 
 
@@ -60,17 +61,20 @@ def read_profiles(series: NetworkSeries, network_load: float) -> Profiles:
     if series.load is not None and not network_load > 0:
         raise InputError("The network has no load, so its buses have no shares by which to spread --load.")
     alignment = replace(series.alignment, step_minutes=series.alignment.step_minutes or 60)
-    together = {role: source for role, source in series.sources.items() if role == "load" or not series.pair_days}
+    readings = read_roles(series.sources)
+    together = {role: reading for role, reading in readings.items() if role == "load" or not series.pair_days}
     given = read_aligned(together, alignment)
     dates, days, left_out = whole_days(given)
     notes, per_unit, shares = [*given.notes, *left_out], set(given.per_unit), {}
+    clocks = dict.fromkeys(together, given)
     if series.pair_days:
-        apart = read_aligned({"wind": series.sources["wind"]}, replace(alignment, start=None, end=None))
+        apart = clocks["wind"] = read_aligned({"wind": readings["wind"]}, replace(alignment, start=None, end=None))
         days["wind"] = _first_days(apart, len(dates), notes)
         per_unit |= set(apart.per_unit)
     for role, values in days.items():
         is_rescaled = role == "load" and series.peak_load is not None
-        peak = 1.0 if role in per_unit and not is_rescaled else float(values.max())
+        highest = max(float(values.max()), _uncut_peak(readings[role], clocks[role]))  # a filled gap may be higher
+        peak = 1.0 if role in per_unit and not is_rescaled else highest
         if not peak:
             raise InputError(f"The {role} is 0 throughout.")
         shares[role], whole = values / peak, "each farm's rating"
@@ -81,6 +85,16 @@ def read_profiles(series: NetworkSeries, network_load: float) -> Profiles:
         notes.append(f"The {role} was scaled so that {peak:,.6g} is {whole}.")
     flat, names = np.ones(next(iter(shares.values())).shape), list(map(str, dates))
     return Profiles(names, given.step_hours, shares.get("load", flat), shares.get("wind", 0 * flat), notes)
+
+
+def _uncut_peak(reading: Reading, clock: Aligned) -> float:
+    """The highest mean over one of the clock's periods, in all of the series, so that choosing days rescales none."""
+    even, step = reading.on_even_periods(), round(3600 * clock.step_hours)
+    first = even.start + (int(clock.frame.index[0].timestamp()) - even.start) % step
+    edges, starts = np.arange(first, even.end + 1, step), even.start + even.step * np.arange(len(even.standard))
+    if len(edges) < 2:
+        return 0.0
+    return float(np.nanmax(grid.average(starts, starts + even.step, even.standard, edges), initial=0))
 
 
 def _first_days(wind: Aligned, count: int, notes: list[str]) -> Vector:

@@ -120,7 +120,8 @@ class _SizeSearch:
 
     def _try(self, sizes: Vector, _gap: float = np.inf) -> float:
         by_site = sizes.reshape(-1, 2)
-        stage = f"Trying sizes at {len(self.sites)} buses, cut {len(self.prices) + 1}"
+        buses = "1 bus" if len(self.sites) == 1 else f"{len(self.sites)} buses"
+        stage = f"Trying sizes at {buses}, cut {len(self.prices) + 1}"
         days = self.dispatcher.run(self.sites, by_site, stage)
         self.region.cuts.add_trial(sizes, self.in_groups @ days.cost, self.in_groups @ days.slopes)
         trial = Plan(self.sites, by_site, days, -np.inf, days.prices)

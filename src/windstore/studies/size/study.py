@@ -109,9 +109,15 @@ def size(
         bootstrap=resampled,
         sweep=run_sweeps(partial(analysis.sweep_point, sizer, clusters, reduce_by, keep_peaks), axes),
         all_days=problem.days,
-        notes=(*notes, *sized.notes, *terms.notes),
+        notes=(*notes, *sized.notes, *_discount_notes(terms, axes)),
         inputs=(*sources, *facts),
     )
+
+
+def _discount_notes(terms: Terms, axes: Mapping[str, list[float]]) -> list[str]:
+    if not terms.discount_rate and any(axes.get("discount_rate", ())):
+        return ["Only the sweep of discount_rate is discounted. Give a --discount-rate for the other figures."]
+    return terms.notes
 
 
 def _refuse_series_options(pair_days: bool, alignment: Alignment) -> None:
