@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from support import ROOT, STORED, cli
 
 import windstore
+from windstore.methods.siting.dispatch import Dispatcher
 from windstore.studies.network_days import instance_on_days
 from windstore.studies.profiles import NetworkSeries
 
@@ -123,3 +124,10 @@ def test_choosing_days_does_not_rescale_them(pair_days):
     data, _ = instance_on_days(NETWORK, "siting", NetworkSeries(load, wind, {"b": 20}, first_day, None, pair_days), {})
     assert data["demand"][0, :, :2].sum(axis=1) == pytest.approx([20, 40])
     assert data["wind"].ravel() == pytest.approx([2, 4])
+
+
+def test_the_progress_line_counts_one_bus(monkeypatch):
+    stages, run = [], Dispatcher.run
+    monkeypatch.setattr(Dispatcher, "run", lambda *given: stages.append(given[-1]) or run(*given))
+    windstore.site(CASE, load=halves(*[20, 80] * 11), overrides=STORE)  # enough hours to be solved by days
+    assert "Trying sizes at 1 bus, cut 1" in stages
