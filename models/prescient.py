@@ -2,6 +2,7 @@
 
 Every price and every gust is known in advance, so no real policy can earn more: the optimum is a
 bound. In each period the farm sells, stores or spills its wind, and the store may sell what it holds.
+`create_model` is the core, equations (1) to (3). The options follow it.
 
 Source: Dar, Kar and Chow, "Store or Sell? A Threshold Price Policy for Revenue Maximization in
 Windfarms with On-site Storage". Numbers in brackets are the equations of docs/course/prescient.md.
@@ -31,11 +32,6 @@ def create_model() -> pyo.AbstractModel:
     m.wind = pyo.Param(m.PERIODS, domain=pyo.NonNegativeReals, doc="Wind available [MW]")
     m.export_limit = pyo.Param(domain=pyo.NonNegativeReals, doc="Most that the grid takes [MW]")
     m.import_limit = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Most that the grid gives [MW]")
-    m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
-    m.production_credit = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Paid on the wind used [$/MWh]")
-    m.credit = pyo.Param(m.PERIODS, domain=pyo.Reals, default=0, doc="Added to production_credit [$/MWh]")
-    m.import_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what comes in through the meter [$/MWh]")
-    m.export_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what goes out through the meter [$/MWh]")
 
     # Data: the store
     m.energy_capacity = pyo.Param(domain=pyo.NonNegativeReals, default=math.inf, doc="Capacity [MWh]")
@@ -46,21 +42,13 @@ def create_model() -> pyo.AbstractModel:
     )
     m.charge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a charge that is stored")
     m.discharge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a withdrawal delivered")
-    m.self_discharge = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Share of the level lost [1/h]")
-    m.degradation_cost = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Wear from discharging [$/MWh]")
-    m.cycles_per_year = pyo.Param(domain=pyo.NonNegativeReals, default=math.inf, doc="Most full cycles in a year")
     m.energy_min = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Floor on the level [MWh]")
     m.initial_energy = pyo.Param(
         domain=pyo.NonNegativeReals, initialize=lambda m: m.energy_min.value, doc="Level at the start [MWh]"
     )
-    m.final_energy = pyo.Param(domain=pyo.NonNegativeReals, doc="Optional level at the end; free if left out [MWh]")
 
-    m.switch_everywhere = pyo.Param(
-        domain=pyo.Binary, default=0, doc="1 gives every period a binary, for models with rows of your own"
-    )
-
+    add_option_data(m)
     m.data_check = pyo.BuildAction(rule=check_data)
-    m.SWITCHED = pyo.Set(dimen=1, initialize=periods_to_switch, doc="Periods in which wasting energy could pay")
 
     # Variables
     m.wind_used = pyo.Var(m.PERIODS, bounds=lambda m, t: (must_use(m, t), m.wind[t]), doc="Wind not spilt [MW]")
@@ -68,28 +56,13 @@ def create_model() -> pyo.AbstractModel:
     m.discharge = pyo.Var(m.PERIODS, bounds=lambda m, t: (0, most_discharge(m, t)), doc="Discharging power [MW]")
     m.level = pyo.Var(m.PERIODS, bounds=(m.energy_min, m.energy_capacity), doc="Level after a period [MWh]")
     m.export = pyo.Var(m.PERIODS, bounds=(-m.import_limit, m.export_limit), doc="Power sold; negative when bought [MW]")
-    m.imported = pyo.Var(m.PERIODS, bounds=(0, m.import_limit), dense=False, doc="Power bought, under fees [MW]")
-    m.charging = pyo.Var(m.SWITCHED, domain=pyo.Binary, doc="1 if the store may charge, 0 if it may discharge")
 
     # Objective
     @m.Expression(doc="Sales less purchases [$]")
     def sales(m: Any) -> Any:
         return m.step_hours * sum(m.price[t] * m.export[t] for t in m.PERIODS)
 
-    @m.Expression(doc="Cost of degradation [$]")
-    def wear_cost(m: Any) -> Any:
-        return m.step_hours * m.degradation_cost * sum(m.discharge[t] for t in m.PERIODS)
-
-    @m.Expression(doc="Fees at the meter [$]")
-    def fee_cost(m: Any) -> Any:
-        on_exports = m.export_fee * sum(m.export[t] for t in m.PERIODS) if m.export_fee.value else 0
-        on_imports = fee_spread(m) * sum(m.imported[t] for t in m.PERIODS) if fee_spread(m) else 0
-        return m.step_hours * (on_exports + on_imports)
-
-    # `credit` names both the data and their total, so the total has a block of its own.
-    m.totals = pyo.Block()
-    m.totals.credit = pyo.Expression(rule=lambda totals: total_credit(totals.parent_block()), doc="Credits earned [$]")
-    m.name_the_total = pyo.BuildAction(rule=name_the_total)
+    add_option_terms(m)
 
     @m.Objective(sense=pyo.maximize, doc="(1) Revenue with perfect foresight [$]")
     def revenue(m: Any) -> Any:
@@ -106,6 +79,61 @@ def create_model() -> pyo.AbstractModel:
         inflow = m.charge_efficiency * m.charge[t] - m.discharge[t] / m.discharge_efficiency
         return m.level[t] == retention(m) * before + m.step_hours * inflow
 
+    add_option_constraints(m)
+
+    # Read by windstore; plain Pyomo ignores them.
+    m.review_solution = "prescient"
+    m.infeasible_hint = (
+        "final_energy or energy_min is out of reach, or curtailment is 0 and some wind has nowhere to go"
+    )
+    return m
+
+
+# The options. With their defaults, each of them drops out of the core above.
+
+
+def add_option_data(m: Any) -> None:
+    # At the meter
+    m.curtailment = pyo.Param(domain=pyo.Binary, default=1, doc="1 if wind may be spilt, 0 if all must be used")
+    m.production_credit = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Paid on the wind used [$/MWh]")
+    m.credit = pyo.Param(m.PERIODS, domain=pyo.Reals, default=0, doc="Added to production_credit [$/MWh]")
+    m.import_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what comes in through the meter [$/MWh]")
+    m.export_fee = pyo.Param(domain=pyo.Reals, default=0, doc="Paid on what goes out through the meter [$/MWh]")
+
+    # In the store
+    m.self_discharge = pyo.Param(domain=pyo.PercentFraction, default=0, doc="Share of the level lost [1/h]")
+    m.degradation_cost = pyo.Param(domain=pyo.NonNegativeReals, default=0, doc="Wear from discharging [$/MWh]")
+    m.cycles_per_year = pyo.Param(domain=pyo.NonNegativeReals, default=math.inf, doc="Most full cycles in a year")
+    m.final_energy = pyo.Param(domain=pyo.NonNegativeReals, doc="Optional level at the end; free if left out [MWh]")
+
+    m.switch_everywhere = pyo.Param(
+        domain=pyo.Binary, default=0, doc="1 gives every period a binary, for models with rows of your own"
+    )
+
+
+def add_option_terms(m: Any) -> None:
+    """The variables that options need, and what wear, fees and credits add to the objective."""
+    m.SWITCHED = pyo.Set(dimen=1, initialize=periods_to_switch, doc="Periods in which wasting energy could pay")
+    m.imported = pyo.Var(m.PERIODS, bounds=(0, m.import_limit), dense=False, doc="Power bought, under fees [MW]")
+    m.charging = pyo.Var(m.SWITCHED, domain=pyo.Binary, doc="1 if the store may charge, 0 if it may discharge")
+
+    @m.Expression(doc="Cost of degradation [$]")
+    def wear_cost(m: Any) -> Any:
+        return m.step_hours * m.degradation_cost * sum(m.discharge[t] for t in m.PERIODS)
+
+    @m.Expression(doc="Fees at the meter [$]")
+    def fee_cost(m: Any) -> Any:
+        on_exports = m.export_fee * sum(m.export[t] for t in m.PERIODS) if m.export_fee.value else 0
+        on_imports = fee_spread(m) * sum(m.imported[t] for t in m.PERIODS) if fee_spread(m) else 0
+        return m.step_hours * (on_exports + on_imports)
+
+    # `credit` names both the data and their total, so the total has a block of its own.
+    m.totals = pyo.Block()
+    m.totals.credit = pyo.Expression(rule=lambda totals: total_credit(totals.parent_block()), doc="Credits earned [$]")
+    m.name_the_total = pyo.BuildAction(rule=name_the_total)
+
+
+def add_option_constraints(m: Any) -> None:
     @m.Constraint(doc="(4) The store ends at final_energy, if that is given")
     def final_level(m: Any) -> Any:
         return m.level[m.PERIODS.last()] == m.final_energy if len(m.final_energy) else pyo.Constraint.Skip
@@ -128,13 +156,6 @@ def create_model() -> pyo.AbstractModel:
     @m.Constraint(m.PERIODS, doc="(8) A negative export is an import")
     def imports(m: Any, t: int) -> Any:
         return m.imported[t] >= -m.export[t] if fee_spread(m) else pyo.Constraint.Skip
-
-    # Read by windstore; plain Pyomo ignores them.
-    m.review_solution = "prescient"
-    m.infeasible_hint = (
-        "final_energy or energy_min is out of reach, or curtailment is 0 and some wind has nowhere to go"
-    )
-    return m
 
 
 def name_the_total(m: Any) -> None:

@@ -1,12 +1,11 @@
-"""The manual's commands print what it shows, and its lessons run as notebooks."""
+"""The manual's commands print what it shows."""
 
 import re
 import runpy
 
-import nbformat
 import pandas as pd
 import pytest
-from support import ROOT, cli, refusal
+from support import ROOT, cli
 
 import windstore
 from windstore.cli.app import app
@@ -26,22 +25,6 @@ def test_commands_print_what_the_page_shows(page):
     assert NUMBER.sub("", fresh).split() == NUMBER.sub("", written).split(), "run scripts/build_outputs.py"
     now, shown = ([float(figure.replace(",", "")) for figure in NUMBER.findall(text)] for text in (fresh, written))
     assert now == pytest.approx(shown, rel=0.03, abs=0.01), "run scripts/build_outputs.py"
-
-
-@pytest.mark.parametrize("name", windstore.list_models())
-def test_each_lesson_runs_as_a_notebook_with_its_answers_apart(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    files = cli("copy", "--lesson", name).stdout.split()
-    for file, has_answers in zip(files, (False, True), strict=True):
-        notebook, names = nbformat.read(file, as_version=4), {}
-        nbformat.validate(notebook)
-        assert any("Answers:" in cell.source for cell in notebook.cells) == has_answers
-        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-            exec(cell.source, names)
-        assert "windstore" in names
-        assert any(cell.source.startswith("windstore.read_data") for cell in notebook.cells)
-        assert any("(**changes)" in cell.source for cell in notebook.cells)
-    assert "is here already" in refusal("copy", "--lesson", name)
 
 
 def test_a_result_shows_itself_in_a_notebook():

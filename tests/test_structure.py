@@ -134,7 +134,7 @@ def test_the_reference_is_what_the_code_says(tmp_path):
 def test_a_lessons_equations_are_its_models(name):
     rows = create_model(name).component_objects((pyo.Objective, pyo.Constraint))
     lesson = (ROOT / "docs" / "course" / f"{name}.md").read_text(encoding="utf-8")
-    assert dict(re.findall(r"(?m)^\| \((\d+)\) \| `(\w+)`", lesson)) == {
+    assert dict(re.findall(r"(?m)^[|-] \((\d+)\) (?:\| )?`(\w+)`", lesson)) == {
         equation_number(row): row.local_name for row in rows
     }
 

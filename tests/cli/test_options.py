@@ -129,6 +129,8 @@ REALTIME, RESERVES, LOAD = ("realtime-price", "realtime.csv"), ("reserve", "rese
 AHEAD = "day-ahead-price", "ahead.csv"
 WEEK = "--end 2024-01-19"
 
+CHECK = "check student.py --lesson first"
+EXERCISES = "exercises --lesson first --count 2"
 SOLVE = "solve sizing sizing_classroom"
 INSPECT = "inspect price.csv"
 NETWORK = "prices three_bus"
@@ -196,6 +198,9 @@ def history_cases(command, last):
 
 CASES = [
     *changes("copy sizing", "--lesson prescient", "--tutorial"),
+    Case(CHECK, "--lesson nosuch", 2, "no lesson nosuch"),
+    Case(CHECK, "--time-limit 0", 2, "time limit is 0"),
+    *changes(EXERCISES, "--lesson prescient", "--count 3", "--seed 1"),
     *changes("papers", "--quick"),
     *parallel("papers"),
     *changes(SOLVE, "--set energy_cost=1"),
@@ -362,7 +367,7 @@ QUICKEST = {
     base.split()[0]: base
     for base in (
         *("list", "papers", SOLVE, INSPECT, NETWORK, BID, SITE, CONVERT, BALANCE, SIZE, ALONE, TRADE, INVEST),
-        *(OFFER, f"backtest {ONE_PRICE} --every 3"),
+        *(OFFER, f"backtest {ONE_PRICE} --every 3", CHECK, EXERCISES),
     )
 }
 WITH_A_FOLDER = sorted(QUICKEST.keys() - {"list", "convert"})
@@ -404,6 +409,7 @@ def inputs(tmp_path_factory):
     case = (STORED / "case_1.m").read_text()
     texts = {
         "case.m": case,
+        "student.py": (ROOT / "docs/course/answers/first.py").read_text(),
         "curved.m": case.replace("2 0 0 2 ", "2 0 0 3 0.1 "),
         "products.csv": "name,is_upward,duration_hours\nfcr,1,1\n",
         "other_products.csv": "name,is_upward,duration_hours\nfcr,0,1\n",
