@@ -5,6 +5,8 @@ store's level. The wind then errs. The store takes the surplus or covers the def
 the rest is discarded, or comes from fast generation. The LP chooses how often, in the long run, each
 level should meet each offset.
 
+`create_model` is the core. After it come the chain's costs and chances, two reported risks, and the checks.
+
 Any consistent unit will do. The paper's is the average wind power, AWP.
 
 Source: Huo, Jiang, Zhu, Feng and Wu, "Optimal Real-Time Scheduling of Wind Integrated Power System Presented
@@ -61,13 +63,7 @@ def create_model() -> pyo.AbstractModel:
     def slot_cost(m: Any) -> Any:
         return long_run_mean(m, m.chain.cost)
 
-    @m.Expression(doc="Share of slots in which energy is discarded")
-    def discard_probability(m: Any) -> Any:
-        return long_run_mean(m, m.chain.discard_probability)
-
-    @m.Expression(doc="Share of slots that need fast generation")
-    def fast_probability(m: Any) -> Any:
-        return long_run_mean(m, m.chain.fast_probability)
+    add_risks(m)
 
     @m.Objective(sense=pyo.minimize, doc="(1) Long-run mean cost of a slot [AWP·h]")
     def average_cost(m: Any) -> Any:
@@ -103,6 +99,9 @@ def prepare(m: Any) -> None:
     m.chain = build_chain(m, LaplaceNoise(m.laplace_rate.value, errors=2))
     elsewhere = m.chain.successors != np.arange(len(m.STATES))[:, None]
     m.moves = m.chain.probability * (m.chain.probability >= NEGLIGIBLE) * elsewhere[:, None]
+
+
+# The chain: what the noise does to the store
 
 
 class LaplaceNoise(NamedTuple):
@@ -191,6 +190,22 @@ def grid_sizes(m: Any) -> tuple[int, int, int]:
     """The numbers of levels, offsets and successors. A capacity off the grid makes the top step shorter."""
     levels = max(1, math.ceil(m.energy_capacity.value / m.level_step.value - 1e-6)) + 1
     return levels, 2 * round(m.offset_limit.value / m.offset_step.value) + 1, sum(reach(m)) + 1
+
+
+# Beyond the core: two risks that are reported, and do not enter the objective
+
+
+def add_risks(m: Any) -> None:
+    @m.Expression(doc="Share of slots in which energy is discarded")
+    def discard_probability(m: Any) -> Any:
+        return long_run_mean(m, m.chain.discard_probability)
+
+    @m.Expression(doc="Share of slots that need fast generation")
+    def fast_probability(m: Any) -> Any:
+        return long_run_mean(m, m.chain.fast_probability)
+
+
+# Checks of the data
 
 
 def refuse_large_grid(m: Any, most: int, purpose: str) -> None:

@@ -4,6 +4,9 @@ First choose the store: its energy capacity, its power rating and the level at w
 starts. Then a day happens, with its demand and wind, and generators and store meet it at least
 cost. The objective is the expected cost of one day, the store's share of its capital included.
 
+`create_model` is the core. The options follow it: ramp rates, a discount rate and straight cost pieces.
+The core calls each `add_` function at the place where its components belong.
+
 Source: Baker, Hug and Li, "Optimal Storage Sizing using Two-Stage Stochastic Optimization for
 Intra-Hourly Dispatch". Numbers in brackets are the equations of docs/course/sizing.md.
 
@@ -24,18 +27,10 @@ def create_model() -> pyo.AbstractModel:
 
     # Sets
     m.periods = pyo.Param(domain=pyo.PositiveIntegers, doc="Periods in a day")
-    m.cost_segments = pyo.Param(
-        domain=pyo.NonNegativeIntegers,
-        default=0,
-        doc="Straight pieces that replace each cost curve, for LP solvers; 0 keeps the squares",
-    )
     m.PERIODS = pyo.RangeSet(m.periods, doc="Periods of a day")
-    m.SEGMENTS = pyo.RangeSet(m.cost_segments, doc="Pieces of a cost curve")
     m.SCENARIOS = pyo.Set(dimen=1, doc="Days that may happen")
     m.GENERATORS = pyo.Set(dimen=1, doc="Conventional generators")
-    m.SEGMENTED = pyo.Set(
-        dimen=1, initialize=lambda m: list(m.GENERATORS) if m.SEGMENTS else [], doc="All of them if there are pieces"
-    )
+    add_segment_sets(m)
 
     # Data: the days
     m.step_hours = pyo.Param(domain=pyo.PositiveReals, doc="Length of a period [h]")
@@ -82,14 +77,7 @@ def create_model() -> pyo.AbstractModel:
         bounds=lambda m, s, t, g: (m.power_min[g], m.power_max[g]),
         doc="Output of a generator [MW]",
     )
-    m.segment_output = pyo.Var(
-        m.SCENARIOS,
-        m.PERIODS,
-        m.GENERATORS,
-        m.SEGMENTS,
-        bounds=lambda m, s, t, g, k: (0, segment_width(m, g)),
-        doc="Output on one piece of the cost curve [MW]",
-    )
+    add_segment_outputs(m)
     m.charge = pyo.Var(m.SCENARIOS, m.PERIODS, domain=pyo.NonNegativeReals, doc="Charging power [MW]")
     m.discharge = pyo.Var(m.SCENARIOS, m.PERIODS, domain=pyo.NonNegativeReals, doc="Discharging power [MW]")
     m.level = pyo.Var(m.SCENARIOS, m.PERIODS, domain=pyo.NonNegativeReals, doc="Level after a period [MWh]")
@@ -118,11 +106,7 @@ def create_model() -> pyo.AbstractModel:
     def operating_cost(m: Any) -> Any:
         return sum(m.probability[s] * m.day_cost[s] for s in m.SCENARIOS)
 
-    @m.Expression(doc="Most by which the segments can overstate the objective [$/day]")
-    def segment_error_bound(m: Any) -> Any:
-        # A chord of width w lies at most w²/4 above the parabola p².
-        hourly = sum(m.cost_quadratic[g] * segment_width(m, g) ** 2 / 4 for g in m.GENERATORS)
-        return m.periods * m.step_hours * hourly
+    add_segment_error_bound(m)
 
     @m.Objective(sense=pyo.minimize, doc="(1) Expected cost of one day, capital included [$/day]")
     def total_cost(m: Any) -> Any:
@@ -135,12 +119,7 @@ def create_model() -> pyo.AbstractModel:
         supply = generation + m.wind[s, t] - m.spill[s, t] + m.discharge[s, t] - m.charge[s, t]
         return supply + m.unserved[s, t] == m.demand[s, t]
 
-    @m.Constraint(m.SCENARIOS, m.PERIODS, m.GENERATORS, doc="(3) Output changes no faster than the ramp rate")
-    def ramp(m: Any, s: Any, t: int, g: Any) -> Any:
-        limit = m.step_hours.value * m.ramp_rate[g]
-        if t == 1 or limit == math.inf:
-            return pyo.Constraint.Skip
-        return (-limit, m.output[s, t, g] - m.output[s, t - 1, g], limit)
+    add_ramps(m)
 
     @m.Constraint(m.SCENARIOS, m.PERIODS, doc="(4) The level follows charge and discharge, less losses")
     def storage_law(m: Any, s: Any, t: int) -> Any:
@@ -164,15 +143,74 @@ def create_model() -> pyo.AbstractModel:
     def discharge_within_rating(m: Any, s: Any, t: int) -> Any:
         return m.discharge[s, t] <= m.power_rating
 
-    @m.Constraint(m.SCENARIOS, m.PERIODS, m.SEGMENTED, doc="(9) With segments, output is their sum")
-    def output_from_segments(m: Any, s: Any, t: int, g: Any) -> Any:
-        return m.output[s, t, g] == m.power_min[g] + sum(m.segment_output[s, t, g, k] for k in m.SEGMENTS)
+    add_segment_sums(m)
 
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "sizing"
     m.infeasible_hint = "the generators' power_min add up to more than demand and the store can absorb"
     m.linear_hint = "set cost_segments (20, say) to replace the squares by straight pieces"
     return m
+
+
+# Option: ramp rates
+
+
+def add_ramps(m: Any) -> None:
+    @m.Constraint(m.SCENARIOS, m.PERIODS, m.GENERATORS, doc="(3) Output changes no faster than the ramp rate")
+    def ramp(m: Any, s: Any, t: int, g: Any) -> Any:
+        limit = m.step_hours.value * m.ramp_rate[g]
+        if t == 1 or limit == math.inf:
+            return pyo.Constraint.Skip
+        return (-limit, m.output[s, t, g] - m.output[s, t - 1, g], limit)
+
+
+# Option: a discount rate
+
+
+def discounted_days(m: Any) -> float:
+    """What 1 on each day of the store's life is worth now. Each year's days count at that year's end."""
+    rate, years = m.discount_rate.value, m.lifetime_days.value / 365
+    return float(365 * -math.expm1(-years * math.log1p(rate)) / rate if rate else m.lifetime_days.value)
+
+
+# Option: straight pieces in place of the squares, for LP solvers
+
+
+def add_segment_sets(m: Any) -> None:
+    m.cost_segments = pyo.Param(
+        domain=pyo.NonNegativeIntegers,
+        default=0,
+        doc="Straight pieces that replace each cost curve, for LP solvers; 0 keeps the squares",
+    )
+    m.SEGMENTS = pyo.RangeSet(m.cost_segments, doc="Pieces of a cost curve")
+    m.SEGMENTED = pyo.Set(
+        dimen=1, initialize=lambda m: list(m.GENERATORS) if m.SEGMENTS else [], doc="All of them if there are pieces"
+    )
+
+
+def add_segment_outputs(m: Any) -> None:
+    m.segment_output = pyo.Var(
+        m.SCENARIOS,
+        m.PERIODS,
+        m.GENERATORS,
+        m.SEGMENTS,
+        bounds=lambda m, s, t, g, k: (0, segment_width(m, g)),
+        doc="Output on one piece of the cost curve [MW]",
+    )
+
+
+def add_segment_error_bound(m: Any) -> None:
+    @m.Expression(doc="Most by which the segments can overstate the objective [$/day]")
+    def segment_error_bound(m: Any) -> Any:
+        # A chord of width w lies at most w²/4 above the parabola p².
+        hourly = sum(m.cost_quadratic[g] * segment_width(m, g) ** 2 / 4 for g in m.GENERATORS)
+        return m.periods * m.step_hours * hourly
+
+
+def add_segment_sums(m: Any) -> None:
+    @m.Constraint(m.SCENARIOS, m.PERIODS, m.SEGMENTED, doc="(9) With segments, output is their sum")
+    def output_from_segments(m: Any, s: Any, t: int, g: Any) -> Any:
+        return m.output[s, t, g] == m.power_min[g] + sum(m.segment_output[s, t, g, k] for k in m.SEGMENTS)
 
 
 def segment_width(m: Any, g: Any) -> float:
@@ -187,10 +225,7 @@ def chords(m: Any, s: Any, t: int, g: Any) -> Any:
     return low**2 + sum((2 * low + (2 * k - 1) * width) * m.segment_output[s, t, g, k] for k in m.SEGMENTS)
 
 
-def discounted_days(m: Any) -> float:
-    """What 1 on each day of the store's life is worth now. Each year's days count at that year's end."""
-    rate, years = m.discount_rate.value, m.lifetime_days.value / 365
-    return float(365 * -math.expm1(-years * math.log1p(rate)) / rate if rate else m.lifetime_days.value)
+# Checks of the data
 
 
 def check_data(m: Any) -> None:
