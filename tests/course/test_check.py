@@ -62,6 +62,8 @@ def test_a_folder_is_marked_whatever_its_files_do(tmp_path):
     # By hand, 0.75 MWh are sold at 60 and 0.25 MWh at 20, for 50. Without the half hour, that doubles.
     assert wrong["problem"] == "Your optimum, 100, is too high."
     assert list(pd.read_csv(tmp_path / "marks" / "submissions.csv").file) == ["'=cy.py", "ada.py", "bob.py"]
+    page = (tmp_path / "marks" / "report.html").read_text(encoding="utf-8")
+    assert "Your optimum, 100, is too high. Hint: Power" in page
 
 
 def test_an_endless_file_is_stopped(tmp_path):

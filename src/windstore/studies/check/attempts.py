@@ -14,6 +14,7 @@ from windstore.data.components import quiet_pyomo
 from windstore.data.schema import settable
 from windstore.errors import InputError, NoOptimumError, listing
 from windstore.methods.solving import solve_instance
+from windstore.runtime.progress import muted
 
 _GAP = 1e-7  # well inside the tolerance with which optima are compared
 _NO_OPTIMUM = {
@@ -75,7 +76,8 @@ def model_in(file: Path) -> pyo.AbstractModel:
 def solved(model: pyo.AbstractModel, data: Path) -> tuple[pyo.ConcreteModel, float]:
     """The instance at its optimum, and the objective there. For a model that is known to be right."""
     instance = model.create_instance(str(data))
-    return instance, solve_instance(instance, gap=_GAP).objective
+    with muted():
+        return instance, solve_instance(instance, gap=_GAP).objective
 
 
 def maximises(instance: pyo.ConcreteModel) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from windstore.studies.result import Result, Table, View
+from windstore.studies.result import Result, Section, Table, View
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,12 +38,9 @@ class CheckResult(Result):
         if len(self.submissions) == 1:
             table = Table("Instances", self.instances[["instance", "outcome", "description"]])
             return View(f"Is this the model of the lesson {self.lesson}?", [], [table])
-        failed = self.submissions[self.submissions.outcome != "passed"]
-        return View(
-            f"Are these the model of the lesson {self.lesson}?",
-            [],
-            [Table("Submissions", self.submissions.drop(columns=["problem", "hint"]))],
-            points=[
-                f"{row.file}: {row.problem}" + (f" Hint: {row.hint}" if row.hint else "") for row in failed.itertuples()
-            ],
-        )
+        failed = self.submissions[self.submissions.outcome != "passed"].itertuples()
+        causes = [
+            Section(str(row.file), f"{row.problem}" + (f" Hint: {row.hint}" if row.hint else "")) for row in failed
+        ]
+        section = Section("Results", tables=[Table("Submissions", self.submissions.drop(columns=["problem", "hint"]))])
+        return View(f"Are these the model of the lesson {self.lesson}?", [], sections=[section, *causes])
