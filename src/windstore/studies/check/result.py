@@ -38,9 +38,7 @@ class CheckResult(Result):
         if len(self.submissions) == 1:
             table = Table("Instances", self.instances[["instance", "outcome", "description"]])
             return View(f"Is this the model of the lesson {self.lesson}?", [], [table])
-        failed = self.submissions[self.submissions.outcome != "passed"].itertuples()
-        causes = [
-            Section(str(row.file), f"{row.problem}" + (f" Hint: {row.hint}" if row.hint else "")) for row in failed
-        ]
+        failed = self.submissions[self.submissions.outcome != "passed"].to_dict("records")
+        causes = [Section(row["file"], " Hint: ".join(filter(None, [row["problem"], row["hint"]]))) for row in failed]
         section = Section("Results", tables=[Table("Submissions", self.submissions.drop(columns=["problem", "hint"]))])
         return View(f"Are these the model of the lesson {self.lesson}?", [], sections=[section, *causes])
