@@ -7,6 +7,9 @@ the physical limits for all errors in a box, and are valued on scenarios.
 The objective is not money. A scenario outside the box is valued by a rule that runs past the limits,
 so a narrow box flatters. `windstore offer` simulates what the rules really earn.
 
+`create_model` is the core. The options follow it: two prices, a price maker, a short memory and spilling
+without a wind rule. The core calls each `add_` function at the place where its components belong.
+
 Source: Ding, Pinson, Hu and Song, "Optimal Offering and Operating Strategies for Wind-Storage Systems With
 Linear Decision Rules". Numbers in brackets are the equations of docs/course/offering.md.
 
@@ -44,25 +47,8 @@ def create_model() -> pyo.AbstractModel:
     m.day_ahead_price = pyo.Param(*ST, domain=pyo.Reals, doc="Paid for the offer [$/MWh]")
     m.balancing_price = pyo.Param(*ST, domain=pyo.Reals, doc="Settles deviations, and drives the rules [$/MWh]")
     m.wind = pyo.Param(*ST, domain=amount, doc="Wind available [MW]")
-    m.up_price = pyo.Param(
-        *ST,
-        domain=pyo.Reals,
-        default=lambda m, s, t: m.balancing_price[s, t],
-        doc="Paid on a shortfall; the balancing price by default [$/MWh]",
-    )
-    m.down_price = pyo.Param(
-        *ST,
-        domain=pyo.Reals,
-        default=lambda m, s, t: m.balancing_price[s, t],
-        doc="Earned on a surplus; the balancing price by default [$/MWh]",
-    )
-
-    m.price_impact = pyo.Param(
-        m.PERIODS, domain=amount, default=0, doc="Fall in the day-ahead price for each MW offered [$/MWh/MW]"
-    )
-    m.cost_segments = pyo.Param(
-        domain=pyo.NonNegativeIntegers, default=0, doc="Straight pieces for the price impact; 0 keeps its squares"
-    )
+    add_two_prices(m)
+    add_price_impact(m)
 
     # Data: the plant
     m.offer_limit = pyo.Param(domain=amount, doc="Largest offer [MW]")
@@ -101,23 +87,9 @@ def create_model() -> pyo.AbstractModel:
         initialize=lambda m: [(t, *error) for t in m.PERIODS for error in m.errors_seen[t]],
         doc="A period, with the series and period of an error that its rules may use",
     )
-    m.TWO_PRICED = pyo.Set(
-        dimen=2,
-        initialize=lambda m: [key for key in m.SCENARIOS * m.PERIODS if m.up[key] > m.down[key]],
-        doc="Scenarios and periods in which a shortfall costs more than a surplus earns",
-    )
-    m.SPILLABLE = pyo.Set(
-        dimen=2,
-        initialize=lambda m: [key for key in m.SCENARIOS * m.PERIODS if m.down[key] < 0 and spills_at_will(m)],
-        doc="Without a wind rule, the scenarios and periods in which a surplus loses money",
-    )
-    m.PIECES = pyo.Set(
-        dimen=2,
-        initialize=lambda m: [
-            (t, k) for t in m.PERIODS if m.price_impact[t] for k in range(int(m.cost_segments.value))
-        ],
-        doc="Straight pieces of each period's price impact",
-    )
+    add_two_priced_periods(m)
+    add_spillable_periods(m)
+    add_pieces(m)
 
     # Variables: the offers and the rules
     # An offer cancels out of every row if all scenarios' two prices are equal, and then keeps its first value.
@@ -136,16 +108,12 @@ def create_model() -> pyo.AbstractModel:
         m.PERIODS, domain=amount, initialize=0, doc="How far the weight on a period's own wind is from 1"
     )
     m.output_weight = pyo.Var(m.INPUTS, doc="Weight of wind + discharge − charge on an error")
-    m.forgotten_swing = pyo.Var(
-        m.PERIODS, initialize=0, doc="How far errors that no rule uses any more can move the level [MWh]"
-    )
-    m.squared_offer = pyo.Var(
-        m.PERIODS, domain=amount, initialize=0, doc="With straight pieces, the offer's square [MW²]"
-    )
+    add_forgotten_swing(m)
+    add_squared_offers(m)
 
     # Variables: each scenario's outcome
-    m.shortfall = pyo.Var(m.TWO_PRICED, domain=amount, doc="Offered but not delivered [MW]")
-    m.spilt = pyo.Var(m.SPILLABLE, bounds=lambda m, s, t: (0, m.wind[s, t]), doc="Wind that is let go [MW]")
+    add_shortfalls(m)
+    add_spill(m)
     m.profit = pyo.Var(m.SCENARIOS, doc="Profit of the rules, unsaturated, before the price impact [$]")
     m.value_at_risk = pyo.Var(doc="Profit at the edge of the tail [$]")
     m.tail_loss = pyo.Var(m.SCENARIOS, domain=amount, doc="How far a profit falls below that [$]")
@@ -153,10 +121,7 @@ def create_model() -> pyo.AbstractModel:
     m.abbreviate = pyo.BuildAction(rule=abbreviate)
 
     # Objective
-    @m.Expression(doc="What the offers lose by lowering the price, the same in every scenario [$]")
-    def impact_cost(m: Any) -> Any:
-        squares = {t: m.squared_offer[t] if m.cost_segments.value else m.offer[t] ** 2 for t in m.PERIODS}
-        return m.step_hours * sum(m.price_impact[t] * squares[t] for t in m.PERIODS if m.price_impact[t])
+    add_impact_cost(m)
 
     @m.Expression(doc="Expected profit of the rules, unsaturated [$]")
     def expected_profit(m: Any) -> Any:
@@ -214,9 +179,7 @@ def create_model() -> pyo.AbstractModel:
         return m.own_wind_gap[t] >= side * (own_weight - 1) if m.wind_rule.value else pyo.Constraint.Skip
 
     # Constraints: the scenarios
-    @m.Constraint(m.TWO_PRICED, doc="(8) A shortfall is what the output lacks of the offer")
-    def shortfall_rule(m: Any, s: Any, t: int) -> Any:
-        return m.shortfall[s, t] >= m.offer[t] - output(m, s, t)
+    add_shortfall_rule(m)
 
     @m.Constraint(m.SCENARIOS, doc="(9) Profit is the offer's pay, the deviations' settlement and the energy left")
     def settlement(m: Any, s: Any) -> Any:
@@ -237,19 +200,8 @@ def create_model() -> pyo.AbstractModel:
         return m.tail_loss[s] >= m.value_at_risk - m.profit[s]
 
     # Constraints: the options
-    @m.Constraint(
-        m.PERIODS, doc="(11) A forgotten error keeps its last weight in the level, so its swing is carried on"
-    )
-    def forgetting(m: Any, t: int) -> Any:
-        if not forgets(m):
-            return pyo.Constraint.Skip
-        dropped = [error for error in m.errors_seen.get(t - 1, []) if m.last_seen[error] == t - 1]
-        return m.forgotten_swing[t] == (swing(m, "level", t - 1, dropped) if t > 1 else 0)
-
-    @m.Constraint(m.PIECES, doc="(12) The offer's square lies above each chord of the parabola")
-    def square_pieces(m: Any, t: int, k: int) -> Any:
-        low, high = (m.offer_limit.value * end / m.cost_segments.value for end in (k, k + 1))
-        return m.squared_offer[t] >= (low + high) * m.offer[t] - low * high
+    add_forgetting(m)
+    add_square_pieces(m)
 
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "offering"
@@ -257,17 +209,7 @@ def create_model() -> pyo.AbstractModel:
     return m
 
 
-def is_fitted(m: Any, rule: str) -> bool:
-    return rule != "wind" or bool(m.wind_rule.value)
-
-
-def spills_at_will(m: Any) -> bool:
-    """Without a wind rule, a plant that sees the price at once spills when that pays."""
-    return not m.wind_rule.value and not m.price_delay.value
-
-
-def forgets(m: Any) -> bool:
-    return bool(m.rule_memory.value < m.periods.value - 1)
+# What the core uses
 
 
 def offer_range(m: Any, t: int) -> tuple[float, float]:
@@ -314,17 +256,6 @@ def abbreviate(m: Any) -> None:
     m.final_weight = {error: weight(m, "level", t, error) for error, t in m.last_seen.items()}
 
 
-def read_prices(m: Any) -> None:
-    """Plain copies of the two prices, because Pyomo is slow to look up a default."""
-    balancing = dict(m.balancing_price.items())
-    m.up, m.down = (
-        balancing | {key: price[key] for key in price.sparse_keys()}
-        if callable(price.default())
-        else dict(price.items())
-        for price in (m.up_price, m.down_price)
-    )
-
-
 def prepare(m: Any) -> None:
     """Work out the forecasts (the means), the box, each scenario's errors, and which errors each period sees."""
     given, chance = {name: dict(m.component(name).items()) for name in m.SERIES}, dict(m.probability.items())
@@ -351,6 +282,151 @@ def may_use(m: Any, t: int, series: str, k: int) -> bool:
         return abs(t - k) <= m.rule_memory.value
     known_from = k + m.price_delay.value * (series == "balancing_price")
     return 0 <= t - known_from <= m.rule_memory.value
+
+
+# Option: two prices for deviations
+
+
+def add_two_prices(m: Any) -> None:
+    m.up_price = pyo.Param(
+        m.SCENARIOS,
+        m.PERIODS,
+        domain=pyo.Reals,
+        default=lambda m, s, t: m.balancing_price[s, t],
+        doc="Paid on a shortfall; the balancing price by default [$/MWh]",
+    )
+    m.down_price = pyo.Param(
+        m.SCENARIOS,
+        m.PERIODS,
+        domain=pyo.Reals,
+        default=lambda m, s, t: m.balancing_price[s, t],
+        doc="Earned on a surplus; the balancing price by default [$/MWh]",
+    )
+
+
+def add_two_priced_periods(m: Any) -> None:
+    m.TWO_PRICED = pyo.Set(
+        dimen=2,
+        initialize=lambda m: [key for key in m.SCENARIOS * m.PERIODS if m.up[key] > m.down[key]],
+        doc="Scenarios and periods in which a shortfall costs more than a surplus earns",
+    )
+
+
+def add_shortfalls(m: Any) -> None:
+    m.shortfall = pyo.Var(m.TWO_PRICED, domain=pyo.NonNegativeReals, doc="Offered but not delivered [MW]")
+
+
+def add_shortfall_rule(m: Any) -> None:
+    @m.Constraint(m.TWO_PRICED, doc="(8) A shortfall is what the output lacks of the offer")
+    def shortfall_rule(m: Any, s: Any, t: int) -> Any:
+        return m.shortfall[s, t] >= m.offer[t] - output(m, s, t)
+
+
+def read_prices(m: Any) -> None:
+    """Plain copies of the two prices, because Pyomo is slow to look up a default."""
+    balancing = dict(m.balancing_price.items())
+    m.up, m.down = (
+        balancing | {key: price[key] for key in price.sparse_keys()}
+        if callable(price.default())
+        else dict(price.items())
+        for price in (m.up_price, m.down_price)
+    )
+
+
+# Option: a price maker
+
+
+def add_price_impact(m: Any) -> None:
+    m.price_impact = pyo.Param(
+        m.PERIODS,
+        domain=pyo.NonNegativeReals,
+        default=0,
+        doc="Fall in the day-ahead price for each MW offered [$/MWh/MW]",
+    )
+    m.cost_segments = pyo.Param(
+        domain=pyo.NonNegativeIntegers, default=0, doc="Straight pieces for the price impact; 0 keeps its squares"
+    )
+
+
+def add_pieces(m: Any) -> None:
+    m.PIECES = pyo.Set(
+        dimen=2,
+        initialize=lambda m: [
+            (t, k) for t in m.PERIODS if m.price_impact[t] for k in range(int(m.cost_segments.value))
+        ],
+        doc="Straight pieces of each period's price impact",
+    )
+
+
+def add_squared_offers(m: Any) -> None:
+    m.squared_offer = pyo.Var(
+        m.PERIODS, domain=pyo.NonNegativeReals, initialize=0, doc="With straight pieces, the offer's square [MW²]"
+    )
+
+
+def add_impact_cost(m: Any) -> None:
+    @m.Expression(doc="What the offers lose by lowering the price, the same in every scenario [$]")
+    def impact_cost(m: Any) -> Any:
+        squares = {t: m.squared_offer[t] if m.cost_segments.value else m.offer[t] ** 2 for t in m.PERIODS}
+        return m.step_hours * sum(m.price_impact[t] * squares[t] for t in m.PERIODS if m.price_impact[t])
+
+
+def add_square_pieces(m: Any) -> None:
+    @m.Constraint(m.PIECES, doc="(12) The offer's square lies above each chord of the parabola")
+    def square_pieces(m: Any, t: int, k: int) -> Any:
+        low, high = (m.offer_limit.value * end / m.cost_segments.value for end in (k, k + 1))
+        return m.squared_offer[t] >= (low + high) * m.offer[t] - low * high
+
+
+# Option: a short memory
+
+
+def add_forgotten_swing(m: Any) -> None:
+    m.forgotten_swing = pyo.Var(
+        m.PERIODS, initialize=0, doc="How far errors that no rule uses any more can move the level [MWh]"
+    )
+
+
+def add_forgetting(m: Any) -> None:
+    @m.Constraint(
+        m.PERIODS, doc="(11) A forgotten error keeps its last weight in the level, so its swing is carried on"
+    )
+    def forgetting(m: Any, t: int) -> Any:
+        if not forgets(m):
+            return pyo.Constraint.Skip
+        dropped = [error for error in m.errors_seen.get(t - 1, []) if m.last_seen[error] == t - 1]
+        return m.forgotten_swing[t] == (swing(m, "level", t - 1, dropped) if t > 1 else 0)
+
+
+def forgets(m: Any) -> bool:
+    return bool(m.rule_memory.value < m.periods.value - 1)
+
+
+# Option: no rule for the wind
+
+
+def add_spillable_periods(m: Any) -> None:
+    m.SPILLABLE = pyo.Set(
+        dimen=2,
+        initialize=lambda m: [key for key in m.SCENARIOS * m.PERIODS if m.down[key] < 0 and spills_at_will(m)],
+        doc="Without a wind rule, the scenarios and periods in which a surplus loses money",
+    )
+
+
+def add_spill(m: Any) -> None:
+    m.spilt = pyo.Var(m.SPILLABLE, bounds=lambda m, s, t: (0, m.wind[s, t]), doc="Wind that is let go [MW]")
+
+
+def is_fitted(m: Any, rule: str) -> bool:
+    return rule != "wind" or bool(m.wind_rule.value)
+
+
+def spills_at_will(m: Any) -> bool:
+    """Without a wind rule, a plant that sees the price at once spills when that pays."""
+    return not m.wind_rule.value and not m.price_delay.value
+
+
+# Checks of the data
 
 
 def check_data(m: Any) -> None:

@@ -4,6 +4,9 @@ Today the store sells or buys energy, and offers reserve, for each hour of tomor
 system calls some of that reserve, at the deployment price, and the store sells the rest at the
 real-time price. Either way the energy leaves the store, so its level is the same in every scenario.
 
+`create_model` is the core. Its one option follows it: binaries for calls that lose money. The core calls each
+`add_` function at the place where its components belong.
+
 Source: Akhavan-Hejazi and Mohsenian-Rad, "A Stochastic Programming Framework for Optimal Storage Bidding
 in Energy and Reserve Markets". Numbers in brackets are the equations of docs/course/reserve_bidding.md.
 
@@ -48,15 +51,7 @@ def create_model() -> pyo.AbstractModel:
     m.discharge_limit = pyo.Param(domain=pyo.NonNegativeReals, doc="Fastest discharging [MW]")
 
     m.data_check = pyo.BuildAction(rule=check_data)
-    m.UNWELCOME = pyo.Set(
-        dimen=2,
-        initialize=lambda m: [
-            (s, t)
-            for s, t in m.SCENARIOS * m.PERIODS
-            if m.deployment_price[s, t] < m.realtime_price[s, t] and m.reserve_call[s, t] > 0
-        ],
-        doc="Scenarios and hours in which being called loses money",
-    )
+    add_unwelcome_calls(m)
 
     # Variables
     m.energy_bid = pyo.Var(m.PERIODS, bounds=(-m.charge_limit, None), doc="Energy sold; negative if bought [MW]")
@@ -65,7 +60,7 @@ def create_model() -> pyo.AbstractModel:
     m.deployed = pyo.Var(
         m.SCENARIOS, m.PERIODS, bounds=lambda m, s, t: (0, m.reserve_call[s, t]), doc="Reserve called [MW]"
     )
-    m.call_is_met = pyo.Var(m.UNWELCOME, domain=pyo.Binary, doc="1 if the bid covers the whole call")
+    add_call_binaries(m)
 
     # Objective
     @m.Expression(doc="Earned in the day-ahead market [$]")
@@ -102,7 +97,35 @@ def create_model() -> pyo.AbstractModel:
     def deployed_within_bid(m: Any, s: Any, t: int) -> Any:
         return m.deployed[s, t] <= m.reserve_bid[t]
 
-    # Where a call loses money, maximising pushes it down, and a binary must hold it up.
+    add_forced_deployment(m)
+
+    # Read by windstore; plain Pyomo ignores it.
+    m.review_solution = "reserve_bidding"
+    return m
+
+
+# Option: calls that lose money
+
+
+def add_unwelcome_calls(m: Any) -> None:
+    m.UNWELCOME = pyo.Set(
+        dimen=2,
+        initialize=lambda m: [
+            (s, t)
+            for s, t in m.SCENARIOS * m.PERIODS
+            if m.deployment_price[s, t] < m.realtime_price[s, t] and m.reserve_call[s, t] > 0
+        ],
+        doc="Scenarios and hours in which being called loses money",
+    )
+
+
+def add_call_binaries(m: Any) -> None:
+    m.call_is_met = pyo.Var(m.UNWELCOME, domain=pyo.Binary, doc="1 if the bid covers the whole call")
+
+
+def add_forced_deployment(m: Any) -> None:
+    """Where a call loses money, maximising pushes what is deployed down, and a binary must hold it up."""
+
     @m.Constraint(m.UNWELCOME, doc="(5) Either the whole call is met")
     def deploy_the_call(m: Any, s: Any, t: int) -> Any:
         return m.deployed[s, t] >= m.reserve_call[s, t] * m.call_is_met[s, t]
@@ -112,9 +135,8 @@ def create_model() -> pyo.AbstractModel:
         most_left_over = max(0, m.charge_limit.value + m.discharge_limit.value - m.reserve_call[s, t])
         return m.deployed[s, t] >= m.reserve_bid[t] - most_left_over * m.call_is_met[s, t]
 
-    # Read by windstore; plain Pyomo ignores it.
-    m.review_solution = "reserve_bidding"
-    return m
+
+# Checks of the data
 
 
 def check_data(m: Any) -> None:

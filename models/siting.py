@@ -4,6 +4,9 @@ A planner builds stores at some buses. On each of several days, generators, wind
 load at least cost, within the limits of the lines. The objective is a day's share of the capital, plus the
 expected cost of a day.
 
+`create_model` is the core. The options follow it: DC lines, a discount rate and a limit on the number of sites.
+The core calls each `add_` function at the place where its components belong.
+
 This is the question with which Baker, Hug and Li end "Optimal Storage Sizing using Two-Stage Stochastic
 Optimization for Intra-Hourly Dispatch". Numbers in brackets are the equations of docs/course/siting.md.
 
@@ -61,12 +64,7 @@ def create_model() -> pyo.AbstractModel:
     )
     m.line_limit = pyo.Param(m.LINES, domain=amount, default=math.inf, doc="Most flow either way [MW]")
     m.allow_islands = pyo.Param(domain=pyo.Binary, default=0, doc="1 accepts parts that no line joins to the rest")
-    m.dc_from_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line starts")
-    m.dc_to_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line ends")
-    m.dc_flow_min = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Least flow; negative for backwards [MW]")
-    m.dc_flow_max = pyo.Param(m.DC_LINES, domain=pyo.Reals, doc="Greatest flow, measured at the start [MW]")
-    m.dc_loss = pyo.Param(m.DC_LINES, domain=pyo.PercentFraction, default=0, doc="Share of the flow that is lost")
-    m.dc_cost = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Cost of the flow [$/MWh]")
+    add_dc_data(m)
 
     # Data: the stores
     m.charge_efficiency = pyo.Param(domain=pyo.PercentFraction, default=1, doc="Share of a charge that is stored")
@@ -81,16 +79,12 @@ def create_model() -> pyo.AbstractModel:
     m.data_check = pyo.BuildAction(rule=check_data)
     m.prepare = pyo.BuildAction(rule=prepare)
     m.SITES = pyo.Set(dimen=1, initialize=lambda m: list(m.CANDIDATES or m.BUSES), doc="The candidates, or all buses")
-    m.COUNTED = pyo.Set(
-        dimen=1,
-        initialize=lambda m: list(m.SITES) if m.most_sites.value < math.inf else [],
-        doc="Sites that need a binary",
-    )
+    add_counted_sites(m)
 
     # First stage: what is built
     m.energy_capacity = pyo.Var(m.SITES, domain=amount, doc="Capacity to build [MWh]")
     m.power_rating = pyo.Var(m.SITES, bounds=(0, m.site_power_max), doc="Converter to build [MW]")
-    m.is_built = pyo.Var(m.COUNTED, domain=pyo.Binary, doc="1 if the bus gets a store")
+    add_site_binaries(m)
 
     # Second stage: each day
     m.output = pyo.Var(*ST, m.GENERATORS, bounds=lambda m, s, t, g: (0, m.power_max[g]), doc="A unit's output [MW]")
@@ -103,9 +97,7 @@ def create_model() -> pyo.AbstractModel:
     m.flow = pyo.Var(
         *ST, m.LINES, bounds=lambda m, s, t, k: (-m.line_limit[k], m.line_limit[k]), doc="Flow on a line [MW]"
     )
-    m.dc_flow = pyo.Var(
-        *ST, m.DC_LINES, bounds=lambda m, s, t, k: (m.dc_flow_min[k], m.dc_flow_max[k]), doc="Flow into a DC line [MW]"
-    )
+    add_dc_flows(m)
 
     # Objective
     @m.Expression(doc="A day's share of the capital [$/day]")
@@ -155,13 +147,7 @@ def create_model() -> pyo.AbstractModel:
     def capacity(m: Any, s: Any, t: int, b: Any) -> Any:
         return m.level[s, t, b] <= m.energy_capacity[b]
 
-    @m.Constraint(m.COUNTED, doc="(7) Only a chosen bus gets a converter")
-    def only_if_built(m: Any, b: Any) -> Any:
-        return m.power_rating[b] <= m.site_power_max * m.is_built[b]
-
-    @m.Constraint(doc="(8) No more buses are chosen than most_sites")
-    def site_count(m: Any) -> Any:
-        return sum(m.is_built[b] for b in m.COUNTED) <= m.most_sites if m.COUNTED else pyo.Constraint.Skip
+    add_site_limit(m)
 
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "siting"
@@ -170,10 +156,7 @@ def create_model() -> pyo.AbstractModel:
     return m
 
 
-def dc_arriving(m: Any, s: Any, t: int, b: Any) -> Any:
-    """What the DC lines bring to a bus, less what they take from it."""
-    brought = sum((1 - m.dc_loss[k]) * m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_to_bus[k] == b)
-    return brought - sum(m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_from_bus[k] == b)
+# What the core uses
 
 
 def angle_range(m: Any, s: Any, t: int, b: Any) -> tuple[float | None, float | None]:
@@ -195,10 +178,69 @@ def at_each_bus(m: Any, place: Any) -> dict[Any, list[Any]]:
     return found
 
 
+# Option: DC lines
+
+
+def add_dc_data(m: Any) -> None:
+    m.dc_from_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line starts")
+    m.dc_to_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line ends")
+    m.dc_flow_min = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Least flow; negative for backwards [MW]")
+    m.dc_flow_max = pyo.Param(m.DC_LINES, domain=pyo.Reals, doc="Greatest flow, measured at the start [MW]")
+    m.dc_loss = pyo.Param(m.DC_LINES, domain=pyo.PercentFraction, default=0, doc="Share of the flow that is lost")
+    m.dc_cost = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Cost of the flow [$/MWh]")
+
+
+def add_dc_flows(m: Any) -> None:
+    m.dc_flow = pyo.Var(
+        m.SCENARIOS,
+        m.PERIODS,
+        m.DC_LINES,
+        bounds=lambda m, s, t, k: (m.dc_flow_min[k], m.dc_flow_max[k]),
+        doc="Flow into a DC line [MW]",
+    )
+
+
+def dc_arriving(m: Any, s: Any, t: int, b: Any) -> Any:
+    """What the DC lines bring to a bus, less what they take from it."""
+    brought = sum((1 - m.dc_loss[k]) * m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_to_bus[k] == b)
+    return brought - sum(m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_from_bus[k] == b)
+
+
+# Option: a discount rate
+
+
 def discounted_days(m: Any) -> float:
     """What 1 on each day of the store's life is worth now. Each year's days count at that year's end."""
     rate, years = m.discount_rate.value, m.lifetime_days.value / 365
     return float(365 * -math.expm1(-years * math.log1p(rate)) / rate if rate else m.lifetime_days.value)
+
+
+# Option: a limit on the number of sites
+
+
+def add_counted_sites(m: Any) -> None:
+    m.COUNTED = pyo.Set(
+        dimen=1,
+        initialize=lambda m: list(m.SITES) if m.most_sites.value < math.inf else [],
+        doc="Sites that need a binary",
+    )
+
+
+def add_site_binaries(m: Any) -> None:
+    m.is_built = pyo.Var(m.COUNTED, domain=pyo.Binary, doc="1 if the bus gets a store")
+
+
+def add_site_limit(m: Any) -> None:
+    @m.Constraint(m.COUNTED, doc="(7) Only a chosen bus gets a converter")
+    def only_if_built(m: Any, b: Any) -> Any:
+        return m.power_rating[b] <= m.site_power_max * m.is_built[b]
+
+    @m.Constraint(doc="(8) No more buses are chosen than most_sites")
+    def site_count(m: Any) -> Any:
+        return sum(m.is_built[b] for b in m.COUNTED) <= m.most_sites if m.COUNTED else pyo.Constraint.Skip
+
+
+# Checks of the data
 
 
 def check_data(m: Any) -> None:

@@ -4,6 +4,10 @@ A day ahead, the system commits units and gives each an energy schedule and a re
 hour. Then the wind turns out one way or another. Reserve is deployed, fast units start, wind is spilt
 or load is shed, within the limits of a DC network. The objective is the expected cost.
 
+`create_model` is the core. The options follow it: starts and minimum times, ramps, fast units, cost curves, DC
+lines, islands and line limits that are added later. The core calls each `add_` function at the place where its
+components belong.
+
 Source: the appendix of Akhavan-Hejazi and Mohsenian-Rad, "A Stochastic Programming Framework for Optimal
 Storage Bidding in Energy and Reserve Markets". Numbers in brackets are the equations of
 docs/course/unit_commitment.md.
@@ -62,12 +66,7 @@ def create_model() -> pyo.AbstractModel:
     )
     m.line_limit = pyo.Param(m.LINES, domain=pyo.NonNegativeReals, default=math.inf, doc="Most flow either way [MW]")
     m.allow_islands = pyo.Param(domain=pyo.Binary, default=0, doc="1 accepts parts that no line joins to the rest")
-    m.dc_from_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line starts")
-    m.dc_to_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line ends")
-    m.dc_flow_min = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Least flow; negative for backwards [MW]")
-    m.dc_flow_max = pyo.Param(m.DC_LINES, domain=pyo.Reals, doc="Greatest flow, measured at the start [MW]")
-    m.dc_loss = pyo.Param(m.DC_LINES, domain=pyo.PercentFraction, default=0, doc="Share of the flow that is lost")
-    m.dc_cost = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Cost of the flow [$/MWh]")
+    add_dc_data(m)
     m.build_limits = pyo.Param(domain=pyo.Binary, default=1, doc="0 leaves the line limits to be added by limit_line")
 
     # Data: the units
@@ -85,12 +84,7 @@ def create_model() -> pyo.AbstractModel:
     m.initially_on = pyo.Param(G, domain=pyo.Binary, default=0, doc="1 if on before the day, and free to stop")
     m.is_fast = pyo.Param(G, domain=pyo.Binary, default=0, doc="1 if it starts in real time, with no commitment")
     m.must_run = pyo.Param(G, domain=pyo.Binary, default=0, doc="1 if it is on all day")
-    m.cost_segments = pyo.Param(
-        domain=pyo.NonNegativeIntegers, default=0, doc="Most dearer segments that a cost curve has"
-    )
-    m.SEGMENTS = pyo.RangeSet(m.cost_segments, doc="Dearer segments of a cost curve")
-    m.segment_start = pyo.Param(G, m.SEGMENTS, domain=amount, default=0, doc="Output at which a segment starts [MW]")
-    m.segment_rise = pyo.Param(G, m.SEGMENTS, domain=amount, default=0, doc="Rise in the marginal cost there [$/MWh]")
+    add_segment_data(m)
     m.merge_identical = pyo.Param(domain=pyo.Binary, default=1, doc="1 counts identical units instead of naming them")
 
     m.data_check = pyo.BuildAction(rule=check_data)
@@ -100,14 +94,8 @@ def create_model() -> pyo.AbstractModel:
         dimen=1, initialize=lambda m: [g for g in m.UNITS if not m.is_fast[g]], doc="Those that need commitment"
     )
     m.LIMITED_LINES = pyo.Set(dimen=1, initialize=lambda m: list(m.shift_factors), doc="Lines whose limit counts")
-    m.ISLANDS = pyo.Set(
-        dimen=1, initialize=lambda m: list(m.islands)[1:], doc="The first bus of each AC island but the first"
-    )
-    m.UNIT_SEGMENTS = pyo.Set(
-        dimen=2,
-        initialize=lambda m: [(g, k) for g, k in m.UNITS * m.SEGMENTS if m.segment_rise[g, k]],
-        doc="Segments in use",
-    )
+    add_islands(m)
+    add_segments_in_use(m)
 
     # First stage: a day ahead
     m.units_on = pyo.Var(
@@ -117,8 +105,7 @@ def create_model() -> pyo.AbstractModel:
         bounds=lambda m, t, g: (m.must_run[g] * m.unit_count[g], m.unit_count[g]),
         doc="How many of a group are on; 0 or 1 for a lone unit",
     )
-    m.starts = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="How many start")
-    m.stops = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="How many stop")
+    add_starts_and_stops(m)
     m.energy = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="Output scheduled [MW]")
     m.reserve = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=amount, doc="Reserve held above the schedule [MW]")
 
@@ -130,11 +117,11 @@ def create_model() -> pyo.AbstractModel:
         bounds=lambda m, s, t, g: (0, m.unit_count[g] * m.power_max[g]),
         doc="Reserve deployed, or a fast unit's output [MW]",
     )
-    m.in_segment = pyo.Var(*ST, m.UNIT_SEGMENTS, domain=amount, doc="Output beyond a segment's start [MW]")
+    add_segment_outputs(m)
     m.spill = pyo.Var(*ST, m.FARMS, bounds=lambda m, s, t, f: (0, m.wind[s, t, f]), doc="Wind spilt [MW]")
     m.unserved = pyo.Var(*ST, m.BUSES, bounds=lambda m, s, t, b: (0, max(0, m.demand[b, t])), doc="Load shed [MW]")
     m.injection = pyo.Var(*ST, m.BUSES, doc="What a bus sends into the network [MW]")
-    m.dc_flow = pyo.Var(*ST, m.DC_LINES, bounds=dc_range, doc="Flow into a DC line [MW]")
+    add_dc_flows(m)
 
     # Objective
     @m.Expression(doc="Cost of being on, starting, scheduled energy and reserve [$]")
@@ -162,19 +149,7 @@ def create_model() -> pyo.AbstractModel:
         return m.day_ahead_cost + m.realtime_cost
 
     # Constraints: a day ahead
-    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(2) Starts and stops change the number that are on")
-    def switching(m: Any, t: int, g: Any) -> Any:
-        before = m.initially_on[g] * m.unit_count[g] if t == 1 else m.units_on[t - 1, g]
-        return m.units_on[t, g] - before == m.starts[t, g] - m.stops[t, g]
-
-    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(3) Units that started lately are still on")
-    def minimum_up(m: Any, t: int, g: Any) -> Any:
-        return sum(m.starts[k, g] for k in m.PERIODS if t - m.min_up_hours[g] < k <= t) <= m.units_on[t, g]
-
-    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(4) Units that stopped lately are still off")
-    def minimum_down(m: Any, t: int, g: Any) -> Any:
-        stopped = sum(m.stops[k, g] for k in m.PERIODS if t - m.min_down_hours[g] < k <= t)
-        return stopped + m.units_on[t, g] <= m.unit_count[g]
+    add_minimum_times(m)
 
     @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(5) A unit that is on gives at least its minimum")
     def least_output(m: Any, t: int, g: Any) -> Any:
@@ -189,13 +164,7 @@ def create_model() -> pyo.AbstractModel:
     def deployed_within_reserve(m: Any, s: Any, t: int, g: Any) -> Any:
         return m.deployed[s, t, g] <= m.reserve[t, g]
 
-    @m.Constraint(*ST, m.UNITS, doc="(8) Output rises no faster than the ramp rate, except at a start")
-    def ramp_up(m: Any, s: Any, t: int, g: Any) -> Any:
-        return ramp_rule(m, s, g, t - 1, t) if t > 1 else pyo.Constraint.Skip
-
-    @m.Constraint(*ST, m.UNITS, doc="(9) Output falls no faster than the ramp rate, except at a stop")
-    def ramp_down(m: Any, s: Any, t: int, g: Any) -> Any:
-        return ramp_rule(m, s, g, t, t - 1) if t > 1 else pyo.Constraint.Skip
+    add_ramps(m)
 
     @m.Constraint(*ST, m.BUSES, doc="(10) Each bus meets its load, and sends the rest into the network")
     def balance(m: Any, s: Any, t: int, b: Any) -> Any:
@@ -211,14 +180,8 @@ def create_model() -> pyo.AbstractModel:
     def line_flow(m: Any, s: Any, t: int, line: Any) -> Any:
         return flow_rule(m, s, t, line)
 
-    @m.Constraint(*ST, m.UNIT_SEGMENTS, doc="(13) Output beyond a segment's start pays that segment's rise")
-    def segment_output(m: Any, s: Any, t: int, g: Any, k: int) -> Any:
-        running = m.unit_count[g] if m.is_fast[g] else m.units_on[t, g]
-        return m.in_segment[s, t, g, k] >= output(m, s, t, g) - m.segment_start[g, k] * running
-
-    @m.Constraint(*ST, m.ISLANDS, doc="(14) No AC line carries power into or out of an island")
-    def island_balance(m: Any, s: Any, t: int, first: Any) -> Any:
-        return sum(m.injection[s, t, b] for b in m.islands[first]) == 0
+    add_segment_floors(m)
+    add_island_balances(m)
 
     # Read by windstore; plain Pyomo ignores them.
     m.review_solution = "unit_commitment"
@@ -228,49 +191,17 @@ def create_model() -> pyo.AbstractModel:
     return m
 
 
+# What the core uses
+
+
 def output(m: Any, s: Any, t: int, g: Any) -> Any:
     """What a group of units gives in a scenario."""
     return m.deployed[s, t, g] if m.is_fast[g] else m.energy[t, g] + m.deployed[s, t, g]
 
 
-def dc_arriving(m: Any, s: Any, t: int, b: Any) -> Any:
-    """What the DC lines bring to a bus, less what they take from it."""
-    brought = sum((1 - m.dc_loss[k]) * m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_to_bus[k] == b)
-    return brought - sum(m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_from_bus[k] == b)
-
-
-def dc_range(m: Any, s: Any, t: int, k: Any) -> tuple[float, float]:
-    return (m.dc_flow_min[k], m.dc_flow_max[k]) if m.use_network.value else (0, 0)
-
-
 def flow_rule(m: Any, s: Any, t: int, line: Any) -> Any:
     flow = sum(share * m.injection[s, t, b] for b, share in m.shift_factors[line].items())
     return -m.line_limit[line], flow + m.loop_flow[line], m.line_limit[line]
-
-
-def limit_line(m: Any, line: Any) -> None:
-    """Give a line its rows, in an instance that was built with build_limits 0."""
-    m.shift_factors[line] = shift_factors(m, line)
-    m.LIMITED_LINES.add(line)
-    for s, t in m.SCENARIOS * m.PERIODS:
-        m.line_flow[s, t, line] = flow_rule(m, s, t, line)
-
-
-def running_cost(m: Any, g: Any) -> float:
-    """The cost of a MWh in real time. A fast unit has no commitment, so its fixed cost is spread over full load."""
-    return m.cost_linear[g] + m.is_fast[g] * m.cost_fixed[g] / m.power_max[g]
-
-
-def ramp_can_bind(m: Any, g: Any) -> bool:
-    return m.ramp_rate[g] < m.power_max[g] - (0 if m.is_fast[g] else m.power_min[g])
-
-
-def ramp_rule(m: Any, s: Any, g: Any, low: int, high: int) -> Any:
-    """Output in hour `high` exceeds that in hour `low` by at most the ramp, unless the unit is off in `low`."""
-    if not ramp_can_bind(m, g):
-        return pyo.Constraint.Skip
-    is_off = 0 if m.is_fast[g] else 1 - m.units_on[low, g]
-    return output(m, s, high, g) - output(m, s, low, g) <= m.ramp_rate[g] + (m.power_max[g] - m.ramp_rate[g]) * is_off
 
 
 def prepare(m: Any) -> None:
@@ -328,6 +259,161 @@ def power_flow(m: Any) -> tuple[dict[Any, np.ndarray], dict[Any, float]]:
 
 def shift_factors(m: Any, line: Any) -> dict[Any, float]:
     return {b: share for b, share in zip(m.BUSES, m.ptdf[line].tolist(), strict=True) if abs(share) > 1e-9}
+
+
+# Option: starts, stops and minimum times
+
+
+def add_starts_and_stops(m: Any) -> None:
+    m.starts = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=pyo.NonNegativeReals, doc="How many start")
+    m.stops = pyo.Var(m.PERIODS, m.SLOW_UNITS, domain=pyo.NonNegativeReals, doc="How many stop")
+
+
+def add_minimum_times(m: Any) -> None:
+    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(2) Starts and stops change the number that are on")
+    def switching(m: Any, t: int, g: Any) -> Any:
+        before = m.initially_on[g] * m.unit_count[g] if t == 1 else m.units_on[t - 1, g]
+        return m.units_on[t, g] - before == m.starts[t, g] - m.stops[t, g]
+
+    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(3) Units that started lately are still on")
+    def minimum_up(m: Any, t: int, g: Any) -> Any:
+        return sum(m.starts[k, g] for k in m.PERIODS if t - m.min_up_hours[g] < k <= t) <= m.units_on[t, g]
+
+    @m.Constraint(m.PERIODS, m.SLOW_UNITS, doc="(4) Units that stopped lately are still off")
+    def minimum_down(m: Any, t: int, g: Any) -> Any:
+        stopped = sum(m.stops[k, g] for k in m.PERIODS if t - m.min_down_hours[g] < k <= t)
+        return stopped + m.units_on[t, g] <= m.unit_count[g]
+
+
+# Option: ramps
+
+
+def add_ramps(m: Any) -> None:
+    @m.Constraint(
+        m.SCENARIOS, m.PERIODS, m.UNITS, doc="(8) Output rises no faster than the ramp rate, except at a start"
+    )
+    def ramp_up(m: Any, s: Any, t: int, g: Any) -> Any:
+        return ramp_rule(m, s, g, t - 1, t) if t > 1 else pyo.Constraint.Skip
+
+    @m.Constraint(
+        m.SCENARIOS, m.PERIODS, m.UNITS, doc="(9) Output falls no faster than the ramp rate, except at a stop"
+    )
+    def ramp_down(m: Any, s: Any, t: int, g: Any) -> Any:
+        return ramp_rule(m, s, g, t, t - 1) if t > 1 else pyo.Constraint.Skip
+
+
+def ramp_can_bind(m: Any, g: Any) -> bool:
+    return m.ramp_rate[g] < m.power_max[g] - (0 if m.is_fast[g] else m.power_min[g])
+
+
+def ramp_rule(m: Any, s: Any, g: Any, low: int, high: int) -> Any:
+    """Output in hour `high` exceeds that in hour `low` by at most the ramp, unless the unit is off in `low`."""
+    if not ramp_can_bind(m, g):
+        return pyo.Constraint.Skip
+    is_off = 0 if m.is_fast[g] else 1 - m.units_on[low, g]
+    return output(m, s, high, g) - output(m, s, low, g) <= m.ramp_rate[g] + (m.power_max[g] - m.ramp_rate[g]) * is_off
+
+
+# Option: fast units
+
+
+def running_cost(m: Any, g: Any) -> float:
+    """The cost of a MWh in real time. A fast unit has no commitment, so its fixed cost is spread over full load."""
+    return m.cost_linear[g] + m.is_fast[g] * m.cost_fixed[g] / m.power_max[g]
+
+
+# Option: cost curves
+
+
+def add_segment_data(m: Any) -> None:
+    m.cost_segments = pyo.Param(
+        domain=pyo.NonNegativeIntegers, default=0, doc="Most dearer segments that a cost curve has"
+    )
+    m.SEGMENTS = pyo.RangeSet(m.cost_segments, doc="Dearer segments of a cost curve")
+    m.segment_start = pyo.Param(
+        m.GENERATORS, m.SEGMENTS, domain=pyo.NonNegativeReals, default=0, doc="Output at which a segment starts [MW]"
+    )
+    m.segment_rise = pyo.Param(
+        m.GENERATORS, m.SEGMENTS, domain=pyo.NonNegativeReals, default=0, doc="Rise in the marginal cost there [$/MWh]"
+    )
+
+
+def add_segments_in_use(m: Any) -> None:
+    m.UNIT_SEGMENTS = pyo.Set(
+        dimen=2,
+        initialize=lambda m: [(g, k) for g, k in m.UNITS * m.SEGMENTS if m.segment_rise[g, k]],
+        doc="Segments in use",
+    )
+
+
+def add_segment_outputs(m: Any) -> None:
+    m.in_segment = pyo.Var(
+        m.SCENARIOS, m.PERIODS, m.UNIT_SEGMENTS, domain=pyo.NonNegativeReals, doc="Output beyond a segment's start [MW]"
+    )
+
+
+def add_segment_floors(m: Any) -> None:
+    @m.Constraint(
+        m.SCENARIOS, m.PERIODS, m.UNIT_SEGMENTS, doc="(13) Output beyond a segment's start pays that segment's rise"
+    )
+    def segment_output(m: Any, s: Any, t: int, g: Any, k: int) -> Any:
+        running = m.unit_count[g] if m.is_fast[g] else m.units_on[t, g]
+        return m.in_segment[s, t, g, k] >= output(m, s, t, g) - m.segment_start[g, k] * running
+
+
+# Option: DC lines
+
+
+def add_dc_data(m: Any) -> None:
+    m.dc_from_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line starts")
+    m.dc_to_bus = pyo.Param(m.DC_LINES, domain=m.BUSES, doc="Where a DC line ends")
+    m.dc_flow_min = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Least flow; negative for backwards [MW]")
+    m.dc_flow_max = pyo.Param(m.DC_LINES, domain=pyo.Reals, doc="Greatest flow, measured at the start [MW]")
+    m.dc_loss = pyo.Param(m.DC_LINES, domain=pyo.PercentFraction, default=0, doc="Share of the flow that is lost")
+    m.dc_cost = pyo.Param(m.DC_LINES, domain=pyo.Reals, default=0, doc="Cost of the flow [$/MWh]")
+
+
+def add_dc_flows(m: Any) -> None:
+    m.dc_flow = pyo.Var(m.SCENARIOS, m.PERIODS, m.DC_LINES, bounds=dc_range, doc="Flow into a DC line [MW]")
+
+
+def dc_arriving(m: Any, s: Any, t: int, b: Any) -> Any:
+    """What the DC lines bring to a bus, less what they take from it."""
+    brought = sum((1 - m.dc_loss[k]) * m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_to_bus[k] == b)
+    return brought - sum(m.dc_flow[s, t, k] for k in m.DC_LINES if m.dc_from_bus[k] == b)
+
+
+def dc_range(m: Any, s: Any, t: int, k: Any) -> tuple[float, float]:
+    return (m.dc_flow_min[k], m.dc_flow_max[k]) if m.use_network.value else (0, 0)
+
+
+# Option: islands
+
+
+def add_islands(m: Any) -> None:
+    m.ISLANDS = pyo.Set(
+        dimen=1, initialize=lambda m: list(m.islands)[1:], doc="The first bus of each AC island but the first"
+    )
+
+
+def add_island_balances(m: Any) -> None:
+    @m.Constraint(m.SCENARIOS, m.PERIODS, m.ISLANDS, doc="(14) No AC line carries power into or out of an island")
+    def island_balance(m: Any, s: Any, t: int, first: Any) -> Any:
+        return sum(m.injection[s, t, b] for b in m.islands[first]) == 0
+
+
+# Option: line limits that are added later
+
+
+def limit_line(m: Any, line: Any) -> None:
+    """Give a line its rows, in an instance that was built with build_limits 0."""
+    m.shift_factors[line] = shift_factors(m, line)
+    m.LIMITED_LINES.add(line)
+    for s, t in m.SCENARIOS * m.PERIODS:
+        m.line_flow[s, t, line] = flow_rule(m, s, t, line)
+
+
+# Checks of the data
 
 
 def check_data(m: Any) -> None:
