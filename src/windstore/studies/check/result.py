@@ -1,5 +1,6 @@
 """How each student's model fared."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import pandas as pd
@@ -38,7 +39,12 @@ class CheckResult(Result):
         if len(self.submissions) == 1:
             table = Table("Instances", self.instances[["instance", "outcome", "description"]])
             return View(f"Is this the model of the lesson {self.lesson}?", [], [table])
+        title = f"Are these the model of the lesson {self.lesson}?"
+        table = Table("Submissions", self.submissions.drop(columns=["problem", "hint"]))
+        if self.passed:
+            return View(title, [], [table])
         failed = self.submissions[self.submissions.outcome != "passed"].to_dict("records")
+        counts = Counter(row["first_failure"] for row in failed).most_common()
+        points = [f"{instance} is the first failure in {count} of the files." for instance, count in counts]
         causes = [Section(row["file"], " Hint: ".join(filter(None, [row["problem"], row["hint"]]))) for row in failed]
-        section = Section("Results", tables=[Table("Submissions", self.submissions.drop(columns=["problem", "hint"]))])
-        return View(f"Are these the model of the lesson {self.lesson}?", [], sections=[section, *causes])
+        return View(title, [], points=points, sections=[Section("Results", tables=[table]), *causes])
