@@ -10,6 +10,7 @@ extensions = ["myst_parser"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 html_theme = "furo"
+html_static_path, html_css_files = ["static"], ["site.css"]
 html_math_renderer = "mathml"
 html_show_copyright = html_copy_source = False
 

@@ -71,9 +71,10 @@ def models_page() -> Iterator[str]:
 
 def commands_page() -> Iterator[str]:
     yield (
-        "# Commands\n\nDATA is a `.dat` file or the name of a bundled instance. `--json` prints one JSON document "
+        "# Commands\n\nDATA is a `.dat` file, a workbook, a folder of CSV files or a bundled instance. "
+        "`--json` prints one JSON document "
         "and nothing else on standard output; progress and errors go to standard error. Exit status: 0 done, "
-        "2 bad input, 3 no optimum, 1 interrupted or a worker lost."
+        "2 bad input, 3 no optimum, 1 a failed `check`, an interruption or a lost worker."
     )
     for name, command in app.commands.items():
         arguments = [p for p in command.params if isinstance(p, click.Argument)]
