@@ -91,3 +91,10 @@ def test_exercises_follow_their_seed_and_scale_only_what_may_vary(tmp_path):
         fresh = windstore.read_data("prescient", tmp_path / file)
         assert {name for name in plain if plain[name] != fresh[name]} == {"price", "wind"}
         assert all(0.699 < fresh[name][t] / plain[name][t] < 1.301 for name in ("price", "wind") for t in plain[name])
+
+
+def test_an_error_in_the_code_gets_no_hint_and_any_file_name_is_shown(tmp_path):
+    (tmp_path / "M\udcfcller.py").write_text(ANSWER.replace("m.price[t]", "m.price[t - 1]"))
+    shown = cli("check", tmp_path, "--lesson", "first", "--json")
+    (row,) = json.loads(shown.stdout)["submissions"]
+    assert row["file"] == r"M\udcfcller.py" and "KeyError" in row["problem"] and not row["hint"]

@@ -31,12 +31,16 @@ class Problem(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """An optimum, or the `fault` that prevented one. After a fault that `is_final`, no other instance is tried."""
+    """An optimum, or the `fault` that prevented one. After a fault that `is_final`, no other instance is tried.
+
+    One that `is_an_error` of Python says nothing of the modelling.
+    """
 
     objective: float | None = None
     maximises: bool = False
     fault: str = ""
     is_final: bool = False
+    is_an_error: bool = False
 
 
 def attempts_in_child(file: Path, problems: Sequence[Problem]) -> Iterator[Attempt]:
@@ -102,7 +106,7 @@ def _attempt(model: pyo.AbstractModel, problem: Problem, file: Path) -> Attempt:
         with quiet_pyomo():
             instance = model.create_instance(str(problem.path))
     except (Exception, SystemExit) as error:
-        return Attempt(fault=f"Pyomo cannot build your model. {_failure(error, file)}")
+        return Attempt(fault=f"Pyomo cannot build your model. {_failure(error, file)}", is_an_error=True)
     sense = maximises(instance)
     try:
         with quiet_pyomo():

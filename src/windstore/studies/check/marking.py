@@ -45,14 +45,19 @@ def marks_of(attempts: Iterable[Attempt], targets: list[Target]) -> list[Mark]:
     """Only the first failure has a hint: a later instance shows its own mistake only if the earlier ones pass."""
     marks: list[Mark] = []
     for target, attempt in zip(targets, attempts, strict=False):
-        problem = attempt.fault or _difference(attempt, target)
-        has_hint = problem and not attempt.is_final and not any(mark.problem for mark in marks)
+        problem = printable(attempt.fault) or _difference(attempt, target)
+        has_hint = problem and not (attempt.is_final or attempt.is_an_error) and not any(mark.problem for mark in marks)
         outcome, hint = "failed" if problem else "passed", target.instance.hint if has_hint else ""
         marks.append(Mark(target.instance.path.name, target.instance.description, outcome, problem, hint))
         if attempt.is_final:
             break
     rest = (target.instance for target in targets[len(marks) :])
     return marks + [Mark(instance.path.name, instance.description, "not run") for instance in rest]
+
+
+def printable(text: str) -> str:
+    """A student's text, with control characters and undecodable bytes written out."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def _difference(attempt: Attempt, target: Target) -> str:

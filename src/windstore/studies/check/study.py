@@ -13,7 +13,7 @@ from windstore.runtime.child import child_process
 from windstore.runtime.files import note_read
 from windstore.runtime.progress import announce
 from windstore.studies.check.attempts import Attempt, Problem, attempts_in_child
-from windstore.studies.check.marking import Mark, Target, marks_of, targets_of
+from windstore.studies.check.marking import Mark, Target, marks_of, printable, targets_of
 from windstore.studies.check.result import CheckResult
 from windstore.studies.result import Fact
 
@@ -27,7 +27,7 @@ def check(file: str | Path, lesson: str, *, time_limit: float = 30) -> CheckResu
     if not 0 < time_limit < math.inf:
         raise InputError(f"The time limit is {time_limit:g}, and must be a number of seconds above 0.")
     submissions, targets = _submissions(Path(file).expanduser()), targets_of(lesson)
-    marks = {path.name: _marked(path, targets, time_limit) for path in submissions}
+    marks = {printable(path.name): _marked(path, targets, time_limit) for path in submissions}
     return CheckResult(
         lesson=lesson,
         submissions=pd.DataFrame([{"file": name} | _in_sum(own) for name, own in marks.items()]),
@@ -50,7 +50,7 @@ def _submissions(path: Path) -> list[Path]:
 
 
 def _marked(file: Path, targets: list[Target], time_limit: float) -> list[Mark]:
-    announce(f"Checking {file.name}")
+    announce(f"Checking {printable(file.name)}")
     return marks_of(list(_attempts(file.absolute(), [target.problem for target in targets], time_limit)), targets)
 
 
