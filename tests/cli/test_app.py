@@ -52,7 +52,7 @@ def test_set_replaces_scalars_and_entries():
         (["sizng", "isone"], "Did you mean sizing?"),
         (["sizing", "isonne"], "Did you mean isone?"),
         (["sizing", "no/such.dat"], "no such file"),
-        (["sizing", CASES], "cannot be read"),
+        (["sizing", CASES], "no CSV file is named like those of sizing"),
         (["sizing", "isone", "--set", "lifetime=3"], "Did you mean lifetime_days?"),
         (["sizing", "isone", "--set", "oops"], "NAME=VALUE"),
         (["sizing", "isone", "--time-limit", "-1"], "above 0"),

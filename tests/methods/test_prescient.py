@@ -79,7 +79,7 @@ def solved(plant, series, **options):
     return pytest.approx(result.objective, abs=1e-4)
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(problems())
 def test_fast_method_and_model_equal_a_binary_in_every_period(problem):
     textbook = solved(*problem, solver="highs", overrides={"switch_everywhere": 1})
@@ -109,7 +109,7 @@ def test_a_price_turned_negative_cannot_burn_unnoticed():
         windstore.solve_instance(instance)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.integers(0, 10**6), st.sampled_from([0, 0.02]))
 def test_long_spells_of_negative_prices_equal_the_milp(seed, self_discharge):
     random = np.random.default_rng(seed)

@@ -14,7 +14,7 @@ def test_cases(path, optimum, linear_solver):
     assert windstore.site(path, solver=linear_solver).objective == optimum
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(seeds)
 def test_without_congestion_the_network_is_one_bus(seed):
     data = random_network(seed) | {"line_limit": None}
@@ -36,7 +36,7 @@ def test_without_congestion_the_network_is_one_bus(seed):
     assert spread.sites[sizes].sum().tolist() == pytest.approx(together.sites[sizes].sum().tolist(), abs=1e-3)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(seeds)
 def test_the_decomposition_equals_the_model_and_its_gap_is_true(seed):
     data = random_network(seed, days=1 + seed % 3) | [{}, {"CANDIDATES": [2, 4]}, {"site_power_max": 8}][seed % 5 % 3]

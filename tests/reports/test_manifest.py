@@ -254,7 +254,7 @@ def test_only_files_that_a_command_writes_are_reserved():
     outputs = json.loads((STORED.parent / "12ee53a.json").read_text())["outputs"]
     reports = {words: set(written) for words, written in outputs.items() if "report.html" in written}
     assert len(reports) > 12
-    added_since = {"invest": {"months.csv", "weeks.csv", "cash_flow.xlsx"}}
+    added_since = {"invest": {"months.csv", "weeks.csv", "cash_flow.xlsx"}, "site": {"days.csv"}}
     for words, written in reports.items():
         written |= added_since.get(words.split()[0], set())
         assert {path.name for path in reserved_files(words.split()[0], "--day" in words, Path("out"))} <= written

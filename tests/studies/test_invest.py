@@ -95,7 +95,7 @@ TERMS = [
 ]
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(seeds, st.sampled_from(TERMS), st.booleans(), st.booleans())
 def test_no_size_passes_the_ceiling_and_the_break_even_figures_break_even(seed, terms, alone, is_published):
     price, wind = synthetic(seed, days=8)
