@@ -126,7 +126,8 @@ def _days(model: str, profiles: Profiles, ratings: Vector, notes: list[str]) -> 
 def _usual_stores(notes: list[str]) -> Values:
     usual = Project()
     notes.append(
-        "Unless you edit or --set them, the stores' costs, life and losses are those that windstore invest assumes."
+        "Unless you edit or --set them, the stores' capital, life and losses are those that windstore invest assumes. "
+        "Its upkeep of 4% a year is left out, so add the present value of yours to the costs."
     )
     return {
         **dict.fromkeys(["charge_efficiency", "discharge_efficiency"], math.sqrt(usual.round_trip or 1)),

@@ -16,13 +16,13 @@ class ConvertResult(Result):
 
     @property
     def answer(self) -> str:
-        return f"The case is now data for {self.model}" + (f", in {self.path}." if self.path else ".")
+        return f"These are now data for {self.model}" + (f", in {self.path}." if self.path else ".")
 
     def _summary(self) -> dict[str, object]:
         return super()._summary() | self._sizes()
 
     def view(self) -> View:
-        return View("What is in the case?", [Fact(name, size) for name, size in self._sizes().items()])
+        return View("What is in the data?", [Fact(name, size) for name, size in self._sizes().items()])
 
     def _sizes(self) -> dict[str, int]:
         usual = ["BUSES", "LINES", "GENERATORS", "FARMS", "SCENARIOS"]

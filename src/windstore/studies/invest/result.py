@@ -129,7 +129,7 @@ class InvestResult(Result):
 
     def _headline(self) -> list[Fact]:
         shown, flows, project = self.shown, self.cash_flow, self.project
-        size = "The best of those tried" if shown["npv"] > 0 else "Among the nearest to paying"
+        size = "The best of those tried" if shown["npv"] > 0 else "Gets about the largest share of its capital back"
         terms = f"At {100 * project.discount_rate:g}% over {project.lifetime_years} years"
         equity = "Without debt" if self.debt is None else f"On the equity, {percent(self.equity_irr)}"
         contract = ", under its contract" * has_contract(project)

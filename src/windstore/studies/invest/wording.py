@@ -78,8 +78,8 @@ def input_values(name: str, values: list[float], currency: str, between: str = "
 
 def plain_assumptions(assumptions: pd.DataFrame, currency: str) -> pd.DataFrame:
     def in_words(name: str, value: str) -> str:
-        if value in ("none", "unlimited"):
-            return value
+        if value in ("", "none", "unlimited"):
+            return value or "none"
         return input_values(name, [float(item.replace(",", "")) for item in value.split(", ")], currency)
 
     return assumptions.assign(

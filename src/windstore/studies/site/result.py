@@ -13,7 +13,7 @@ from windstore.studies.network import NetworkPicture
 from windstore.studies.result import Fact, Result, Table, View, rounded
 
 _MOST_ROWS = 10
-_FIGURES = ["operating cost", "hours of full lines", "wind spilt [MWh]", "load shed [MWh]"]
+_FIGURES = ["operating cost", "line-hours full", "wind spilt [MWh]", "load shed [MWh]"]
 
 
 @dataclass(frozen=True, kw_only=True)
