@@ -62,7 +62,8 @@ class Planner:
         plan = Plan(few.sites, few.sizes, days, -np.inf, days.prices)
         notes.append(
             f"The stores were chosen on {count} days, picked by {by}, and every figure is for all "
-            f"{len(problem.probability):,}. Other stores may save more, and a bus whose cost need not fall would pay for one."
+            f"{len(problem.probability):,}. Other stores may save more, "
+            "and a bus whose cost need not fall would pay for one."
         )
         base = float(problem.probability @ self.without.cost)
         if plan.cost(problem) - base > 1e-8 * abs(base):
