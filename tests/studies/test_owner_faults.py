@@ -123,7 +123,7 @@ def test_numbers_may_come_in_any_form(enter, tmp_path):
     result = windstore.invest("prices.csv", **plant, **terms)
     windstore.write_report(result, tmp_path)
     assert windstore.invest(project=tmp_path / "project.toml").rows.equals(result.rows)
-    assert "discharge_efficiency" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "discharge efficiency" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_listed_sizes_stay_as_given(enter):

@@ -124,10 +124,13 @@ def _construct_each(model: pyo.AbstractModel, given: ModelData, source: str) -> 
     """After a fault, go on with all that does not rest on what is `broken`. The model's own checks need everything."""
     ours, takes_data = own_names(model), declared(model)
     values: Values = {}
-    broken, can_construct = set[str](), True
+    broken, can_construct, is_past_a_check = set[str](), True, False
     for component in _data_components(model):
         name, is_check = component.local_name, component.ctype in (pyo.BuildAction, pyo.BuildCheck)
-        if given.faults and (is_check or name not in ours or _rests_on(component, broken, given)):
+        is_past_a_check |= is_check
+        if given.faults and is_past_a_check:
+            break  # what follows counts on the check, which may have refused a set too large to build
+        if given.faults and (name not in ours or _rests_on(component, broken, given)):
             broken.add(name)
             continue
         try:
