@@ -69,7 +69,7 @@ def test_the_head_start_is_ignored_if_it_solved_another_problem_or_none(large, e
 def screened(data, misguide=lambda guide: guide):
     days = SizingProblem.of(load_parameters("sizing", data), Settings()).days
     whole = tiled(days)
-    return whole.program, solve_screened(whole, days.model, misguide(dispatch(days, NO_STORE, "")), Settings())
+    return whole.program, solve_screened(whole, days, misguide(dispatch(days, NO_STORE, "")), Settings())
 
 
 @pytest.mark.parametrize("changes", [{}, {"strained": False}, *({"positions": position} for position in Position)])
@@ -89,14 +89,28 @@ def test_screening_finds_the_whole_models_optimum_whatever_it_guesses(changes, s
     assert program.violations(outcome.x).max() < 1e-7
 
 
-def test_screening_solves_one_smaller_problem_when_it_guesses_well(monkeypatch):
-    given_programs, solve = [], piqp.solve
-    monkeypatch.setattr(
-        piqp, "solve", lambda program, settings: given_programs.append(program) or solve(program, settings)
-    )
+@pytest.fixture
+def given_programs(monkeypatch):
+    programs, solve = [], piqp.solve
+    monkeypatch.setattr(piqp, "solve", lambda program, settings: programs.append(program) or solve(program, settings))
+    return programs
+
+
+def test_screening_expects_a_cheap_store_to_move_a_unit_far_from_its_peak(given_programs):
+    """The cheap unit is full for all but the last two hours. The store has it run evenly, below its limit."""
+    data = small_system(3) | {"SCENARIOS": ["day"], "probability": 1, "periods": 24, "step_hours": 1, "wind": 0}
+    data |= {"demand": [[101] * 22 + [0] * 2], "power_min": 0, "power_max": [100, 100], "ramp_rate": 500}
+    data |= {"cost_linear": [10, 90], "cost_quadratic": 0.1, "cost_fixed": 0, "energy_cost": 1e-3, "power_cost": 1e-3}
+    _, outcome = screened(data | {"charge_efficiency": 1, "discharge_efficiency": 1})
+    even = 101 * 22 / 24
+    assert outcome.objective == pytest.approx(24 * (10 * even + 0.1 * even**2), rel=1e-6)
+    assert len(given_programs) == 1
+
+
+def test_screening_solves_one_smaller_problem_when_it_guesses_well(given_programs):
     whole, _ = screened(small_system(3) | {"ramp_rate": [500, 500], "power_max": [150, 300]})
     (smaller,) = given_programs
-    assert len(whole.row_lower) - len(smaller.row_lower) == 10 * 7 * 2  # every ramp row
+    assert (smaller.row_upper > whole.row_upper).sum() == 10 * 7 * 2  # every ramp row
     assert (smaller.upper == 0).sum() >= 10 * 8  # unserved load
 
 

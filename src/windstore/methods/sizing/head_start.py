@@ -16,4 +16,4 @@ def expect(files: list[str], overrides: Mapping[str, object]) -> Iterator[Progra
     whole = tiled(days)
     if whole.program.kind == "QP":
         yield whole.program
-        yield solve_screened(whole, days.model, dispatch(days, NO_STORE, ""), Settings())
+        yield solve_screened(whole, days, dispatch(days, NO_STORE, ""), Settings())

@@ -91,7 +91,7 @@ class SizingProblem:
         program, columns = whole.program, whole.columns
         announce(f"Solving the {program.kind} with {solver}")
         if solver == "piqp" and without_store is not None:
-            outcome = solve_screened(whole, days.model, without_store, settings)
+            outcome = solve_screened(whole, days, without_store, settings)
         else:
             outcome = MATRIX_SOLVERS[solver](program, settings)
         if outcome.status == "time_limit":
