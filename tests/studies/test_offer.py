@@ -169,7 +169,8 @@ def test_the_backtest_carries_the_level_over_midnight():
 
 def test_a_backtest_of_one_day_is_that_days_offer():
     history = history_of(synthetic_history(3))
-    for overrides in ({}, {"price_delay": 1, "price_impact": 0.1, "degradation_cost": 3}):
+    scalars = {"price_delay": 1, "degradation_cost": 3, "energy_value": 20, "offer_limit": 4, "bandwidth": 0.1}
+    for overrides in ({}, scalars, scalars | {"price_impact": 0.1}):
         day = windstore.backtest(history, first_day="2024-01-20", overrides=overrides).days.iloc[0]
         offered = windstore.offer(history, day="2024-01-20", scenarios=2, overrides=overrides).realised
         assert day[list(offered)].tolist() == pytest.approx(list(offered.values()))

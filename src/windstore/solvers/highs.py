@@ -34,6 +34,7 @@ _LIMITS = ("iteration_limit", "mip_max_", "objective_bound", "objective_target")
 _ROW_TOLERANCE = 1e-6
 
 Options = dict[str, object]
+PRIMAL_SIMPLEX: Options = {"presolve": "off", "simplex_strategy": 4}
 
 
 @cache
@@ -129,7 +130,7 @@ def _load(program: Program, settings: Settings) -> highspy.Highs:
     for name, value in _options(program, settings).items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(f"HiGHS does not take the option {name}={value}.")
-    if highs.passModel(_model(program)) == highspy.HighsStatus.kError:
+    if _pass_model(highs, program) == highspy.HighsStatus.kError:
         raise InputError("HiGHS refused the model. Look for numbers beyond 1e15 in the data.")
     if program.start is not None and program.has_integers:
         highs.setSolution(len(program.start), np.arange(len(program.start), dtype=np.int32), program.start)
@@ -156,22 +157,20 @@ def _options(program: Program, settings: Settings) -> Options:
     return options | dict(settings.options)
 
 
-def _model(program: Program) -> highspy.HighsModel:
-    model, matrix = highspy.HighsModel(), sparse.csc_matrix(program.matrix)
-    lp = model.lp_
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.offset_ = program.cost, program.offset
-    lp.col_lower_, lp.col_upper_ = program.lower, program.upper
-    lp.row_lower_, lp.row_upper_ = program.row_lower, program.row_upper
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    if program.integer is not None and program.has_integers:
-        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-        lp.integrality_ = [kinds[whole] for whole in program.integer.tolist()]
-    if program.hessian is not None:
-        triangle, hessian = sparse.tril(program.hessian, format="csc"), model.hessian_
-        hessian.dim_ = len(program.cost)
-        hessian.start_, hessian.index_, hessian.value_ = triangle.indptr, triangle.indices, triangle.data
-    return model
+def _pass_model(highs: highspy.Highs, program: Program) -> highspy.HighsStatus:
+    """As arrays, since a HighsModel takes its numbers one by one."""
+    matrix, (rows, columns) = sparse.csc_matrix(program.matrix), program.matrix.shape
+    integer = np.zeros(columns, dtype=np.int32) if program.integer is None else program.integer.astype(np.int32)
+    vectors = program.cost, program.lower, program.upper, program.row_lower, program.row_upper
+    by_column, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+    entries = matrix.indptr, matrix.indices, matrix.data
+    status = highs.passModel(
+        columns, rows, matrix.nnz, by_column, minimise, program.offset, *vectors, *entries, integer
+    )
+    if program.hessian is None or status == highspy.HighsStatus.kError:
+        return status
+    half, triangular = sparse.tril(program.hessian, format="csc"), int(highspy.HessianFormat.kTriangular)
+    return highs.passHessian(columns, half.nnz, triangular, half.indptr, half.indices, half.data)
 
 
 def _run(highs: highspy.Highs, program: Program) -> Outcome:
@@ -191,8 +190,8 @@ def _run(highs: highspy.Highs, program: Program) -> Outcome:
 class Resolver:
     """One LP, solved again and again under other bounds or costs, each time from the last basis."""
 
-    def __init__(self, program: Program) -> None:
-        self.program, self.highs = program, _load(program, Settings())
+    def __init__(self, program: Program, settings: Settings | None = None) -> None:
+        self.program, self.highs = program, _load(program, settings or Settings())
 
     def set_rows(self, rows: np.ndarray, lower: Vector, upper: Vector) -> None:
         self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
@@ -213,7 +212,7 @@ class Resolver:
 
     def solve(self) -> Outcome:
         outcome = _run(self.highs, self.program)
-        if outcome.status == "optimal":
+        if outcome.status in ("optimal", "time_limit"):
             return outcome
         confirmed = _confirmed(outcome, self._current(), Settings())
         if confirmed.status != outcome.status:

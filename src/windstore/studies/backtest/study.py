@@ -20,7 +20,8 @@ from windstore.scenario_tools import compare
 from windstore.solvers.program import Settings
 from windstore.studies.backtest.result import BacktestResult
 from windstore.studies.facts import named_facts
-from windstore.studies.offer.fitting import Fitted, fit, safe_plan
+from windstore.studies.offer.daily import DailyFitter
+from windstore.studies.offer.fitting import Fitted, safe_plan
 from windstore.studies.offer.history import LEAST_DAYS, Date, History, Past, as_date
 from windstore.studies.offer.strategies import price_impact, split_gain, strategies
 from windstore.studies.offer.timing import offering_basis, periods_set
@@ -54,7 +55,8 @@ def backtest(
     past = Past(history, periods_set(overrides), realtime_delay)
     days = _days_to_test(past, first_day, last_day)[::every]
     tasks = {str(day.date): past.data_for(day.date) | overrides for day in days}
-    fits, endings = zip(*run_all(partial(_fit, Settings(solver, time_limit)), tasks, "Backtesting"), strict=True)
+    fitter = DailyFitter(next(iter(tasks.values())), overrides, Settings(solver, time_limit))
+    fits, endings = zip(*run_all(partial(_fit, fitter), tasks, "Backtesting"), strict=True)
     failures = {date: ending for date, ending in zip(tasks, endings, strict=True) if ending}
     profits, saturation = _Accounts(past, days, fits).all_strategies()
     shown, gains = split_gain(profits)
@@ -85,12 +87,12 @@ def _days_to_test(past: Past, first_day: Date | None, last_day: Date | None) -> 
     return days
 
 
-def _fit(settings: Settings, data: dict[str, Any]) -> tuple[Fitted, str]:
+def _fit(fitter: DailyFitter, data: dict[str, Any]) -> tuple[Fitted, str]:
     """With how the solve ended, if that was without an optimum."""
     try:
-        return tuned(fit(data, settings)), ""
+        return tuned(fitter(data)), ""
     except NoOptimumError as error:
-        return safe_plan(data, settings), error.status
+        return safe_plan(data, fitter.settings), error.status
 
 
 def _fallback_notes(failures: Mapping[str, str]) -> list[str]:

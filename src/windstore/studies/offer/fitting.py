@@ -62,7 +62,8 @@ def fit(data: dict[str, Any], settings: Settings) -> Fitted:
 def safe_plan(data: dict[str, Any], settings: Settings) -> Fitted:
     """For a day with no optimum: offer the mean wind, and rest the store. The model's own figures are NaN."""
     m = load_instance("offering", data)
-    resting = replace(controller_of(m), offers=_mean_offers(m))  # every rule starts at 0
+    mean_wind = np.clip(as_array(m.probability) @ as_array(m.wind), *_offer_range(m))
+    resting = replace(controller_of(m), offers=mean_wind)  # every rule starts at 0
     try:
         scheduled_flow = _schedule(m, settings)
     except NoOptimumError:
@@ -100,25 +101,24 @@ def controller_of(m: pyo.Block) -> OfferController:
     store, nominal = Store.from_parameters(m), as_array(m.nominal)[:3]
     days = Days.from_parameters(m)
     delay, persistence = Expectation.fitted(days, int(m.price_delay.value))
-    return OfferController(
-        store, _offers(m, days), forecast, nominal, weights, price_delay=delay, gap_persistence=persistence
-    )
+    weight, impact = m.expectation_weight.value, as_array(m.price_impact)
+    offers = safest_where_tied(as_array(m.offer), _offer_range(m), days, weight, impact)
+    return OfferController(store, offers, forecast, nominal, weights, price_delay=delay, gap_persistence=persistence)
 
 
-def _offers(m: pyo.Block, days: Days) -> Vector:
+def safest_where_tied(
+    offers: Vector, offer_range: tuple[Vector, Vector], days: Days, expectation_weight: float, price_impact: Vector
+) -> Vector:
     """Where every offer earns the same on average and risk has no weight, take the safest: the mean wind."""
-    offers = as_array(m.offer)
-    if m.expectation_weight.value < 1 or not days.has_one_price:
+    if expectation_weight < 1 or not days.has_one_price:
         return offers
-    is_tied = (np.abs(days.probability @ (days.day_ahead_price - days.balancing_price)) < 1e-9) & (
-        as_array(m.price_impact) == 0
-    )
-    return np.where(is_tied, _mean_offers(m), offers)
+    is_tied = (np.abs(days.probability @ (days.day_ahead_price - days.balancing_price)) < 1e-9) & (price_impact == 0)
+    return np.where(is_tied, np.clip(days.probability @ days.wind, *offer_range), offers)
 
 
-def _mean_offers(m: pyo.Block) -> Vector:
+def _offer_range(m: pyo.Block) -> tuple[Vector, Vector]:
     low, high = np.array([m.offer[t].bounds for t in m.PERIODS], dtype=float).T
-    return np.clip(as_array(m.probability) @ as_array(m.wind), low, high)
+    return low, high
 
 
 def _schedule(m: pyo.Block, settings: Settings) -> Vector:
