@@ -16,7 +16,7 @@ from windstore.cli.console import echo
 from windstore.cli.helps import GroupedCommand, GroupedOption
 from windstore.cli.progress import showing_progress
 from windstore.errors import NoOptimumError, WindstoreError
-from windstore.runtime.execution import parallel
+from windstore.runtime.execution import on_spare_cores, parallel
 from windstore.runtime.files import one_run
 from windstore.runtime.limits import MOST_JOBS, MOST_POINTS
 from windstore.runtime.startup import import_scipy_alone
@@ -90,6 +90,7 @@ solver_options = options(
 )
 seed_option = _solving_option("--seed", type=click.IntRange(0), default=0, help="Seed of everything random.")
 gap_option = _solving_option("--gap", type=float, help="Relative gap at which the problem counts as solved.")
+_scheduler_option = _solving_option("--scheduler", metavar="ADDRESS", help="Run them on this Dask cluster.")
 json_option = option(
     "--json", "as_json", is_flag=True, section="output", help="Print one JSON document, and nothing else."
 )
@@ -110,12 +111,21 @@ def parallel_options(study: Command) -> Command:
         with parallel(jobs, scheduler):
             return study(**arguments)
 
-    return options(
-        _solving_option(
-            "--jobs", default=1, help=f"Run independent solves on this many processes; at most {MOST_JOBS}."
-        ),
-        _solving_option("--scheduler", metavar="ADDRESS", help="Run them on this Dask cluster."),
-    )(in_parallel)
+    about = f"Run independent solves on this many processes; at most {MOST_JOBS}."
+    return options(_solving_option("--jobs", default=1, help=about), _scheduler_option)(in_parallel)
+
+
+def spare_core_options(study: Command) -> Command:
+    """The same, for a command that uses spare cores unless it is told otherwise."""
+
+    @functools.wraps(study)
+    def in_parallel(jobs: int | None, scheduler: str | None, **arguments: object) -> "windstore.Result":
+        is_told = jobs is not None or scheduler
+        with parallel(1 if jobs is None else jobs, scheduler) if is_told else on_spare_cores():
+            return study(**arguments)
+
+    about = f"Run independent solves on this many processes; at most {MOST_JOBS}. By default a long run uses up to 4."
+    return options(_solving_option("--jobs", type=int, help=about), _scheduler_option)(in_parallel)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from windstore.cli.common import (
     parallel_options,
     seed_option,
     solver_options,
+    spare_core_options,
     study_command,
     sweep_option,
 )
@@ -124,7 +125,7 @@ def offer(data: str | None, history: "windstore.History | None", **arguments: An
 @_history_options
 @override_option
 @solver_options
-@parallel_options
+@spare_core_options
 def backtest(history: "windstore.History | None", **arguments: Any) -> "windstore.Result":
     """Run `offer` day after day on the past alone, and settle at the real prices.
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import windstore
-from windstore.cli.common import NUMBERS, Command, option, options, parallel_options, study_command
+from windstore.cli.common import NUMBERS, Command, option, options, spare_core_options, study_command
 from windstore.cli.series import series_options
 from windstore.errors import InputError
 from windstore.studies.owner.declaring import Option, declared, flag_of
@@ -47,7 +47,7 @@ def _given(arguments: dict[str, Any]) -> dict[str, Any]:
 
 @study_command
 @_options_of(ValueOptions)
-@parallel_options
+@spare_core_options
 def value(**arguments: Any) -> "windstore.Result":
     """What storage would have earned, and what a policy could have captured.
 
@@ -61,7 +61,7 @@ def value(**arguments: Any) -> "windstore.Result":
 
 @study_command
 @_options_of(TradeOptions)
-@parallel_options
+@spare_core_options
 def trade(**arguments: Any) -> "windstore.Result":
     """What a store earns from energy and reserve together.
 
@@ -89,7 +89,7 @@ def _with_project(command: Command) -> Command:
 @study_command
 @_with_project
 @_options_of(Project)
-@parallel_options
+@spare_core_options
 def invest(**arguments: Any) -> "windstore.Result":
     """Whether to build a store, how large, and its NPV.
 

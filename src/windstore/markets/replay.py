@@ -14,7 +14,7 @@ from windstore.markets.timetable import Known, Timetable
 from windstore.methods.trading.problem import Rules
 from windstore.plant.envelope import Envelope
 from windstore.plant.meter import Meter
-from windstore.plant.operation import Orders, State, follow
+from windstore.plant.operation import Orders, Promised, State, follow
 from windstore.plant.plant import Plant, Schedule
 from windstore.plant.reserve import Reserve
 from windstore.runtime.arrays import Vector
@@ -44,19 +44,24 @@ class Situation(NamedTuple):
     now: int
     end: int
     state: State
-    ahead: Reserve
+    ahead: Promised
     position: Vector = np.zeros(0)
     missed_share: float = 0.0
     last_awards: Vector = np.zeros(0)
 
+    @classmethod
+    def unbound(cls, plant: Plant, now: int, end: int, level: float) -> "Situation":
+        """Of a plant that has promised nothing."""
+        return cls(now, end, State(level), Promised.of(plant, Reserve.none(0)))
+
     def running(self, rules: Rules) -> Vector | None:
         """By bidding period and product, the awards whose blocks go on into the day of these rules. NaN is for none."""
-        reach = np.array([product.hours_past_midnight for product in rules.products])
-        if not reach.any():
+        reach = [product.hours_past_midnight for product in rules.products]
+        if not any(reach):
             return None
         last = np.full(len(reach), np.nan)
         last[: len(self.last_awards)] = self.last_awards
-        return np.where(rules.clock[:, None] < reach - 1e-6, last, np.nan)
+        return np.where(rules.clock[:, None] + 1e-6 < reach, last, np.nan)
 
     def keepable(self, plant: Plant, rules: Rules, awards: Vector, per_bid: int) -> tuple[Vector, float]:
         """Awards that follow those ahead, cut to a share. A model may count on burning energy, and the plant cannot.
@@ -64,12 +69,13 @@ class Situation(NamedTuple):
         Running awards are cut last, and a last block must hold to its end.
         """
         reach = max((product.hours_past_midnight for product in rules.products), default=0)
-        by_period = np.r_[np.arange(len(awards)).repeat(per_bid), np.full(math.ceil(reach / plant.step_hours), -1)]
+        periods = len(awards) * per_bid + math.ceil(reach / plant.step_hours)
+        by_period = np.minimum(np.arange(periods) // per_bid, len(awards) - 1)
 
         def can_keep(offered: Vector) -> bool:
-            reserve = Reserve.of(rules.products, offered, rules.durations).at(by_period)
-            joined = Reserve(*np.hstack([self.ahead, reserve]))
-            return Envelope.of(plant, joined.at(slice(self.end - self.now))).can_be_kept(plant, *self.state)
+            reserve = np.array(Reserve.of(rules.products, offered, rules.durations))[:, by_period]
+            joined = np.concatenate([self.ahead.reserve, reserve], axis=1)[:, : self.end - self.now]
+            return Envelope.of(plant, Reserve(*joined)).can_be_kept(plant, *self.state)
 
         running, share, firm = self.running(rules), 0.0, 0 * awards
         if running is not None:
@@ -155,16 +161,16 @@ class _Replay:
         self.start = self.now = self.bid_until = periods.start
         self.end = periods.stop
         self.sold = self.missed = 0.0
+        self.ahead = Promised.of(plant, Reserve.none(0))
         self.offered: list[tuple[Day, Blocks]] = []
         self.clears_at, count = self.end, len(timetable.calendar.times)
         self.run = Run.without_bids(Schedule(*np.zeros((len(Schedule._fields), count))), len(timetable.rules.products))
 
     @property
     def situation(self) -> Situation:
-        ahead, missed_share = slice(self.now, self.bid_until), round(self.missed / (self.sold or 1), 9)
-        promised = self.run.reserve.at(ahead), self.run.position[ahead].copy()
+        position, missed_share = self.run.position[self.now : self.bid_until], round(self.missed / (self.sold or 1), 9)
         last_awards = self.run.awards[self.bid_until - 1] if self.bid_until > self.start else np.zeros(0)
-        return Situation(self.now, self.end, self.state, *promised, missed_share, last_awards)
+        return Situation(self.now, self.end, self.state, self.ahead, position.copy(), missed_share, last_awards)
 
     def bid(self, policy: Policy, gate: int, day: Day) -> None:
         rules, run, known = self.timetable.rules, self.run, self.timetable.before(gate)
@@ -182,6 +188,7 @@ class _Replay:
             if bids.blocks is not None:
                 self.offered.append((day, bids.blocks))
                 self.clears_at = min(known.next_publication, day.periods.start)
+        self.ahead = Promised.of(self.plant, run.reserve.at(slice(self.now, self.bid_until)))
 
     def clear(self) -> None:
         """Once the prices are out. Those beyond the history's end count as 0."""
@@ -194,7 +201,7 @@ class _Replay:
 
     def act(self, policy: Policy, stop: int) -> None:
         periods, known, run, before = slice(self.now, stop), self.timetable.during(stop - 1), self.run, self.state
-        orders, ahead = policy.orders(known, periods), self.situation.ahead if self.bid_until > self.now else None
+        orders, ahead = policy.orders(known, periods), self.ahead if self.bid_until > self.now else None
         wind, in_doubt = known["wind"][periods], known["in_doubt"][periods] > 0
         levels, self.state = follow(self.plant, orders, wind, in_doubt, before, ahead)
         real_wind, bids = self.timetable.settled["wind"][periods], (run.reserve.at(periods), run.position[periods])
@@ -202,9 +209,9 @@ class _Replay:
         meter = Meter(self.plant, orders.price, real_wind, *bids, orders.shortfall_price, credit)
         for whole, part in zip(run.schedule, meter.schedule_along(levels, before.level), strict=True):
             whole[periods] = part
-        self.sold += float(run.position[periods].clip(0).sum())
+        self.sold += float(np.maximum(run.position[periods], 0).sum())
         self.missed += float(run.unkept(periods).sum())
-        run.expected_price[periods], self.now = orders.price, stop
+        run.expected_price[periods], self.ahead, self.now = orders.price, self.ahead.after(stop - self.now), stop
 
     def finished(self, periods: slice) -> Run:
         run, schedule = self.run, Schedule(*(values[periods] for values in self.run.schedule))

@@ -52,7 +52,7 @@ class MarketRules(NamedTuple):
     def durations(self, day: Day) -> Vector:
         """By bidding period and product, the hours of energy behind an award, or NaN where none is sold."""
         hours = np.array([product.duration_on(day.date) for product in self.products], dtype=float)
-        table = np.tile(hours, (len(day.hours), 1))
+        table = hours[None].repeat(len(day.hours), axis=0)
         for column, product in enumerate(self.products):
             if reach := product.hours_past_midnight:  # such a block is sold only if both its days have a market
                 ends = day.hours < reach, day.hours >= 24 + reach - product.block_hours
@@ -122,14 +122,14 @@ class Timetable:
         return max(0, int(np.searchsorted(self.calendar.seconds, self._gates[day.periods.start], side="right")) - 1)
 
     def _known_by(self, second: int) -> Known:
-        counts = {name: np.searchsorted(self._known_from[name], second, side="right") for name in self.seen}
-        series = {name: self.seen[name][:count] for name, count in counts.items()}
+        known_from = self._known_from
+        series = {name: seen[: known_from[name].searchsorted(second, "right")] for name, seen in self.seen.items()}
         return Known(self.calendar, self.rules, series, self._next_publication(second))
 
     def _next_publication(self, second: int) -> int:
         instants, starts = self._known_from["day_ahead"], self.calendar.seconds
-        unknown = np.searchsorted(instants, second, side="right")
-        period = int(np.searchsorted(starts, instants[unknown])) if unknown < len(instants) else len(starts)
+        unknown = instants.searchsorted(second, "right")
+        period = int(starts.searchsorted(instants[unknown])) if unknown < len(instants) else len(starts)
         return period + -period % self.calendar.per_bid
 
     @cached_property

@@ -12,6 +12,7 @@ import numpy as np
 from windstore.methods.benders import Bounds, Cuts, TrustRegion
 from windstore.methods.subhorizons import Subhorizon
 from windstore.runtime.arrays import Vector
+from windstore.runtime.execution import on_threads
 from windstore.runtime.progress import announce
 
 _GAP = 1e-4  # of the money at stake
@@ -38,7 +39,7 @@ def ceiling(
 
     def try_size(size: Vector, _gap: float = np.inf) -> float:
         announce(f"Proving the ceiling: round {next(rounds)}")
-        revenues, slopes = zip(*(subhorizon.revenue(size) for subhorizon in subhorizons), strict=True)
+        revenues, slopes = zip(*on_threads(lambda subhorizon: subhorizon.revenue(size), subhorizons), strict=True)
         cost = -worth * (sum(revenues) - alone) / unit
         cuts.add_trial(size, np.array([cost]), -worth * np.array([sum(slopes)]) / unit)
         return float(cuts.capital @ size + cost)

@@ -1,5 +1,6 @@
 """The states of charge from which a plant can keep its awards and its cycle budget, even in a calm."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,27 +17,39 @@ class Envelope(NamedTuple):
     """At the start of each period, and at the end of the last.
 
     All later awards can be kept from the levels between `low` and `high`. That takes `owed` MWh more of the cycle
-    budget than accrues meanwhile, and one more for each MWh above the level `free`.
+    budget than accrues meanwhile, and one more for each MWh above the level `free`. In the period after an
+    instant, the plant can be sure to change its level by anything from `falls` to `rises`.
     """
 
     low: Vector
     high: Vector
     owed: Vector
     free: Vector
-
-    @classmethod
-    def without_awards(cls, plant: Plant, periods: int) -> "Envelope":
-        ends = plant.energy_min, plant.energy_capacity, 0.0, np.inf
-        return cls(*(np.full(periods + 1, end, dtype=float) for end in ends))
+    falls: Vector
+    rises: Vector
 
     @classmethod
     def of(cls, plant: Plant, reserve: Reserve) -> "Envelope":
-        (low, high), (falls, rises) = _level_limits(plant, reserve), _sure_changes(plant, reserve)
-        kept = plant.store.retention
+        (low, high), changes = _level_limits(plant, reserve), _sure_changes(plant, reserve)
+        kept, (falls, rises) = plant.store.retention, changes.tolist()
         for period in reversed(range(len(falls))):
-            low[period] = max(low[period], (low[period + 1] - rises[period]) / kept)
-            high[period] = min(high[period], (high[period + 1] - falls[period]) / kept)
-        return cls(np.array(low), np.array(high), *_withdrawals(plant, reserve, low, high))
+            if (lowest := (low[period + 1] - rises[period]) / kept) > low[period]:
+                low[period] = lowest
+            if (highest := (high[period + 1] - falls[period]) / kept) < high[period]:
+                high[period] = highest
+        return cls(np.array(low), np.array(high), *_withdrawals(plant, reserve, low, high), *changes)
+
+    def after(self, periods: int) -> "Envelope":
+        """What is left of it when so many periods have passed."""
+        return Envelope(*[values[periods:] for values in self])
+
+    def nearest_sure(self, plant: Plant, level: float, wanted: float) -> float:
+        """Of the levels at the end that the plant can be sure to reach while it keeps the awards, the nearest."""
+        low, high, kept = level, level, plant.store.retention
+        limits = self.low[1:], self.high[1:], self.falls, self.rises
+        for floor, ceiling, fall, rise in zip(*[values.tolist() for values in limits], strict=True):
+            low, high = max(floor, kept * low + fall), min(ceiling, kept * high + rise)
+        return min(max(min(max(wanted, low), high), plant.energy_min), plant.energy_capacity)
 
     def spare_allowance(self, level: float, allowance: float) -> float:
         """What is left of the cycle budget at the end, if the store does no more than keep its awards."""
@@ -48,32 +61,28 @@ class Envelope(NamedTuple):
         return bool(has_room and self.spare_allowance(level, allowance) >= -slack)
 
 
-def reachable(plant: Plant, reserve: Reserve, level: float) -> tuple[float, float]:
-    """The lowest and the highest level at the end that the plant can be sure to reach while it keeps the awards."""
-    (floors, ceilings), kept = _level_limits(plant, reserve), plant.store.retention
-    low = high = level
-    for floor, ceiling, fall, rise in zip(floors[1:], ceilings[1:], *_sure_changes(plant, reserve), strict=True):
-        low, high = max(floor, kept * low + fall), min(ceiling, kept * high + rise)
-    return min(low, high), high
-
-
 def _level_limits(plant: Plant, reserve: Reserve) -> tuple[list[float], list[float]]:
     """At each instant, for the awards on both sides of it."""
-    needed, room = reserve.energy_up / plant.discharge_efficiency, reserve.energy_down * plant.charge_efficiency
-    needed, room = (np.maximum(np.append(0, energy), np.append(energy, 0)) for energy in (needed, room))
-    return (plant.energy_min + needed).tolist(), (plant.energy_capacity - room).tolist()
+    promised = np.zeros((2, len(reserve.up) + 2))
+    promised[:, 1:-1] = reserve.energy_up, reserve.energy_down
+    up, down = np.maximum(promised[:, :-1], promised[:, 1:])
+    floors, ceilings = (
+        plant.energy_min + up / plant.discharge_efficiency,
+        plant.energy_capacity - down * plant.charge_efficiency,
+    )
+    return floors.tolist(), ceilings.tolist()
 
 
-def _sure_changes(plant: Plant, reserve: Reserve) -> tuple[list[float], list[float]]:
+def _sure_changes(plant: Plant, reserve: Reserve) -> Vector:
     """The lowest and the highest change of level in each period of a calm."""
-    store, (least, most) = plant.store, Meter(plant, 0.0, 0.0, reserve).flow_limits()
-    drift = reserve.drift(store)
-    return (drift + store.level_change(least)).tolist(), (drift + store.level_change(most)).tolist()
+    return reserve.drift(plant.store) + plant.store.level_change(
+        np.array(Meter(plant, 0.0, 0.0, reserve).flow_limits())
+    )
 
 
 def _withdrawals(plant: Plant, reserve: Reserve, low: list[float], high: list[float]) -> tuple[Vector, Vector]:
     """Backwards: calls withdraw energy, and so does making room for a downward award."""
-    if np.isinf(accrual(plant)):
+    if math.isinf(accrual(plant)):
         return np.zeros(len(low)), np.full(len(low), np.inf)
     store, most = plant.store, Meter(plant, 0.0, 0.0, reserve).flow_limits()[1]
     forced = store.level_change(np.minimum(most, 0))  # a plant that cannot buy must discharge, to be able to stop

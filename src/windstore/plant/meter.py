@@ -91,9 +91,7 @@ class Meter:
 
     def flow_limits(self) -> tuple[Vector, Vector]:
         """The least and the greatest flow into the store that the line and the converter's headroom allow."""
-        store, reserve = self.plant.store, self.reserve
-        least = np.maximum(reserve.up - store.discharge_limit, self._first_flow)
-        return least, np.minimum(store.charge_limit, self.wind + self.plant.import_limit) - reserve.down
+        return self._flow_limits
 
     def trading_limits(self) -> tuple[Vector, Vector]:
         """The same for a policy, which pushes no wind off the line, and stores what the line cannot carry.
@@ -110,8 +108,9 @@ class Meter:
         most, powers = np.maximum(least, most), [source.power for source in self._sources]
         used_up = (sum(some) for count in range(1, len(powers)) for some in combinations(powers, count))
         kinks = np.broadcast_arrays(least, 0.0, *(self._first_flow + power for power in used_up), most)
-        edges = np.sort(np.clip(kinks, least, most), axis=0)
-        amounts = np.diff(self.plant.store.level_change(edges), axis=0)
+        edges = np.sort(_within(np.array(kinks), least, most), axis=0)
+        changes = self.plant.store.level_change(edges)
+        amounts = changes[1:] - changes[:-1]
         kept = [number for number, amount in enumerate(amounts) if amount.any()] or [0]
         costs = [self.cost_of_storing((edges[number] + edges[number + 1]) / 2) for number in kept]
         return Segments(self.plant.store.level_change(least), np.stack(list(amounts[kept]), -1), np.stack(costs, -1))
@@ -130,7 +129,7 @@ class Meter:
         return float(max(np.abs(source.cost).max() for source in self._sources))
 
     def wind_used(self, flow: Vector) -> Vector:
-        return self._must_use + np.clip(flow - self._starts[0], 0, self._sources[0].power)
+        return self._must_use + _within(flow - self._starts[0], 0, self._sources[0].power)
 
     def schedule(self, flow: Vector, level: Vector) -> Schedule[Vector]:
         """The best schedule with these flows: sell all the wind that is left, or spill it if selling loses money."""
@@ -142,9 +141,15 @@ class Meter:
         store = self.plant.store
         flow = store.flows_along(levels, start, self.reserve.drift(store))
         flow = np.where(np.abs(flow) < 1e-11 * store.charge_limit, 0, flow)
-        return self.schedule(np.clip(flow, *self.flow_limits()), levels)
+        return self.schedule(_within(flow, *self.flow_limits()), levels)
 
-    @property
+    @cached_property
+    def _flow_limits(self) -> tuple[Vector, Vector]:
+        store, reserve = self.plant.store, self.reserve
+        least = np.maximum(reserve.up - store.discharge_limit, self._first_flow)
+        return least, np.minimum(store.charge_limit, self.wind + self.plant.import_limit) - reserve.down
+
+    @cached_property
     def _must_use(self) -> Vector | float:
         return 0 * self.wind if self.plant.curtailment else self.wind
 
@@ -161,3 +166,8 @@ class Meter:
             starts[first] = starts[first] + np.where(is_cheaper, 0.0, other.power)
             starts[second] = starts[second] + np.where(is_cheaper, one.power, 0.0)
         return starts
+
+
+def _within(values: Vector, least: Vector | float, most: Vector | float) -> Vector:
+    """As `np.clip`, which takes several times as long on a day's few periods."""
+    return np.minimum(np.maximum(values, least), most)

@@ -37,34 +37,49 @@ class State(NamedTuple):
     allowance: float = 0.0
 
 
+class Promised(NamedTuple):
+    """The awards from some period on, and the levels from which they can be kept."""
+
+    reserve: Reserve
+    envelope: Envelope
+
+    @classmethod
+    def of(cls, plant: Plant, reserve: Reserve) -> "Promised":
+        return cls(reserve, Envelope.of(plant, reserve))
+
+    def after(self, periods: int) -> "Promised":
+        periods = min(periods, len(self.reserve.up))
+        return Promised(self.reserve.at(slice(periods, None)), self.envelope.after(periods))
+
+
 def follow(
-    plant: Plant, orders: Orders, wind: Vector, in_doubt: np.ndarray, state: State, ahead: Reserve | None = None
+    plant: Plant, orders: Orders, wind: Vector, in_doubt: np.ndarray, state: State, ahead: Promised | None = None
 ) -> tuple[Vector, State]:
     """The level after each period of the wind, and the last state. The awards `ahead` may go on beyond those."""
     store, periods = plant.store, len(wind)
-    reserve = Reserve.none(periods) if ahead is None else ahead.at(slice(periods))
-    envelope = Envelope.without_awards(plant, periods) if ahead is None else Envelope.of(plant, ahead)
-    low, high, owed, free = (values[1 : periods + 1] for values in envelope)
-    falls, rises, utmost = _changes_of_level(plant, orders, wind, in_doubt, reserve)
+    reserve = Reserve.none(periods) if ahead is None else ahead.reserve.at(slice(periods))
+    limits: list[Vector | float] = [plant.energy_min, plant.energy_capacity, 0.0, math.inf]
+    if ahead is not None:
+        limits = [values[1 : periods + 1] for values in ahead.envelope[:4]]
+    low, high, owed, free = limits
+    changes = store.level_change(_flows(plant, orders, wind, in_doubt, reserve))
     income = accrual(plant) + store.level_change(-reserve.given)
     steering = Steering(
-        orders.fill_to, orders.drain_to, reserve.drift(store), falls, rises, low, high, income, owed, free
+        orders.fill_to, orders.drain_to, reserve.drift(store), changes[0], changes[1], low, high, income, owed, free
     )
-    levels, allowance = store.steer(steering, utmost, *state, orders.ladder)
+    levels, allowance = store.steer(steering, changes[2:].T, *state, orders.ladder)
     return levels, State(float(levels[-1]), allowance)
 
 
-def _changes_of_level(
-    plant: Plant, orders: Orders, wind: Vector, in_doubt: np.ndarray, reserve: Reserve
-) -> tuple[Vector, Vector, Vector]:
-    """The least and the most that the store adds by choice, and both again if its limits are at stake."""
-    possible = Meter(plant, orders.price, np.where(in_doubt, 0.0, wind), reserve).flow_limits()
-    least = Meter(plant, orders.price, wind, reserve).trading_limits()[0]
-    # Unmeasured wind may be nothing to store or, if it cannot be spilt, enough to fill the line.
-    least = np.where(in_doubt, np.minimum(least, 0) * plant.curtailment, least)
-    chosen = np.maximum(least, orders.least_flow), np.minimum(possible[1], orders.most_flow)
-    change = plant.store.level_change
-    return change(chosen[0]), change(chosen[1]), change(np.column_stack(possible))
+def _flows(plant: Plant, orders: Orders, wind: Vector, in_doubt: np.ndarray, reserve: Reserve) -> Vector:
+    """The least and the most flow that the store takes by choice, and both again if its limits are at stake."""
+    meter = Meter(plant, orders.price, wind, reserve)
+    least = meter.trading_limits()[0]
+    if in_doubt.any():  # unmeasured wind may be nothing to store or, if it cannot be spilt, enough to fill the line
+        least = np.where(in_doubt, np.minimum(least, 0) * plant.curtailment, least)
+        meter = Meter(plant, orders.price, np.where(in_doubt, 0.0, wind), reserve)
+    possible = meter.flow_limits()
+    return np.array([np.maximum(least, orders.least_flow), np.minimum(possible[1], orders.most_flow), *possible])
 
 
 def upkeep(plant: Plant, level: float) -> float:

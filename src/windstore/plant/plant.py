@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, field, fields, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Generic, NamedTuple
 
 import numpy as np
@@ -82,7 +83,10 @@ class Plant:
         """Internal: the plant's store, which starts at its floor."""
         power = self.export_limit if self.power_rating is None else self.power_rating
         losses = self.charge_efficiency, self.discharge_efficiency, self.self_discharge
-        return Store(self.step_hours, self.energy_min, self.energy_capacity, self.energy_min, power, power, *losses)
+        return _store(self.step_hours, self.energy_min, self.energy_capacity, self.energy_min, power, power, *losses)
+
+
+_store = lru_cache(maxsize=256, typed=True)(Store)  # a replay asks for the same one many times a day
 
 
 def usable_energy(plant: Plant) -> float:

@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,21 +56,28 @@ class Reserve(NamedTuple):
 
     @classmethod
     def of(cls, products: Sequence[Product], awards: Vector, durations: Vector) -> "Reserve":
-        up = np.array([product.is_upward or product.is_symmetric for product in products], dtype=float)
-        down = np.array([not product.is_upward or product.is_symmetric for product in products], dtype=float)
-        called, promised = awards * [product.deployed_share for product in products], awards * np.nan_to_num(durations)
-        return cls(awards @ up, awards @ down, called @ up, called @ down, promised @ up, promised @ down)
+        shares, promised = _shares(tuple(products)), awards * np.fmax(durations, 0)  # NaN is for one that is not sold
+        return cls(*shares @ awards.T, *shares[:2] @ promised.T)
 
     @classmethod
     def none(cls, *shape: int) -> "Reserve":
         return cls(*np.zeros((len(cls._fields), *shape)))
 
     def at(self, periods: slice | np.ndarray) -> "Reserve":
-        return Reserve(*(values[periods] for values in self))
+        return Reserve(*[values[periods] for values in self])
 
     def drift(self, store: Store) -> Vector:
         """What the calls add to the level."""
-        return store.level_change(self.taken) + store.level_change(-self.given)
+        return store.step_hours * (store.charge_efficiency * self.taken - self.given / store.discharge_efficiency)
+
+
+@lru_cache
+def _shares(products: tuple[Product, ...]) -> Vector:
+    """Of each product's award, what is held up and down, and what is called up and down."""
+    up = np.array([product.is_upward or product.is_symmetric for product in products], dtype=float)
+    down = np.array([not product.is_upward or product.is_symmetric for product in products], dtype=float)
+    called = np.array([product.deployed_share for product in products], dtype=float)
+    return np.array([up, down, called * up, called * down])
 
 
 NO_RESERVE = Reserve.none()

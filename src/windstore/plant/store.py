@@ -83,16 +83,17 @@ class Store:
 
     def level_change(self, flow: Vector | float) -> Vector:
         """What a period's flow adds to the level."""
-        return self.step_hours * np.where(flow > 0, flow * self.charge_efficiency, flow / self.discharge_efficiency)
+        stored, withdrawn = self.step_hours * self.charge_efficiency, self.step_hours / self.discharge_efficiency
+        return np.minimum(stored * flow, withdrawn * flow)  # either way, the losses leave it the lesser
 
     def flow_for(self, change: Vector) -> Vector:
         """The inverse of `level_change`."""
-        rate = change / self.step_hours
-        return np.where(rate > 0, rate / self.charge_efficiency, rate * self.discharge_efficiency)
+        stored, withdrawn = self.step_hours * self.charge_efficiency, self.step_hours / self.discharge_efficiency
+        return np.maximum(change / stored, change / withdrawn)
 
     def flows_along(self, levels: Vector, start: float, drift: Vector | float = 0.0) -> Vector:
         """The flows that take the level from `start` through `levels`, beside what else moves it in each period."""
-        return self.flow_for(levels - self.retention * np.append(start, levels[:-1]) - drift)
+        return self.flow_for(levels - self.retention * np.concatenate([[start], levels[:-1]]) - drift)
 
     def saturate(self, flow: Vector | float, level: Vector | float) -> tuple[Vector, Vector]:
         """The nearest possible flow in one period, and the level after it. A level out of range is steered back."""
@@ -130,8 +131,9 @@ class Store:
         A `ladder` takes the place of the two targets.
         """
         rungs = zip(*(column.tolist() for column in ladder), strict=True) if ladder else None
-        columns = [column.tolist() for column in np.broadcast_arrays(*steering)]
-        kept, has_budget = self.retention, math.isfinite(allowance + np.sum(steering.income))
+        periods = np.broadcast(*steering).size
+        columns = [column.tolist() if np.ndim(column) else [float(column)] * periods for column in steering]
+        kept, has_budget = self.retention, math.isfinite(allowance + sum(columns[Steering._fields.index("income")]))
         levels: list[float] = []
         for fill_to, drain_to, drift, fall, rise, low, high, income, owed, free in zip(*columns, strict=True):
             idle = kept * level + drift

@@ -28,8 +28,8 @@ def planned_depth(plant: Plant) -> float:
 class Transition(NamedTuple):
     """Where a stage's cells land, as matrices that act on cell means from the right.
 
-    `last` gives a function at yₖ, and `steps[j]` its fall over one segment. `outside` takes the costs, which stand in
-    for the slope where a cell lands outside the levels.
+    `last` gives a function at yₖ, and `steps` its fall over each segment in turn. `outside` takes the costs, which
+    stand in for the slope where a cell lands outside the levels.
     """
 
     last: Vector
@@ -39,27 +39,30 @@ class Transition(NamedTuple):
     @classmethod
     def of(cls, before: Vector, after: Vector, base: Vector, amounts: Vector, retention: float) -> "Transition":
         """The levels are along a last axis, and the other axes are those of the segments' `base`."""
-        changes = np.cumsum([base, *np.moveaxis(amounts, -1, 0)], axis=0)
-        landed = retention * before + changes[..., None]
-        starts, ends, width = landed[..., :-1], landed[..., 1:], np.diff(before)
-        tops = np.minimum(ends[..., None, :], after[..., 1:, None])
-        inside = (tops - np.maximum(starts[..., None, :], after[..., :-1, None])).clip(0) / width[..., None, :]
+        changes = np.concatenate([base[..., None], amounts], axis=-1).cumsum(axis=-1)
+        before, after = before[..., None, :], after[..., None, :]  # by landing
+        landed, width = retention * before + changes[..., None], before[..., 1:] - before[..., :-1]
+        starts, ends = landed[..., :-1], landed[..., 1:]
+        inside = np.minimum(ends[..., None, :], after[..., 1:, None])
+        inside -= np.maximum(starts[..., None, :], after[..., :-1, None])
+        inside = np.maximum(inside, 0, out=inside) / width[..., None, :]
         below = ((after[..., :1] - starts) / width).clip(0, retention)
-        above = ((ends - after[..., -1:]) / width).clip(0, retention)
-        outside = below[:-1] - below[1:]
-        outside[0] += above[0]
-        outside[-1] += below[-1]
-        return cls(inside[-1], inside[:-1] - inside[1:], np.moveaxis(outside, 0, -2))
+        outside = below[..., :-1, :] - below[..., 1:, :]
+        outside[..., 0, :] += ((ends[..., 0, :] - after[..., 0, -1:]) / width[..., 0, :]).clip(0, retention)
+        outside[..., -1, :] += below[..., -1, :]
+        steps = inside[..., :-1, :, :] - inside[..., 1:, :, :]
+        return cls(inside[..., -1, :, :], steps.reshape(*steps.shape[:-3], -1, steps.shape[-1]), outside)
 
-    def at(self, stage: int) -> "Transition":
-        return Transition(self.last[stage], self.steps[:, stage], self.outside[stage])
+    def by_stage(self) -> Iterator["Transition"]:
+        """Where the first axis is that of the stages."""
+        return map(Transition, *self)
 
     def slope_before(self, slope: Vector, costs: Vector) -> Vector:
         """Both are by price state, and then by cell or by segment."""
-        total = slope @ self.last
+        capped = np.minimum(slope[..., None, :], costs[..., None])
+        total = capped.reshape(*capped.shape[:-2], -1) @ self.steps
+        total += slope @ self.last
         total += costs @ self.outside
-        for segment, step in enumerate(self.steps):
-            total += np.minimum(slope, costs[..., segment, None]) @ step
         return total
 
 
@@ -91,7 +94,7 @@ def policy_segments(meter: Meter) -> Segments:
 def orders_at(meter: Meter, worth: Vector, levels: Vector) -> Orders:
     """By period, from the `worth` of each cell between the `levels`, which may differ by period too."""
     plant, periods = meter.plant, np.arange(len(worth))
-    levels = np.broadcast_to(levels, (len(worth), levels.shape[-1]))
+    levels = levels if levels.ndim == 2 else np.broadcast_to(levels, (len(worth), len(levels)))
     to_fill, to_keep = break_even_points(meter, worth)
     orders = Orders(levels[periods, to_fill], levels[periods, to_keep], np.asarray(meter.price))
     if not (plant.import_fee or plant.export_fee or plant.strike_price is not None):
@@ -105,6 +108,7 @@ def orders_at(meter: Meter, worth: Vector, levels: Vector) -> Orders:
 def break_even_points(meter: Meter, worth: Vector) -> tuple[np.ndarray, np.ndarray]:
     """By period, the number of cells that are worth filling, and the number that are worth keeping."""
     least, most = meter.trading_limits()
-    cost = meter.cost_of_storing(np.maximum((least.clip(0) + most) / 2, _TIE))
-    gain = np.minimum(cost, meter.cost_of_storing(np.minimum(least / 2, 0)))
+    flows = np.maximum((np.maximum(least, 0) + most) / 2, _TIE), np.minimum(least / 2, 0)
+    cost, forgone = meter.cost_of_storing(np.array(flows))
+    gain = np.minimum(cost, forgone)
     return (worth > cost[:, None] + _TIE).sum(axis=1), (worth > gain[:, None] - _TIE).sum(axis=1)

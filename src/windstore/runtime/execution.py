@@ -4,21 +4,28 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Future
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from windstore.errors import InputError, NoOptimumError, WindstoreError
 from windstore.runtime.limits import MOST_JOBS, require_at_most
 from windstore.runtime.progress import announce, muted
+from windstore.runtime.spare_cores import SpareCores
+from windstore.runtime.startup import import_scipy_alone
+
+if TYPE_CHECKING:
+    import loky
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 # Workers that each start a thread for every core would only get in each other's way.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_MOST_UNASKED_CORES = 4  # each process takes memory of its own
 
 
 class _Pool(NamedTuple):
@@ -27,7 +34,8 @@ class _Pool(NamedTuple):
     lost: tuple[type[BaseException], ...]
 
 
-_POOL: ContextVar[_Pool | None] = ContextVar("pool", default=None)
+_POOL: ContextVar[_Pool | SpareCores | None] = ContextVar("pool", default=None)
+_CORES = ContextVar("cores", default=1)
 
 
 @contextmanager
@@ -39,25 +47,54 @@ def parallel(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
     if jobs < 1 or (jobs > 1 and scheduler):
         raise InputError("Give --jobs of 1 or more, or else --scheduler, whose cluster has its own workers.")
     require_at_most(MOST_JOBS, "--jobs", jobs)
-    with _cluster(scheduler) if scheduler else _processes(jobs) as pool:
-        token = _POOL.set(pool)
-        try:
+    with _cluster(scheduler) if scheduler else _processes(jobs) as pool, _using(pool, jobs):
+        yield
+
+
+@contextmanager
+def on_spare_cores() -> Iterator[None]:
+    """As `parallel`, but other processes are started only if the work turns out to be long enough to gain."""
+    import loky  # its count heeds a container's limits
+
+    cores = min(loky.cpu_count(), _MOST_UNASKED_CORES)
+    spare, has_failed = SpareCores(cores - 1, partial(_local_pool, cores - 1)), True
+    try:
+        with _using(spare if spare.count else None, cores):
             yield
-        finally:
-            _POOL.reset(token)
+        has_failed = False
+    finally:
+        if isinstance(pool := spare.close(), loky.ProcessPoolExecutor):
+            pool.shutdown(kill_workers=has_failed)
+
+
+@contextmanager
+def _using(pool: _Pool | SpareCores | None, cores: int) -> Iterator[None]:
+    pool_before, cores_before = _POOL.set(pool), _CORES.set(cores)
+    try:
+        yield
+    finally:
+        _POOL.reset(pool_before)
+        _CORES.reset(cores_before)
+
+
+def on_threads(function: Callable[[Task], Answer], tasks: Sequence[Task]) -> list[Answer]:
+    """For solves that keep their state in this process. They gain because HiGHS lets go of Python's lock."""
+    if _CORES.get() == 1 or len(tasks) < 2:
+        return [function(task) for task in tasks]
+    with ThreadPoolExecutor(_CORES.get()) as threads:
+        return list(threads.map(function, tasks))
 
 
 def run_all(function: Callable[[Task], Answer], tasks: Mapping[str, Task], stage: str) -> list[Answer]:
     """Apply a function to named tasks. Answers come in the tasks' order, and a failure names its task."""
     pool = _POOL.get()
+    run, named = partial(_run_one, function), list(tasks.items())
     if pool is None or len(tasks) < 2:
-        answers: list[Answer] = []
-        for name, task in tasks.items():
-            announce(f"{stage}: {len(answers) / len(tasks):.0%}")
-            answers.append(_run_one(function, name, task))
-        return answers
+        return _collected(map(run, named), len(tasks), stage)
+    if isinstance(pool, SpareCores):
+        return _collected(pool.map(run, named), len(tasks), stage)
     try:
-        futures = [pool.submit(_run_one, function, name, task) for name, task in tasks.items()]
+        futures = [pool.submit(run, task) for task in named]
         announce(f"{stage}: 0%")
         for done, future in enumerate(pool.as_completed(futures), 1):
             announce(f"{stage}: {done / len(tasks):.0%}")
@@ -71,7 +108,16 @@ def run_all(function: Callable[[Task], Answer], tasks: Mapping[str, Task], stage
         ) from None
 
 
-def _run_one(function: Callable[[Task], Answer], name: str, task: Task) -> Answer:
+def _collected(coming: Iterator[Answer], count: int, stage: str) -> list[Answer]:
+    answers = []
+    for done in range(count):
+        announce(f"{stage}: {done / count:.0%}")
+        answers.append(next(coming))
+    return answers
+
+
+def _run_one(function: Callable[[Task], Answer], named: tuple[str, Task]) -> Answer:
+    name, task = named
     try:
         with muted():
             return function(task)
@@ -96,9 +142,9 @@ def _processes(jobs: int) -> Iterator[_Pool | None]:
     if jobs == 1:
         yield None
         return
-    import loky  # unlike the standard pool, it can kill its workers, and needs no `if __name__` in scripts
+    import loky
 
-    pool = loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+    pool = _local_pool(jobs)
     try:
         yield _Pool(pool.submit, loky.as_completed, (loky.BrokenProcessPool,))
     except BaseException:
@@ -107,9 +153,16 @@ def _processes(jobs: int) -> Iterator[_Pool | None]:
     pool.shutdown()  # killing idle workers can leave a semaphore behind, and Python warns of it
 
 
+def _local_pool(jobs: int) -> "loky.ProcessPoolExecutor":
+    import loky  # unlike the standard pool, it can kill its workers, and needs no `if __name__` in scripts
+
+    return loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+
+
 def _start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and follow it if it dies without warning."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    import_scipy_alone()
 
     def follow() -> None:
         while os.getppid() == parent:

@@ -39,6 +39,9 @@ class Rules(NamedTuple):
     clock: Vector
     durations: Vector
 
+    def at(self, periods: slice) -> "Rules":
+        return Rules(self.products, self.clock[periods], self.durations[periods])
+
 
 def trading_data(plant: Plant, rules: Rules, prices: Prices, level: float) -> dict[str, object]:
     """The model's data, with one scenario that is named expected."""
@@ -65,3 +68,20 @@ def trading_data(plant: Plant, rules: Rules, prices: Prices, level: float) -> di
         "wind": prices.wind[None],
         "reserve_price": dict(zip(reserve_indices, prices.reserve.ravel().tolist(), strict=True)),
     }
+
+
+def with_a_calm(data: dict[str, object], prices: Prices) -> dict[str, object]:
+    """A second scenario, which must be feasible and counts for nothing."""
+    credit = {"credit": np.repeat(np.asarray(data["credit"]), 2, axis=0)} if "credit" in data else {}
+    return (
+        data
+        | credit
+        | {
+            "SCENARIOS": ["expected", "calm"],
+            "probability": [1, 0],
+            "day_ahead_price": np.array([prices.day_ahead] * 2),
+            "realtime_price": np.array([prices.realtime] * 2),
+            "reserve_price": np.array([prices.reserve] * 2),
+            "wind": np.array([prices.wind, 0 * prices.wind]),
+        }
+    )

@@ -10,7 +10,6 @@ from windstore.markets.replay import Situation
 from windstore.markets.timetable import Known
 from windstore.methods.trading.day import CompiledDay, Question
 from windstore.methods.trading.problem import Prices, Rules
-from windstore.plant.envelope import reachable
 from windstore.plant.operation import State
 from windstore.plant.plant import Plant, accrual
 from windstore.policies.trading.bidders import energy_value
@@ -31,8 +30,7 @@ class AwardPlanner:
         count, plant = len(day.hours), self.plant
         twice = np.tile(np.arange(count), 2)
         rules = Rules(known.rules.products, np.r_[day.hours, 24 + day.hours], known.rules.durations(day)[twice])
-        sure = np.clip(start.level, *reachable(plant, situation.ahead, situation.state.level))
-        level = float(np.clip(sure, plant.energy_min, plant.energy_capacity))
+        level = situation.ahead.envelope.nearest_sure(plant, situation.state.level, start.level)
         allowance = max(0.0, start.allowance) + accrual(plant) * len(twice) * known.calendar.per_bid
         allowances = None if math.isinf(allowance) else (allowance, allowance)
         worth, running = energy_value(prices.day_ahead), situation.running(rules)

@@ -1,7 +1,6 @@
 """A day's position and awards, from what was known at its gate."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,17 +10,15 @@ from windstore.markets.replay import Bids, Situation
 from windstore.markets.timetable import Known
 from windstore.methods.trading.day import Answer, CompiledDay, Question, day_data, solve_day
 from windstore.methods.trading.problem import Prices, Rules
-from windstore.plant.envelope import Envelope, reachable
-from windstore.plant.operation import State, upkeep
+from windstore.plant.operation import upkeep
 from windstore.plant.plant import Plant, accrual
 from windstore.plant.reserve import Reserve
 from windstore.policies.trading import forecast
 from windstore.policies.trading.realtime import fit_realtime
-from windstore.policies.trading.views import History
+from windstore.policies.trading.views import History, MarketView
 from windstore.runtime.arrays import Vector
 from windstore.solvers.program import Settings
 
-MarketView = Callable[[Known, Day, History], tuple[Rules, Prices]]
 _CHEAP_SHARE = 0.15
 
 
@@ -45,10 +42,10 @@ class Bidder:
         self.plan_level = level if takes_positions(plant, has_farm, level) else None
         self._compiled: dict[tuple[bytes, bytes, bool], CompiledDay] = {}
 
-    def bid(self, known: Known, situation: Situation, day: Day, recent: History, hurdle: float) -> Bids:
-        rules, prices = self.view(known, day, recent)
-        sure = np.clip(self.final_level, *reachable(self.plant, situation.ahead, situation.state.level))
-        start = float(np.clip(sure, self.plant.energy_min, self.plant.energy_capacity))
+    def bid(self, known: Known, situation: Situation, day: Day, seen: tuple[Rules, Prices], hurdle: float) -> Bids:
+        """On what its view has `seen` of the day."""
+        rules, prices = seen
+        start = situation.ahead.envelope.nearest_sure(self.plant, situation.state.level, self.final_level)
         worth = energy_value(prices.realtime) if day.periods.stop < situation.end else 0.0
         allowances = self._allowances(situation, day, start)
         question = Question(prices, start, self.plan_level, worth, hurdle, allowances, situation.running(rules))
@@ -61,7 +58,7 @@ class Bidder:
         """For a day on its own, with any solver. The data are those of the instance behind the bids."""
         rules, prices = self.view(known, day, History(forecast.recent(known, day), fit_realtime(known).swings))
         question = Question(prices, self.final_level, self.plan_level, energy_value(prices.realtime), hurdle)
-        situation = Situation(day.periods.start, day.periods.stop, State(question.level), Reserve.none(0))
+        situation = Situation.unbound(self.plant, day.periods.start, day.periods.stop, question.level)
         answer = solve_day(self._by_bid(known), rules, question, settings)
         return self._offered(known, situation, rules, answer), day_data(self._by_bid(known), rules, question)
 
@@ -73,7 +70,7 @@ class Bidder:
         if math.isinf(accrual(self.plant)):
             return None
         level, allowance = situation.state
-        saved = Envelope.of(self.plant, situation.ahead).spare_allowance(level, allowance) - max(0.0, level - start)
+        saved = situation.ahead.envelope.spare_allowance(level, allowance) - max(0.0, level - start)
         share = accrual(self.plant) * (min(day.periods.stop, situation.end) - day.periods.start)
         return max(0.0, saved + share), share
 
@@ -85,10 +82,12 @@ class Bidder:
         if self.plan_level is None:
             return Bids(answer.position, awards)
         own = Reserve.of(rules.products[count:], answer.awards[:, count:], rules.durations[:, count:])
-        position, idle = answer.position + own.given - own.taken, -upkeep(self._by_bid(known), self.plan_level)
+        position = answer.position + own.given - own.taken
+        idle = -upkeep(self._by_bid(known), self.plan_level) if share < 1 else 0.0
         return Bids(share * position + (1 - share) * idle, awards)
 
 
 def energy_value(price: Vector) -> float:
     """What a MWh in store at midnight is worth: about what it costs to buy on such a day."""
-    return float(np.quantile(price, _CHEAP_SHARE))
+    rank = _CHEAP_SHARE * (len(price) - 1)  # as np.quantile, which is slow on so few
+    return float(np.interp(rank, np.arange(len(price)), np.sort(price)))

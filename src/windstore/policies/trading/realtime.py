@@ -67,7 +67,7 @@ class Pattern:
         return np.r_[np.zeros(given.start - periods.start), (known["price"][given] - guide.price) / guide.spread]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RealtimeModel:
     """`to_signal` and `to_surprise` are weights on the features, in which a surprise beyond `typical` counts less.
 

@@ -13,10 +13,8 @@ from windstore.plant.operation import Orders
 from windstore.plant.plant import Plant, contract_credit, with_extra_wear
 from windstore.plant.reserve import Reserve
 from windstore.policies.budget import fit_budget
-from windstore.policies.trading import forecast
 from windstore.policies.trading.bidders import Bidder, energy_value
-from windstore.policies.trading.realtime import fit_realtime
-from windstore.policies.trading.views import History
+from windstore.policies.trading.outlook import Outlook
 from windstore.policies.worth import Stage, Transition, backwards, orders_at, policy_segments
 from windstore.runtime.arrays import Vector
 
@@ -27,20 +25,18 @@ _REFIT_DAYS = 7
 class Trader:
     """Plans at each publication, with a stage for each period whose day-ahead price is known."""
 
-    def __init__(self, plant: Plant, bidder: Bidder | None) -> None:
-        self.plant, self.bidder, self.next_fit = plant, bidder, 0
+    def __init__(self, plant: Plant, bidder: Bidder | None, outlook: Outlook | None = None) -> None:
+        self.plant, self.bidder, self.outlook, self.next_fit = plant, bidder, outlook or Outlook(), 0
         self.expected_wind: dict[int, Vector] = {}
 
     def bid(self, known: Known, situation: Situation, day: Day) -> Bids | None:
-        recent = forecast.recent(known, day)
-        self.expected_wind[day.periods.start] = forecast.expected_wind(known, day, recent).repeat(
-            known.calendar.per_bid
-        )
+        self.expected_wind[day.periods.start] = self.outlook.wind(known, day)
         if self.bidder is None:
             return None
         if not self.next_fit:
             self._learn(known, situation)
-        return self.bidder.bid(known, situation, day, History(recent, self.prices.swings), self.hurdle)
+        seen = self.outlook.view(known, day, self.bidder.view, self.prices)
+        return self.bidder.bid(known, situation, day, seen, self.hurdle)
 
     def plan(self, known: Known, situation: Situation) -> int:
         now = situation.now
@@ -48,36 +44,37 @@ class Trader:
             self._learn(known, situation)
             self.next_fit = now + periods_in(24 * _REFIT_DAYS, self.plant.step_hours)
         self.stages = slice(now, min(situation.end, len(known["day_ahead"])))
-        self.reserve = situation.ahead.at(slice(self.stages.stop - now))
+        self.reserve = situation.ahead.reserve.at(slice(self.stages.stop - now))
+        self.levels = _grid(self.plant, situation.ahead.envelope, self.stages.stop - now)
         self._solve(known, hours_left=(situation.end - self.stages.stop) * self.plant.step_hours)
         return known.next_publication
 
     def orders(self, known: Known, periods: slice) -> Orders:
-        price, state = self.prices.sight(known, periods)
-        stages = np.arange(periods.start, periods.stop) - self.stages.start
+        price, state = self.outlook.sight(known, periods, self.prices)
+        stages = slice(periods.start - self.stages.start, periods.stop - self.stages.start)
         credit = contract_credit(self.plant, known["day_ahead"][periods])
         meter = Meter(self.as_planned, price, known["wind"][periods], self.reserve.at(stages), credit=credit)
-        return orders_at(meter, self.worth[stages, state], self.levels[stages + 1])
+        return orders_at(meter, self.worth[stages][np.arange(len(state)), state], self.levels[1:][stages])
 
     def _learn(self, known: Known, situation: Situation) -> None:
-        self.prices, self.hurdle = fit_realtime(known), hurdle(self.plant, known, situation.state.allowance)
+        self.prices, self.hurdle = self.outlook.model(known), hurdle(self.plant, known, situation.state.allowance)
         self.as_planned = with_extra_wear(self.plant, self.hurdle)
 
     def _solve(self, known: Known, hours_left: float) -> None:
-        """Set a grid of `levels` for each instant, and the `worth` after each period by state of the price and cell."""
-        plant, prices = self.as_planned, self.prices.prices(known, self.stages)
-        levels = self.levels = _grid(plant, self.reserve)
-        wind, reserve = self._wind_from_now(len(prices))[:, None], self.reserve.at(np.arange(len(prices))[:, None])
+        """Set the `worth` after each period, by state of the price and cell of the `levels`."""
+        plant, prices = self.as_planned, self.outlook.prices(known, self.stages, self.prices)
+        levels = self.levels
+        wind, reserve = self._wind_from_now(len(prices))[:, None], Reserve(*np.array(self.reserve)[..., None])
         day_ahead = known["day_ahead"][self.stages]
         meter = Meter(plant, prices, wind, reserve, credit=contract_credit(plant, day_ahead[:, None]))
         base, amounts, costs = policy_segments(meter)
         lowest = base[:, 0] + self.reserve.drift(plant.store)
         moves = Transition.of(levels[:-1], levels[1:], lowest, amounts[:, 0], plant.store.retention)
         expectation = partial(np.matmul, self.prices.chain.moves)
-        stages = [Stage(expectation, moves.at(stage), costs[stage]) for stage in reversed(range(len(costs)))]
+        stages = [Stage(expectation, *stage) for stage in zip(moves.by_stage(), costs, strict=True)][::-1]
         last_day = day_ahead[-periods_in(24, plant.step_hours) :]
         slope = energy_value(last_day) * _saleable_share(plant, levels[-1], hours_left)
-        self.worth = np.array(list(backwards(np.tile(slope, (prices.shape[1], 1)), stages)))[::-1]
+        self.worth = np.array(list(backwards(slope[None].repeat(prices.shape[1], axis=0), stages)))[::-1]
 
     def _wind_from_now(self, count: int) -> Vector:
         """For so many periods, as it was expected at the gates."""
@@ -94,15 +91,14 @@ def hurdle(plant: Plant, known: Known, allowance: float) -> float:
     return budget.hurdle if budget else 0.0
 
 
-def _grid(plant: Plant, reserve: Reserve) -> Vector:
-    envelope = Envelope.of(plant, reserve)
-    width = (envelope.high - envelope.low).clip(1e-6 * plant.energy_capacity)
-    return envelope.low[:, None] + np.outer(width, _GRID)
+def _grid(plant: Plant, envelope: Envelope, periods: int) -> Vector:
+    """The levels at each instant."""
+    low, high = envelope.low[: periods + 1, None], envelope.high[: periods + 1, None]
+    return low + np.maximum(high - low, 1e-6 * plant.energy_capacity) * _GRID
 
 
 def _saleable_share(plant: Plant, levels: Vector, hours_left: float) -> Vector:
     """Of each cell, what could still be sold before the replay ends."""
     power = min(plant.store.discharge_limit, plant.export_limit)
-    return np.diff(np.minimum(levels, plant.energy_min + hours_left * power / plant.discharge_efficiency)) / np.diff(
-        levels
-    )
+    saleable = np.minimum(levels, plant.energy_min + hours_left * power / plant.discharge_efficiency)
+    return (saleable[1:] - saleable[:-1]) / (levels[1:] - levels[:-1])

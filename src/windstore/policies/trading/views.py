@@ -1,5 +1,6 @@
 """What a bidder takes tomorrow to be: the rules and the one path of prices on which it solves `trading`."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,9 @@ class History(NamedTuple):
 
     by_day: Prices
     swings: Vector
+
+
+MarketView = Callable[[Known, Day, History], tuple[Rules, Prices]]
 
 
 def last_day(known: Known, day: Day, past: History) -> tuple[Rules, Prices]:

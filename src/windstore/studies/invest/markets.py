@@ -19,6 +19,7 @@ from windstore.policies.budget import REFIT_DAYS
 from windstore.policies.store_or_sell.refitting import RefittedAdaptive, RefittedLookahead
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder, takes_positions
+from windstore.policies.trading.outlook import Outlook
 from windstore.policies.trading.trader import Trader
 from windstore.studies.invest.seasons import yearly_weights
 from windstore.studies.owner.basis import auction_basis, selling_basis, trading_basis
@@ -41,7 +42,7 @@ class Earning:
         rating, self.policy, self.blocks = rating_of(project), _policy_for(project), project.blocks or 1
         if project.pass_through:
             project = replace(project, published_at=project.published_at or USUAL_PUBLICATION)
-        bids, self.forecasts = self.policy in ("trading", "auction"), Forecasts()
+        bids, self.forecasts, self.outlook = self.policy in ("trading", "auction"), Forecasts(), Outlook()
         case = self.case = bidding_case(project, rating) if bids else selling_case(project, rating)
         self.plant, self.lessons = plant_of(project, rating, case.step_hours, case.has_farm), case.lessons()
         require_operable(self.plant, farm_size(project, case, rating))
@@ -78,7 +79,7 @@ class Earning:
 
     def _policy(self, plant: Plant) -> Policy:
         if self.policy == "trading":
-            return Trader(plant, Bidder(plant, self.case.has_farm, views.forecasts, half_full(plant)))
+            return Trader(plant, Bidder(plant, self.case.has_farm, views.forecasts, half_full(plant)), self.outlook)
         if self.policy == "auction":
             return AuctionBidder(plant, self.forecasts, self.blocks)
         if self.policy == "lookahead":

@@ -7,10 +7,10 @@ from windstore.studies.invest.trials import Size, Trials
 
 
 def months_and_weeks(trials: Trials, size: Size) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The size is run again as it was tried, so that these tables add up to the revenue that was valued."""
+    """The size is taken as it was tried, so that these tables add up to the revenue that was valued."""
     earning, tried = trials.earning, trials.stand_in(size)
     case, scale = earning.case, size.power / tried.power
-    run, added = earning.operate(tried.built(earning.plant))
+    run, added = trials.outcomes[size].operation or earning.operate(tried.built(earning.plant))
     sources = scale * added.loc[:, added.any() | (added.columns == "energy")]
     months = case.summed(sources, "month")
     months.insert(

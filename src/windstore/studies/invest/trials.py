@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import rainflow
 
+from windstore.markets.replay import Run
 from windstore.plant.operation import upkeep
 from windstore.plant.plant import Plant, usable_energy
 from windstore.runtime.arrays import Vector
@@ -18,6 +19,7 @@ from windstore.studies.invest.seasons import by_year, days_by_year
 from windstore.studies.invest.terms import Candidate
 
 DEPTHS = np.linspace(0, 1, 6)
+_MOST_KEPT_PERIODS = 500_000  # of all the runs together, which is about 100 MB
 
 
 class Size(NamedTuple):
@@ -43,6 +45,7 @@ class Outcome(NamedTuple):
     by_year: pd.DataFrame
     state_of_charge: Vector
     fallback_days: list[str]
+    operation: tuple[Run, pd.DataFrame] | None = None  # as it was run, if there was room to keep that
 
     def scaled(self, size: Size) -> "Outcome":
         one, factor = self.candidate, size.power / self.candidate.power_rating
@@ -73,7 +76,9 @@ class Trials:
         stand_ins = {size: self.stand_in(size) for size in possible}
         new = (size for size in stand_ins.values() if size not in self._runs)
         tasks = {f"{size.power!r} MW and {size.energy!r} MWh": size for size in new}
-        self._runs |= dict(zip(tasks.values(), run_all(partial(_run, self.earning), tasks, "Sizes"), strict=True))
+        has_room = (len(self._runs) + len(tasks)) * len(self.earning.times) <= _MOST_KEPT_PERIODS
+        outcomes = run_all(partial(_run, self.earning, has_room), tasks, "Sizes")
+        self._runs |= dict(zip(tasks.values(), outcomes, strict=True))
         self.outcomes |= {size: self._runs[stand_in].scaled(size) for size, stand_in in stand_ins.items()}
         return bool(stand_ins)
 
@@ -82,7 +87,7 @@ class Trials:
         return Size.lasting(self.free_power, size.hours) if size.power <= self.free_power else size
 
 
-def _run(earning: Earning, size: Size) -> Outcome:
+def _run(earning: Earning, keeps_operation: bool, size: Size) -> Outcome:
     plant, weights = size.built(earning.plant), earning.weights
     run, added = earning.operate(plant)
     revenue, delivered = float(weights @ added.sum(axis=1)), float(weights @ run.delivered(plant))
@@ -91,7 +96,8 @@ def _run(earning: Earning, size: Size) -> Outcome:
     totals = years.sum(axis=1).to_numpy()
     swings = totals - np.average(totals, weights=days)
     candidate = Candidate(*size, revenue, cycles, delivered, tuple(swings.tolist()), tuple(days.tolist()))
-    return Outcome(candidate, years, run.schedule.level / size.energy, run.fallback_days)
+    operation = (run._replace(offered=()), added) if keeps_operation else None
+    return Outcome(candidate, years, run.schedule.level / size.energy, run.fallback_days, operation)
 
 
 def cycles_by_depth(level: Vector, weights: Vector) -> Vector:

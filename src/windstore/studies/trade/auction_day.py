@@ -11,9 +11,7 @@ from windstore.data.dat_writer import format_dat
 from windstore.errors import InputError
 from windstore.markets.clearing import Blocks
 from windstore.markets.replay import Situation
-from windstore.plant.operation import State
 from windstore.plant.plant import Plant
-from windstore.plant.reserve import Reserve
 from windstore.policies.auction.bidder import AuctionBidder
 from windstore.policies.auction.blocks import Schedules
 from windstore.policies.auction.forecast import Forecasts, has_a_whole_day
@@ -78,7 +76,7 @@ def auction_bids(plant: Plant, case: Case, level: float | None, most_blocks: int
     day, known = known_at_gate(case)
     if not has_a_whole_day(known, day):
         raise InputError(f"Bids for {day.date} need the prices of a whole day before it. Give a longer history.")
-    situation = Situation(day.periods.start, 2 * day.periods.stop, State(level), Reserve.none(0))
+    situation = Situation.unbound(plant, day.periods.start, 2 * day.periods.stop, level)
     awards, group, scenarios = AuctionBidder(plant, Forecasts(), most_blocks).offer(known, situation, day)
     bids, blocks = blocks_table(calendar, [(day, group.blocks)]), _summed(group, calendar.bid_hours)
     for product, column in zip(rules.products, awards.T, strict=True):

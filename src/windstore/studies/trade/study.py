@@ -1,26 +1,26 @@
 """Read the market, and then either replay its history beside the bounds, or bid for one day."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import pandas as pd
 
-from windstore.data import load_instance
 from windstore.errors import InputError
 from windstore.markets.replay import Policy, Run
-from windstore.methods.subhorizons import suits_interior_point
-from windstore.methods.trading.problem import trading_data
+from windstore.methods.trading.bound import best_profit
 from windstore.plant.operation import require_operable
 from windstore.plant.plant import Plant, half_full, has_contract, usable_energy
 from windstore.policies.auction.bidder import AuctionBidder
 from windstore.policies.auction.forecast import Forecasts, last_day
 from windstore.policies.trading import views
 from windstore.policies.trading.bidders import Bidder
+from windstore.policies.trading.outlook import Outlook
 from windstore.policies.trading.trader import Trader
 from windstore.runtime.arrays import Vector
 from windstore.runtime.execution import run_all
 from windstore.solvers.program import Settings
-from windstore.solvers.solve import optimise
 from windstore.studies.facts import named_facts
 from windstore.studies.keywords import with_alignment_keywords
 from windstore.studies.owner.basis import auction_basis, clock_time, trading_basis
@@ -97,11 +97,9 @@ def _run(plant: Plant, case: Case, options: TradeOptions, settings: Settings) ->
 
 
 def _backtest(plant: Plant, case: Case, blocks: int, settings: Settings) -> TradeResult:
-    policies, is_alone = _policies(plant, case, blocks), case.timetable.rules.is_auction_alone
-    replay = partial(case.replay, plant, level=half_full(plant))
-    runs = dict(zip(policies, run_all(replay, policies, "Strategies"), strict=True))
+    (bounds, runs), is_alone = _bounds_and_runs(plant, case, blocks, settings), case.timetable.rules.is_auction_alone
     totals = pd.DataFrame({name: case.ledger(plant, run).sum(axis=1) for name, run in runs.items()})
-    profit = _sums(totals) | _bounds(plant, case, settings)
+    profit = _sums(totals) | bounds
     run, money = runs["policy"], case.ledger(plant, runs["policy"])
     # The farm spills on the same knowledge with the store as without it, so that its gains are not the store's.
     alone, foreseeing = (_farm_alone(plant, case, price) for price in (run.expected_price, None))
@@ -141,27 +139,36 @@ def _policies(plant: Plant, case: Case, blocks: int) -> dict[str, Policy]:
     if case.timetable.rules.is_auction_alone:
         return {"policy": AuctionBidder(plant, Forecasts(), blocks), "last_day": AuctionBidder(plant, last_day)}
     bidders = {name: Bidder(plant, case.has_farm, view, half_full(plant)) for name, view in _VIEWS.items()}
-    return {name: Trader(plant, bidders.get(name)) for name in (*bidders, "energy_only")}
+    outlook = Outlook()
+    return {name: Trader(plant, bidders.get(name), outlook) for name in (*bidders, "energy_only")}
 
 
-def _bounds(plant: Plant, case: Case, settings: Settings) -> dict[str, float]:
-    rules = case.timetable.rules
-    if rules.is_auction_alone:  # at one price, a position changes nothing
-        return {
-            "bound": _bound(plant, case, settings, False) if rules.products else energy_bound(plant, case, settings)
-        }
-    bounds = run_all(partial(_bound, plant, case, settings), {"with a position": True, "without": False}, "Bounds")
+def _bounds_and_runs(
+    plant: Plant, case: Case, blocks: int, settings: Settings
+) -> tuple[dict[str, float], dict[str, Run]]:
+    """As one batch with the longest task first, so that it keeps all the cores busy."""
+    policies, is_alone = _policies(plant, case, blocks), case.timetable.rules.is_auction_alone
+    # At one price, a position changes nothing.
+    with_position = {"bound": False} if is_alone else {"bound": True, "bound_without_position": False}
+    work: dict[str, Callable[[], object]]
+    work = {name: partial(_bound, plant, case, settings, has_one) for name, has_one in with_position.items()}
+    work |= {name: partial(case.replay, plant, policy, half_full(plant)) for name, policy in policies.items()}
+    found = dict(
+        zip(work, run_all(partial(_do, work), {name: name for name in work}, "Strategies and bounds"), strict=True)
+    )
+    bounds = {name: cast(float, found[name]) for name in with_position}
     # Foresight may also do without a position, and so without the plan that ties its awards.
-    return {"bound": max(bounds), "bound_without_position": bounds[1]}
+    return bounds | {"bound": max(bounds.values())}, {name: cast(Run, found[name]) for name in policies}
+
+
+def _do(work: Mapping[str, Callable[[], object]], name: str) -> object:
+    return work[name]()
 
 
 def _bound(plant: Plant, case: Case, settings: Settings, with_position: bool) -> float:
-    """The plan counts on no wind, or the farm's own bets would be credited to the store."""
-    data = trading_data(plant, *foresight(case), half_full(plant)) | {"bid_hours": case.timetable.calendar.bid_hours}
-    if settings.solver is None and suits_interior_point(plant, len(case.times)):
-        settings = replace(settings, solver="piqp")
-    instance = load_instance("trading", data, plan_wind=0, trade_day_ahead=int(with_position))
-    return optimise(instance, settings)[0].objective
+    if case.timetable.rules.is_auction_alone and not case.timetable.rules.products:
+        return energy_bound(plant, case, settings)
+    return best_profit(plant, *foresight(case), case.timetable.calendar.per_bid, with_position, settings)
 
 
 def _sums(table: pd.DataFrame) -> dict[str, float]:
