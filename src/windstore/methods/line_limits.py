@@ -3,6 +3,9 @@
 A line's flow is its power transfer distribution factors (PTDF) times the buses' injections, plus a fixed flow.
 """
 
+from dataclasses import dataclass
+
+import highspy
 import numpy as np
 from scipy import sparse
 
@@ -10,6 +13,29 @@ from windstore.runtime.arrays import Vector
 from windstore.solvers.highs import Resolver
 from windstore.solvers.lazy import until_none_broken
 from windstore.solvers.program import Outcome, Program
+
+_NEARLY_FULL = 0.95  # of a line's limit
+_TOLERANCE = 1e-6  # MW
+
+
+@dataclass
+class WarmStart:
+    """The limits that an LP had by hour and line, and its basis with them."""
+
+    hours: np.ndarray
+    lines: np.ndarray
+    basis: highspy.HighsBasis
+
+    def __getstate__(self) -> tuple[np.ndarray, ...]:
+        """HiGHS's basis cannot be pickled, and is slow to convert. So that is left until it goes to another process."""
+        statuses = (np.array(each, dtype=np.int8) for each in (self.basis.col_status, self.basis.row_status))
+        return self.hours, self.lines, *statuses
+
+    def __setstate__(self, state: tuple[np.ndarray, ...]) -> None:
+        self.hours, self.lines, self.basis = *state[:2], highspy.HighsBasis()
+        by_number = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
+        self.basis.col_status, self.basis.row_status = ([by_number[n] for n in each.tolist()] for each in state[2:])
+        self.basis.valid, self.basis.alien = True, False
 
 
 class NetworkLP(Resolver):
@@ -42,6 +68,24 @@ class NetworkLP(Resolver):
     def solve(self) -> Outcome:
         return until_none_broken(super().solve, self._add_broken)
 
+    def warm_start(self, x: Vector) -> WarmStart:
+        """From the last solve, whose answer was `x`. It leaves out the limits that were far from binding."""
+        basis, first = self.highs.getBasis(), len(self.program.row_lower)
+        statuses = basis.row_status
+        kept = np.flatnonzero(
+            (np.abs(self._flows(x)) >= _NEARLY_FULL * self.limit - _TOLERANCE)[self.hours, self.lines]
+        )
+        basis.row_status = statuses[:first] + [statuses[first + row] for row in kept.tolist()]
+        return WarmStart(self.hours[kept], self.lines[kept], basis)
+
+    def start_from(self, start: WarmStart) -> None:
+        """In place of the present limits and basis."""
+        added = len(self.program.row_lower) + np.arange(len(self.lines), dtype=np.int32)
+        self.highs.deleteRows(len(added), added)
+        self.hours, self.lines = np.zeros((2, 0), dtype=int)
+        self.add_limits(start.hours, start.lines)
+        self.highs.setBasis(start.basis)  # if HiGHS refuses it, the solve is only slower
+
     def line_duals(self, duals: Vector) -> Vector:
         """By hour and line."""
         by_line = np.zeros(self.fixed_flow.shape)
@@ -51,14 +95,17 @@ class NetworkLP(Resolver):
     def _room(self, hours: np.ndarray, lines: np.ndarray) -> tuple[Vector, Vector]:
         return -self.limit[lines] - self.fixed_flow[hours, lines], self.limit[lines] - self.fixed_flow[hours, lines]
 
+    def _flows(self, x: Vector) -> Vector:
+        injected = (self.injections @ x).reshape(len(self.fixed_flow), -1)
+        return np.asarray(injected @ self.ptdf.T + self.fixed_flow)
+
     def _add_broken(self, outcome: Outcome) -> bool:
         if outcome.x is None:
             return False
-        injected = (self.injections @ outcome.x).reshape(len(self.fixed_flow), -1)
-        excess = np.abs(injected @ self.ptdf.T + self.fixed_flow) - self.limit
+        excess = np.abs(self._flows(outcome.x)) - self.limit
         excess[self.hours, self.lines] = 0
-        if not (excess > 1e-6).any():
+        if not (excess > _TOLERANCE).any():
             return False
         worst = excess >= np.sort(excess, axis=1)[:, [-self.at_once]]
-        self.add_limits(*np.nonzero(worst & (excess > 1e-6)))
+        self.add_limits(*np.nonzero(worst & (excess > _TOLERANCE)))
         return True

@@ -3,6 +3,10 @@
 For a few sites, Benders cuts on the days' costs find the best sizes, a lower bound, and prices that prove it. If
 no other bus could pay for a store at those prices, the bound holds for all of them. Otherwise the most promising
 join the sites, and the cuts begin again.
+
+Neighbouring buses often have nearly the same prices, and cuts need many passes to split a store among them, for no
+gain. So only one of them joins at a time. The cuts also take the capital to be cheaper by a small *margin*, which
+uses up part of the gap. Their bound still holds, and at their prices a bus that only ties with a site does not pay.
 """
 
 import time
@@ -13,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windstore.errors import NoOptimumError
-from windstore.methods.benders import FEW_SCENARIOS, Cuts, TrustRegion
+from windstore.methods.benders import FEW_SCENARIOS, Bounds, Cuts, TrustRegion
 from windstore.methods.siting.dispatch import Dispatcher, NetworkDispatch
 from windstore.methods.siting.problem import SitingProblem
 from windstore.methods.siting.rents import rents
@@ -22,8 +26,10 @@ from windstore.runtime.arrays import Vector
 NAME = "decomposition by days (highs)"
 _MOST_ROUNDS, _SITES_AT_ONCE = 1000, 4
 _ROUGH = 0.03  # of the saving: the gap at which to look for more sites
-_TINY_SHARES = (1e-2, 1e-3, 1e-4)  # of all the power that is built
+_TINY_SHARES = (0.05, 1e-2, 1e-3, 1e-4)  # of all the power that is built
 _PAYS = 1 + 1e-6
+_ALIKE = 0.1  # two buses' prices are alike if their difference varies by less than this share of what one does
+_MOST_MARGIN = 2e-3
 
 
 class Plan(NamedTuple):
@@ -51,11 +57,11 @@ def best_plan(dispatcher: Dispatcher, without: NetworkDispatch, gap: float, time
         if len(joining := _promising(problem, plan)):
             sites, sizes = np.r_[plan.sites, joining], np.r_[plan.sizes, np.zeros((len(joining), 2))]
             search = _SizeSearch(dispatcher, sites, sizes, deadline)
-            plan = search.close_gap(lambda cost: max(allowed(cost), _ROUGH * (base - cost)))
+            plan = search.prove(lambda cost: max(allowed(cost), _ROUGH * (base - cost)))
         elif search is None or plan.cost(problem) - plan.lower_bound <= allowed(plan.cost(problem)):
             return _without_tiny_stores(dispatcher, plan, allowed(plan.cost(problem)), deadline)
         else:
-            plan = search.close_gap(lambda cost: allowed(cost) / 3)
+            plan = search.prove(lambda cost: allowed(cost) / 3)
 
 
 def _without_tiny_stores(dispatcher: Dispatcher, plan: Plan, allowed: float, deadline: float) -> Plan:
@@ -69,7 +75,7 @@ def _without_tiny_stores(dispatcher: Dispatcher, plan: Plan, allowed: float, dea
             continue
         search, kept_before = _SizeSearch(dispatcher, plan.sites[kept], plan.sizes[kept], deadline), kept
         with suppress(NoOptimumError):  # the plan is already good, so running out of time here is no failure
-            search.close_gap(lambda cost: np.inf if cost <= good_enough else allowed / 10)
+            search.close_gap(lambda found: allowed / 10 if found.lower <= good_enough < found.upper else np.inf)
         if search.best.cost(dispatcher.problem) <= good_enough:
             return search.best._replace(lower_bound=plan.lower_bound, prices=plan.prices)
     return plan
@@ -79,7 +85,16 @@ def _promising(problem: SitingProblem, plan: Plan) -> list[int]:
     """The best few buses at which a store would pay, one for each pattern of prices."""
     found = rents(problem, plan.prices, np.setdiff1d(problem.candidates, plan.sites), _PAYS)
     paying = {rent: bus for bus, rent in sorted(found.items(), reverse=True) if rent.bound > _PAYS}
-    return [paying[rent] for rent in sorted(paying, reverse=True)[:_SITES_AT_ONCE]]
+    is_capped, chosen = problem.site_power_max < np.inf, list[int]()  # a cap may call for several alike
+    for bus in (paying[rent] for rent in sorted(paying, reverse=True)):
+        if is_capped or not any(_are_alike(plan.prices[..., bus], plan.prices[..., other]) for other in chosen):
+            chosen.append(bus)
+    return chosen[:_SITES_AT_ONCE]
+
+
+def _are_alike(prices: Vector, others: Vector) -> bool:
+    """By day and period. A store earns only from changes within a day."""
+    return bool((prices - others).std(axis=1).sum() <= _ALIKE * prices.std(axis=1).sum())
 
 
 class _SizeSearch:
@@ -91,25 +106,38 @@ class _SizeSearch:
         self.group = np.arange(len(problem.probability)) % FEW_SCENARIOS
         self.in_groups = problem.probability * (self.group == np.unique(self.group)[:, None])
         self.prices: list[Vector] = []
+        self.capital, self.margin = np.tile(problem.costs, len(sites)), _MOST_MARGIN
         # No store can use more power than the whole system has, nor hold more than a day of that.
         power = problem.generation + problem.wind.sum(axis=2).max() + np.abs(problem.demand).sum(axis=2).max()
         hours = problem.step_hours * problem.demand.shape[1]
         self.region = TrustRegion(
-            Cuts(np.tile(problem.costs, len(sites))),
+            Cuts(self.capital),
             weights=np.ones(len(self.in_groups)),
             least=np.zeros(sizes.size),
             most=np.tile([min(problem.site_power_max, 100 * power), 100 * power * hours], len(sites)),
             try_size=self._try,
-            reach=lambda _: 0.003 * power * np.tile([1, hours / 6], len(sites)),
+            reach=lambda _: 0.001 * power * np.tile([1, hours / 6], len(sites)),
         )
         self._try(sizes.ravel())
 
-    def close_gap(self, allowed: Callable[[float], float]) -> Plan:
-        """Try sizes near the best until the gap is what is `allowed` at its cost."""
+    def prove(self, allowed: Callable[[float], float]) -> Plan:
+        """Close the gap to what is `allowed` at a cost, with a margin that adds about as much again.
+
+        The margin never grows, so that repeated calls end within both.
+        """
+        cuts = self.region.cuts
+        sizes, cost = cuts.best(self.region.weights)
+        self.margin = min(self.margin, allowed(cost) / max(float(self.capital @ sizes), 1e-9))
+        cuts.capital = (1 - self.margin) * self.capital
+        return self.close_gap(lambda bounds: allowed(bounds.upper))
+
+    def close_gap(self, allowed: Callable[[Bounds], float]) -> Plan:
+        """Try sizes near the best until the gap is what is `allowed`."""
         region = self.region
-        found, status = region.close_gap(lambda bounds: allowed(bounds.upper), _MOST_ROUNDS, self.deadline)
+        found, status = region.close_gap(allowed, _MOST_ROUNDS, self.deadline)
         if status == "time_limit":
-            message = f"The decomposition reached its time limit. The best cost found was {found.upper:,.2f}."
+            cost = self.best.cost(self.problem)
+            message = f"The decomposition reached its time limit. The best cost found was {cost:,.2f}."
             raise NoOptimumError(message, status)
         if status == "stalled":
             raise NoOptimumError("The decomposition stalled. Ask for a larger --gap.")
@@ -128,4 +156,4 @@ class _SizeSearch:
         if not self.prices or trial.cost(self.problem) < self.best.cost(self.problem):
             self.best: Plan = trial
         self.prices.append(days.prices)
-        return trial.cost(self.problem)
+        return float(self.region.cuts.capital @ sizes + self.problem.probability @ days.cost)

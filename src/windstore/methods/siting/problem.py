@@ -27,6 +27,7 @@ class SitingProblem:
     probability: Vector
     demand: Vector
     wind: Vector
+    unserved_cost: float
     generation: float
     ptdf: Vector
     loop_flow: Vector
@@ -46,6 +47,7 @@ class SitingProblem:
             probability=as_array(m.probability),
             demand=as_array(m.demand),
             wind=as_array(m.wind),
+            unserved_cost=m.unserved_cost.value,
             generation=float(as_array(m.power_max).sum()),
             ptdf=ptdf,
             loop_flow=loop_flow,
