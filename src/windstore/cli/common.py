@@ -115,13 +115,13 @@ def parallel_options(study: Command) -> Command:
     return options(_solving_option("--jobs", default=1, help=about), _scheduler_option)(in_parallel)
 
 
-def spare_core_options(study: Command) -> Command:
-    """The same, for a command that uses spare cores unless it is told otherwise."""
+def spare_core_options(study: Command, long_study: str | None = None) -> Command:
+    """The same, for a command that uses spare cores unless it is told otherwise. See `on_spare_cores`."""
 
     @functools.wraps(study)
     def in_parallel(jobs: int | None, scheduler: str | None, **arguments: object) -> "windstore.Result":
         is_told = jobs is not None or scheduler
-        with parallel(1 if jobs is None else jobs, scheduler) if is_told else on_spare_cores():
+        with parallel(1 if jobs is None else jobs, scheduler) if is_told else on_spare_cores(long_study):
             return study(**arguments)
 
     about = f"Run independent solves on this many processes; at most {MOST_JOBS}. By default a long run uses up to 4."

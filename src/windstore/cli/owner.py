@@ -89,7 +89,7 @@ def _with_project(command: Command) -> Command:
 @study_command
 @_with_project
 @_options_of(Project)
-@spare_core_options
+@functools.partial(spare_core_options, long_study="windstore.studies.invest.study")
 def invest(**arguments: Any) -> "windstore.Result":
     """Whether to build a store, how large, and its NPV.
 

@@ -16,7 +16,7 @@ from windstore.runtime.execution import on_threads
 from windstore.runtime.progress import announce
 
 _GAP = 1e-4  # of the money at stake
-_MOST_ROUNDS = 80
+_FIRST_STEP, _MOST_ROUNDS = 0.1, 80
 
 
 class Ceiling(NamedTuple):
@@ -52,10 +52,8 @@ def ceiling(
         return float(_GAP * at_stake + 1e-9 * (worth * abs(alone) + 1) / unit)
 
     try_size(start)
-    # Short steps keep each solve near the last, so the region grows only when the cuts promise nothing in it.
-    search = TrustRegion(
-        cuts, np.ones(1), least, np.full(2, np.inf), try_size, lambda _: 0.5 * start, growth=1, shrinkage=1
-    )
+    # A solve takes the longer the further it is from the last, so the first steps are short.
+    search = TrustRegion(cuts, np.ones(1), least, np.full(2, np.inf), try_size, lambda _: _FIRST_STEP * start)
     # Building nothing costs 0, so the bound need not come near a size that loses money.
     found, _ = search.close_gap(lambda bounds: tolerance(bounds) + max(0.0, bounds.upper), _MOST_ROUNDS, np.inf)
     npv = -unit * found.lower if -found.lower > tolerance(found) / 10 else 0.0

@@ -24,7 +24,7 @@ _PRIOR_STAGES = 2  # each class's moves are pooled with this many stages' worth 
 
 
 def usual_size(day_ahead: Vector) -> float:
-    return float(np.nanmedian(np.abs(day_ahead))) or 1.0
+    return float(np.median(np.abs(day_ahead[~np.isnan(day_ahead)]))) or 1.0
 
 
 def gap_unit(day_ahead: Vector, usual_price: float) -> Vector:

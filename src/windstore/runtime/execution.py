@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -52,19 +53,23 @@ def parallel(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
 
 
 @contextmanager
-def on_spare_cores() -> Iterator[None]:
-    """As `parallel`, but other processes are started only if the work turns out to be long enough to gain."""
+def on_spare_cores(long_study: str | None = None) -> Iterator[None]:
+    """As `parallel`, but other processes are started only if the work turns out to be long enough to gain.
+
+    If the module of a `long_study` is still to be imported here, they start at once and import it meanwhile.
+    """
     import loky  # its count heeds a container's limits
 
     cores = min(loky.cpu_count(), _MOST_UNASKED_CORES)
-    spare, has_failed = SpareCores(cores - 1, partial(_local_pool, cores - 1)), True
+    spare = SpareCores(cores - 1, partial(_local_pool, cores - 1))
     try:
+        if spare.count and long_study and long_study not in sys.modules:
+            spare.warm_up(long_study)
         with _using(spare if spare.count else None, cores):
             yield
-        has_failed = False
     finally:
         if isinstance(pool := spare.close(), loky.ProcessPoolExecutor):
-            pool.shutdown(kill_workers=has_failed)
+            pool.shutdown(kill_workers=spare.is_busy)
 
 
 @contextmanager

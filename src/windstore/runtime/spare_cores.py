@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import suppress
 from functools import lru_cache
+from importlib import import_module
 from typing import Generic, TypeVar, cast
 
 import cloudpickle
@@ -28,17 +29,29 @@ class SpareCores:
     def __init__(self, count: int, start: Callable[[], Executor]) -> None:
         self.count, self._start, self._lock = count, start, threading.Lock()
         self.pool: Executor | None = None
+        self._batch: _Batch | None = None
         self._is_closed = False
+
+    @property
+    def is_busy(self) -> bool:
+        return self._batch is not None and not all(future.done() for future in self._batch.handed.values())
 
     def map(self, function: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
         """The answers in the tasks' order."""
-        batch = _Batch(function, tasks)
+        batch = self._batch = _Batch(function, tasks)
         for _ in range(min(self.count, len(tasks) - 1)):
             threading.Thread(target=self._help_with, args=(batch,), daemon=True).start()
         try:
             yield from batch.answers()
         finally:
-            batch.waiting.clear()
+            batch.give_up()
+
+    def warm_up(self, module: str) -> None:
+        """Start now, for work that is sure to be long, and import a module while this process does the same."""
+        with suppress(OSError):
+            self.pool = self._start()
+            for _ in range(self.count):
+                self.pool.submit(_import, module)
 
     def close(self) -> Executor | None:
         """The pool, if there is one. None is started from now on."""
@@ -78,6 +91,10 @@ class _Batch(Generic[Task, Answer]):
             self.begun += 1
             yield self.function(task) if future is None or future.exception() else future.result()
 
+    def give_up(self) -> None:
+        with self._lock:
+            self.waiting.clear()
+
     def hand_over(self, pool: Executor) -> None:
         """One task at a time, from the last."""
         while True:
@@ -93,6 +110,10 @@ class _Batch(Generic[Task, Answer]):
 def _unpickled(function: bytes) -> Callable[[object], object]:
     """Kept, so that what the function remembers serves its later tasks too."""
     return cast(Callable[[object], object], pickle.loads(function))
+
+
+def _import(module: str) -> None:
+    import_module(module)
 
 
 def _prepare(function: bytes) -> None:

@@ -63,6 +63,7 @@ def _blend(table: Vector) -> Vector:
 
 def _recent_mean(table: Vector, half_life_days: float) -> Vector:
     """By bidding period. One that was never seen gets 0."""
-    weights = 0.5 ** (np.arange(len(table))[::-1] / half_life_days)
-    total = np.tensordot(weights, ~np.isnan(table), axes=1)
-    return np.tensordot(weights, np.nan_to_num(table), axes=1) / np.where(total > 0, total, 1)
+    weights, flat = 0.5 ** (np.arange(len(table))[::-1] / half_life_days), table.reshape(len(table), -1)
+    is_seen = ~np.isnan(flat)
+    total = weights @ is_seen
+    return (weights @ np.where(is_seen, flat, 0) / np.where(total > 0, total, 1)).reshape(table.shape[1:])

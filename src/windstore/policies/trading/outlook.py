@@ -3,6 +3,8 @@
 from collections.abc import Callable, Hashable
 from typing import TypeVar, cast
 
+import numpy as np
+
 from windstore.markets.calendar import Day
 from windstore.markets.timetable import Known
 from windstore.methods.trading.problem import Prices, Rules
@@ -27,6 +29,8 @@ class Outlook:
         """As it is expected at the day's gate, for each period."""
 
         def expected() -> Vector:
+            if "forecast" not in known.series and not known["wind"].any():
+                return np.zeros(day.periods.stop - day.periods.start)
             return forecast.expected_wind(known, day, forecast.recent(known, day)).repeat(known.calendar.per_bid)
 
         return self._once(known, ("wind", day.number), expected)

@@ -131,17 +131,28 @@ class Search:
 def _next_to(best: float, scores: Mapping[float, float], worthwhile: float, least: float, most: float) -> list[float]:
     """On each side of the best value, one about half way to its neighbour, but within a factor of two or three.
 
-    The score is about concave, so on one side it rises no faster than it falls on the other. A side on which that
-    promises too little is left.
+    A side that promises too little is left.
     """
     below = max((value for value in scores if best / 3 < value < best), default=best / 3)
     above = min((value for value in scores if best < value < 2 * best), default=2 * best)
     found = []
     for near, far in ((below, above), (above, below)):
-        fall = (scores[best] - scores.get(far, -math.inf)) / abs(best - far)
-        if max(near / best, best / near) > _CLOSE_ENOUGH and fall * abs(near - best) > worthwhile:
+        if max(near / best, best / near) > _CLOSE_ENOUGH and _most_gain(scores, far, best, near) > worthwhile:
             found.append(min(max(_round_number_within(*sorted((near, best))), least), most))
     return [value for value in found if value not in scores]
+
+
+def _most_gain(scores: Mapping[float, float], far: float, best: float, near: float) -> float:
+    """Between `best` and `near`. The score is about concave, so it stays below the chords on both sides, extended."""
+    width, rise = abs(near - best), (scores[best] - scores.get(far, -math.inf)) / abs(best - far)
+    beyond = [value for value in scores if (value - near) * (near - best) > 0]
+    if near not in scores or not beyond or math.isinf(rise):
+        return rise * width
+    outer = min(beyond, key=lambda value: abs(value - near))
+    loss, fall = scores[best] - scores[near], (scores[near] - scores[outer]) / abs(outer - near)
+    if fall * width <= loss:  # it is not concave here, so the outer chord says nothing
+        return rise * width
+    return rise * (fall * width - loss) / (rise + fall)
 
 
 def _round_number_within(low: float, high: float) -> float:

@@ -1,0 +1,106 @@
+"""The commands that an owner or a planner waits for, each beside the same command in an earlier release.
+
+    python benchmarks/release.py FOLDER COMMIT [CASE ...]
+
+FOLDER holds the files that `markets.py` describes, and `isone_every_tenth_day.dat`. COMMIT is installed from this
+repository into a temporary folder. The earlier release runs once, between two runs of today's, of which the slower
+counts. A case that is marked so runs today's alone.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+from measure import BIN, ROOT, Run, describe_machine, measure, require_agreement
+
+STORE = "--power-rating 1 --capacity 2 --round-trip 0.85 --degradation-cost 10 --fill interpolate"
+GERMAN_PRODUCTS = """name,is_upward,duration_hours,deployed_share,is_symmetric,block_hours
+fcr,1,0.25,0,1,4
+afrr_up,1,1,0.1,0,4
+afrr_down,0,1,0.1,0,4
+"""
+GERMANY = (
+    "--prices {germany_2024_15min} --price-column day_ahead --realtime-prices {germany_2024_15min} "
+    "--realtime-price-column id1 --reserves {germany_2024_15min} --products products.csv --timezone Europe/Berlin"
+)
+TEXAS = (
+    "--prices {ercot_2024_hb_west_hourly} --price-column da_price --realtime-prices {ercot_2024_hb_west_hourly} "
+    "--realtime-price-column rt_price --reserves {ercot_2024_hb_west_hourly} --products ercot"
+)
+NEW_YORK = (
+    "--prices {nyiso_2016_da_hourly} --realtime-prices {nyiso_2016_5min} "
+    "--realtime-price-column capitl_rt_lbmp_usd_per_mwh --reserves reserves.csv --products ercot"
+)
+INVEST = f"invest {TEXAS} --rating 100 --degradation-cost 10 --fill interpolate"
+
+
+class Case(NamedTuple):
+    """The two releases must agree on the `figure`, a path of keys in the JSON, to the `tolerance`."""
+
+    command: str
+    figure: tuple[str, ...] = ()
+    tolerance: float = 0.0
+    runs_alone: bool = False
+
+
+CASES = {
+    "trade": Case(f"trade {GERMANY} {STORE}", ("profit", "bound_without_position"), 1e-7),
+    "trade_hourly": Case(f"trade {TEXAS} {STORE}", ("profit", "bound"), 1e-7),
+    "trade_5_minutes": Case(f"trade {NEW_YORK} {STORE}", runs_alone=True),
+    "trade_cycles": Case(f"trade {GERMANY} {STORE} --cycles-per-year 365", runs_alone=True),
+    "invest": Case(INVEST, ("npv_bound",), 1e-3),
+    "invest_farm": Case(f"{INVEST} --wind farm.csv --power-rating 25", runs_alone=True),
+    "invest_auction": Case("invest --example", runs_alone=True),
+    "backtest": Case("backtest --example"),
+    "size": Case("size {isone_every_tenth_day}", ("objective",), 1e-7),
+}
+
+
+def install(commit: str, folder: Path) -> Path:
+    subprocess.run(["git", "archive", "--output", folder / "release.tar", commit], cwd=ROOT, check=True)
+    pip = sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"
+    subprocess.run([*pip, "--target", folder / "release", folder / "release.tar"], check=True)
+    return folder / "release"
+
+
+def write_inputs(data: Path, folder: Path) -> None:
+    """New York's reserve prices are synthetic: ERCOT's of 2024, hour by hour, on the hours of 2016."""
+    (folder / "products.csv").write_text(GERMAN_PRODUCTS)
+    texas = pd.read_csv(data / "ercot_2024_hb_west_hourly.csv", index_col=0)
+    hours = pd.read_csv(data / "nyiso_2016_da_hourly.csv", index_col=0).index
+    texas[["regup", "regdn", "rrs", "ecrs", "nspin"]].set_axis(hours).to_csv(folder / "reserves.csv")
+    (texas.wind_mw / texas.wind_capacity_mw).rename("wind [pu]").to_csv(folder / "farm.csv")
+
+
+def figure_of(run: Run, path: tuple[str, ...]) -> float:
+    found = json.loads(run.output)
+    for key in path:
+        found = found[key]
+    return found
+
+
+def compare(name: str, case: Case, files: dict[str, Path], release: Path) -> None:
+    words, folder = [word.format(**files) for word in case.command.split()] + ["--json"], release.parent
+    first = measure(BIN / "windstore", *words, folder=folder)
+    if case.runs_alone:
+        print(f"{name:16} {first}", flush=True)
+        return
+    earlier = measure(sys.executable, "-m", "windstore", *words, folder=folder, library=release)
+    today = max(first, measure(BIN / "windstore", *words, folder=folder), key=lambda run: run.seconds)
+    print(f"{name:16} {today}  earlier {earlier}  {earlier.seconds / today.seconds:.1f} times as fast", flush=True)
+    if case.figure:
+        require_agreement(figure_of(today, case.figure), figure_of(earlier, case.figure), case.tolerance)
+
+
+if __name__ == "__main__":
+    data_folder = Path(sys.argv[1]).resolve()
+    describe_machine()
+    with tempfile.TemporaryDirectory() as scratch:
+        installed = install(sys.argv[2], Path(scratch))
+        write_inputs(data_folder, Path(scratch))
+        for chosen in sys.argv[3:] or CASES:
+            compare(chosen, CASES[chosen], {path.stem: path for path in data_folder.iterdir()}, installed)
