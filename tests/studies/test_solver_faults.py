@@ -8,7 +8,7 @@ from support.stock import stock_optimum
 
 import windstore
 from windstore import InputError, NoOptimumError
-from windstore.studies.backtest import study as backtest_study
+from windstore.studies.offer.daily import DailyFitter
 
 FAULTS = ROOT / "tests" / "faults"
 METHODS = ["auto", "single", "decomposition"]
@@ -120,15 +120,15 @@ def test_awkward_networks_get_the_optimum_or_a_true_verdict(seed, glpk, monkeypa
 
 
 def test_a_day_with_no_optimum_falls_back_and_the_others_stand(monkeypatch):
-    usual, fit, calls = cli_json("backtest", *THREE_DAYS), backtest_study.fit, iter(range(3))
+    usual, fit, calls = cli_json("backtest", *THREE_DAYS), DailyFitter.__call__, iter(range(3))
     later = cli_json("backtest", *THREE_DAYS, "--first-day", "2021-01-19")
 
-    def fail_on_the_first(data, settings):
+    def fail_on_the_first(fitter, data):
         if next(calls) == 0:
             raise NoOptimumError("stalled")
-        return fit(data, settings)
+        return fit(fitter, data)
 
-    monkeypatch.setattr(backtest_study, "fit", fail_on_the_first)
+    monkeypatch.setattr(DailyFitter, "__call__", fail_on_the_first)
     answer = cli_json("backtest", *THREE_DAYS)
     assert (usual["fallback_days"], answer["fallback_days"]) == ([], ["2021-01-18"])
     assert "2021-01-18 (failed)" in answer["notes"][0]

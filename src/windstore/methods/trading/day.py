@@ -16,6 +16,7 @@ from windstore.solvers.program import Settings
 from windstore.solvers.solve import optimise
 
 _KEEPING = 100  # times the highest price
+_TIE_BREAK = 1e-5  # $/MWh: of equal plans take the one that ends fullest, since the next day's awards count on it
 # The last day's optimum is still nearly feasible, which suits the primal method. The rows need no scaling.
 _WARM = PRIMAL_SIMPLEX | {"simplex_scale_strategy": 0, "primal_simplex_bound_perturbation_multiplier": 0.0}
 
@@ -81,7 +82,8 @@ class CompiledDay:
     def solve(self, question: Question) -> Answer:
         horizon, solver = self.horizon, self.solver
         prices = question.prices if question.running is None else self._keeping(question.prices, question.running)
-        solver.set_costs(horizon.costs(terms(self.plant, prices, question.hurdle, question.energy_value)))
+        final_worth = question.energy_value + _TIE_BREAK
+        solver.set_costs(horizon.costs(terms(self.plant, prices, question.hurdle, final_worth)))
         solver.set_columns(horizon.levels[0, : self.scenarios], question.level, question.level)
         if self.has_wind:
             solver.set_columns(horizon.columns("wind_used"), *horizon.wind_limits(prices.wind))
