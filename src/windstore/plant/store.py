@@ -132,7 +132,7 @@ class Store:
         """
         rungs = zip(*(column.tolist() for column in ladder), strict=True) if ladder else None
         periods = np.broadcast(*steering).size
-        columns = [column.tolist() if np.ndim(column) else [float(column)] * periods for column in steering]
+        columns = [each.tolist() if each.ndim else [float(each)] * periods for each in map(np.asarray, steering)]
         kept, has_budget = self.retention, math.isfinite(allowance + sum(columns[Steering._fields.index("income")]))
         levels: list[float] = []
         for fill_to, drain_to, drift, fall, rise, low, high, income, owed, free in zip(*columns, strict=True):

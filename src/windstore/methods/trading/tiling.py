@@ -43,7 +43,7 @@ class Horizon:
         return np.vstack([ends[0, 0::2], ends[:, 1::2]])
 
     def costs(self, terms: Vector) -> Vector:
-        return np.bincount(self.places.ravel(), (terms @ self.period.unit_costs).ravel(), len(self.program.cost))
+        return _sums(self.places, terms @ self.period.unit_costs)
 
     def priced(self, terms: Vector, wind: Vector) -> Program:
         """A program of its own, with these costs and this wind."""
@@ -67,7 +67,7 @@ def tiled(setup: Setup, rules: Rules, per_bid: int = 1) -> Horizon:
     lower[places], upper[places] = one.program.lower, one.program.upper
     upper[places[:, one.columns["award"]][np.isnan(rules.durations)]] = 0
     bounds = one.program.row_lower, one.program.row_upper
-    row_lower, row_upper = (np.bincount(rows.ravel(), np.tile(bound, count)) for bound in bounds)
+    row_lower, row_upper = (_sums(rows, np.tile(bound, count)) for bound in bounds)
     matrix = _blocks(periods, kinds.ravel(), rows, places)
     program = Program(np.zeros(len(lower)), matrix, row_lower, row_upper, lower, upper, sign=-1)
     own = len(row_lower) - len(one.budgets)
@@ -82,6 +82,11 @@ def opens_bids(rules: Rules, per_bid: int) -> np.ndarray:
         if product.block_hours:
             opens[1:, column] = np.diff((rules.clock - product.block_start + 1e-6) // product.block_hours) != 0
     return opens & (np.arange(len(opens)) % per_bid == 0)[:, None]
+
+
+def _sums(places: np.ndarray, values: Vector) -> Vector:
+    """Of the values that fall on each place."""
+    return np.asarray(np.bincount(places.ravel(), values.ravel()), dtype=float)
 
 
 def _column_places(one: Period, rules: Rules, per_bid: int) -> np.ndarray:
@@ -109,7 +114,7 @@ def _blocks(periods: Sequence[Period], kinds: np.ndarray, rows: np.ndarray, plac
     for kind, period in enumerate(periods):
         one, alike = period.program.matrix.tocoo(), np.flatnonzero(kinds == kind)[:, None]
         entries = np.tile(one.data, len(alike)), (rows[alike, one.row].ravel(), places[alike, one.col].ravel())
-        matrix += sparse.csr_matrix(entries, shape=matrix.shape)
+        matrix = matrix + sparse.csr_matrix(entries, shape=matrix.shape)
     return matrix
 
 
