@@ -51,6 +51,16 @@ def test_ercots_rules_change_on_their_dates():
         assert result.profit["bound"] == pytest.approx(240 * sum(awards))
 
 
+def test_the_hour_that_comes_twice_has_two_awards():
+    """1 MW is paid 10 for the first and 7 for the second. As one block, neither product would pay."""
+    hours = pd.date_range("2024-11-01", "2024-11-03 23:00", freq="h", tz="America/Chicago")
+    reserves = pd.DataFrame({"rrs": -100.0, "nspin": -100.0}, hours)
+    reserves.iloc[49:51] = [[10, -13], [-13, 7]]
+    free = pd.Series(0.0, hours)
+    result = windstore.trade(free, free, reserves=reserves, products="ercot", import_limit=0, **STORE | {"capacity": 8})
+    assert result.profit["bound"] == pytest.approx(17)
+
+
 @pytest.mark.parametrize("has_realtime", [False, True])
 def test_a_british_award_holds_across_midnight(has_realtime):
     random = np.random.default_rng(0)

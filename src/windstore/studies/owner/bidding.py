@@ -100,7 +100,7 @@ class Files(NamedTuple):
         """Padded to whole local days, up to a `last_day` if that is given. Nothing is scored yet."""
         hourly = [] if self.rules.is_auction_alone else hourly_notes(parts[0])
         calendar = _calendar(parts, 1 if hourly else parts[0].own_step_hours["price"], last_day, self.rules)
-        products = self.reserves.on_the_clock(calendar.zone, last_day) if self.reserves else self.rules.products
+        products = self.reserves.on_the_clock(calendar, last_day) if self.reserves else self.rules.products
         roles: dict[str, str | list[str]] = {"price": "realtime_price", "day_ahead": "price", "wind": "wind"}
         roles |= {"solar": "solar", "forecast": "forecast", "reserve": [role_of(product) for product in products]}
         if self.rules.is_auction_alone:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windstore.errors import InputError, listing
-from windstore.markets.calendar import DAY
+from windstore.markets.calendar import DAY, Calendar
 from windstore.markets.products import CO_OPTIMISATION, ERCOT, OTHER_NAMES, read_products
 from windstore.plant.reserve import Product
 from windstore.runtime.arrays import Vector
@@ -39,10 +39,12 @@ class Reserves(NamedTuple):
     def by_role(self) -> dict[str, Reading]:
         return {role_of(product): reading for product, reading in zip(self.products, self.prices, strict=True)}
 
-    def on_the_clock(self, zone: datetime.tzinfo, bid_day: datetime.date | None) -> list[Product]:
+    def on_the_clock(self, calendar: Calendar, bid_day: datetime.date | None) -> list[Product]:
         """The products, with the days and blocks for which the files have prices. Those of a `bid_day` are to come."""
-        each = zip(self.products, self.prices, self.spans, strict=True)
-        products = [_with_days(_with_blocks(product, reading, zone), *span, zone) for product, reading, span in each]
+        products = [
+            _with_days(_with_blocks(product, reading, calendar), *span, calendar.zone)
+            for product, reading, span in zip(self.products, self.prices, self.spans, strict=True)
+        ]
         recent = bid_day - datetime.timedelta(days=2) if bid_day else datetime.date.max
         return [replace(one, last_day=datetime.date.max) if one.last_day >= recent else one for one in products]
 
@@ -113,11 +115,12 @@ def _with_days(product: Product, start: int | None, end: int | None, zone: datet
     return replace(product, first_day=max(first, product.first_day), last_day=last)
 
 
-def _with_blocks(product: Product, reading: Reading, zone: datetime.tzinfo) -> Product:
-    """A price that is quoted for several periods is that of a block, which starts when the file says."""
+def _with_blocks(product: Product, reading: Reading, calendar: Calendar) -> Product:
+    """A price that is quoted for several bidding periods is that of a block, which starts when the file says."""
     hours = min(24, reading.step / 3600)
-    if hours < product.block_hours:
+    if hours < product.block_hours or hours <= calendar.bid_hours:
         return product
-    wall = utc_index(reading.edges).tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+    local = utc_index(reading.edges).tz_convert(calendar.zone)
+    wall = local.tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
     starts, counts = np.unique(wall % round(3600 * hours), return_counts=True)
     return replace(product, block_hours=hours, block_start=float(starts[counts.argmax()] / 3600))
