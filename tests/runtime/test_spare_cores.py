@@ -1,6 +1,5 @@
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import psutil
@@ -53,5 +52,23 @@ def test_what_a_lost_process_held_is_done_here(eager, tmp_path):
 
 
 def test_short_work_starts_no_process():
-    spare = spare_cores.SpareCores(3, ThreadPoolExecutor)
-    assert list(spare.map(abs, range(-50, 0))) == list(range(50, 0, -1)) and spare.close() is None
+    spare = spare_cores.SpareCores(3, object)
+    assert list(spare.map(abs, range(-50, 0))) == list(range(50, 0, -1)) and spare.pool is None
+
+
+def test_a_warm_process_keeps_its_prints_to_itself_and_is_killed_without_a_word(eager, tmp_path, capfd):
+    here = os.getpid()
+    task = after_the_last(tmp_path, lambda _: os.getpid() != here and not os.write(1, b"a banner"))
+    with on_spare_cores("this"):
+        processes = [process for _, process in run_all(task, {"a": 0, "b": 1, "c": 2}, "Work")]
+    assert processes[2] != here and capfd.readouterr() == ("", "")
+
+
+def test_a_mistake_does_not_wait_for_a_process_that_is_still_starting(eager, tmp_path, monkeypatch):
+    (tmp_path / "endless.py").write_text("import time\ntime.sleep(1e6)")
+    monkeypatch.syspath_prepend(tmp_path)
+    before = set(psutil.Process().children())
+    with pytest.raises(InputError), on_spare_cores("endless"):
+        assert set(psutil.Process().children()) > before
+        raise InputError("it is wrong.")
+    assert set(psutil.Process().children()) == before

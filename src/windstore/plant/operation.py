@@ -60,7 +60,8 @@ def follow(
     reserve = Reserve.none(periods) if ahead is None else ahead.reserve.at(slice(periods))
     limits: list[Vector | float] = [plant.energy_min, plant.energy_capacity, 0.0, math.inf]
     if ahead is not None:
-        limits = [values[1 : periods + 1] for values in ahead.envelope[:4]]
+        envelope = ahead.envelope
+        limits = [values[1 : periods + 1] for values in (envelope.low, envelope.high, envelope.owed, envelope.free)]
     low, high, owed, free = limits
     changes = store.level_change(_flows(plant, orders, wind, in_doubt, reserve))
     income = accrual(plant) + store.level_change(-reserve.given)

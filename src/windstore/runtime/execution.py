@@ -10,16 +10,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from windstore.errors import InputError, NoOptimumError, WindstoreError
 from windstore.runtime.limits import MOST_JOBS, require_at_most
 from windstore.runtime.progress import announce, muted
 from windstore.runtime.spare_cores import SpareCores
 from windstore.runtime.startup import import_scipy_alone
-
-if TYPE_CHECKING:
-    import loky
+from windstore.runtime.workers import Workers
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -61,15 +59,14 @@ def on_spare_cores(long_study: str | None = None) -> Iterator[None]:
     import loky  # its count heeds a container's limits
 
     cores = min(loky.cpu_count(), _MOST_UNASKED_CORES)
-    spare = SpareCores(cores - 1, partial(_local_pool, cores - 1))
+    spare = SpareCores(cores - 1, partial(Workers, cores - 1, partial(_start_worker, os.getpid()), _ONE_THREAD))
     try:
         if spare.count and long_study and long_study not in sys.modules:
             spare.warm_up(long_study)
         with _using(spare if spare.count else None, cores):
             yield
     finally:
-        if isinstance(pool := spare.close(), loky.ProcessPoolExecutor):
-            pool.shutdown(kill_workers=spare.is_busy)
+        spare.close()
 
 
 @contextmanager
@@ -147,21 +144,15 @@ def _processes(jobs: int) -> Iterator[_Pool | None]:
     if jobs == 1:
         yield None
         return
-    import loky
+    import loky  # unlike the standard pool, it can kill its workers, and needs no `if __name__` in scripts
 
-    pool = _local_pool(jobs)
+    pool = loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:
         yield _Pool(pool.submit, loky.as_completed, (loky.BrokenProcessPool,))
     except BaseException:
         pool.shutdown(kill_workers=True)
         raise
     pool.shutdown()  # killing idle workers can leave a semaphore behind, and Python warns of it
-
-
-def _local_pool(jobs: int) -> "loky.ProcessPoolExecutor":
-    import loky  # unlike the standard pool, it can kill its workers, and needs no `if __name__` in scripts
-
-    return loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
 
 
 def _start_worker(parent: int) -> None:

@@ -9,13 +9,15 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib import import_module
 from typing import Generic, TypeVar, cast
 
 import cloudpickle
+
+from windstore.runtime.workers import Workers
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -26,19 +28,14 @@ _WORTH_STARTING_SECONDS, _GLANCE_SECONDS = 3.0, 0.05
 class SpareCores:
     """`start` gives a pool of `count` processes. It is called when they are first worth it, if ever."""
 
-    def __init__(self, count: int, start: Callable[[], Executor]) -> None:
+    def __init__(self, count: int, start: Callable[[], Workers]) -> None:
         self.count, self._start, self._lock = count, start, threading.Lock()
-        self.pool: Executor | None = None
-        self._batch: _Batch | None = None
+        self.pool: Workers | None = None
         self._is_closed = False
-
-    @property
-    def is_busy(self) -> bool:
-        return self._batch is not None and not all(future.done() for future in self._batch.handed.values())
 
     def map(self, function: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
         """The answers in the tasks' order."""
-        batch = self._batch = _Batch(function, tasks)
+        batch = _Batch(function, tasks)
         for _ in range(min(self.count, len(tasks) - 1)):
             threading.Thread(target=self._help_with, args=(batch,), daemon=True).start()
         try:
@@ -51,13 +48,14 @@ class SpareCores:
         with suppress(OSError):
             self.pool = self._start()
             for _ in range(self.count):
-                self.pool.submit(_import, module)
+                self.pool.submit(partial(_import, module))
 
-    def close(self) -> Executor | None:
-        """The pool, if there is one. None is started from now on."""
+    def close(self) -> None:
+        """Kill the processes. None is started from now on."""
         with self._lock:
             self._is_closed = True
-        return self.pool
+        if self.pool is not None:
+            self.pool.kill()
 
     def _help_with(self, batch: "_Batch") -> None:
         while self.pool is None and batch.waiting and batch.seconds_left() < _WORTH_STARTING_SECONDS:
@@ -67,7 +65,7 @@ class SpareCores:
                 if self._is_closed or not batch.waiting:
                     return
                 pool = self.pool = self.pool or self._start()
-            pool.submit(_prepare, batch.pickled).result()
+            pool.submit(partial(_prepare, batch.pickled)).result()
             batch.hand_over(pool)
 
 
@@ -95,13 +93,13 @@ class _Batch(Generic[Task, Answer]):
         with self._lock:
             self.waiting.clear()
 
-    def hand_over(self, pool: Executor) -> None:
+    def hand_over(self, pool: Workers) -> None:
         """One task at a time, from the last."""
         while True:
             with self._lock:
                 if not self.waiting:
                     return
-                future = cast(Future[Answer], pool.submit(_call, self.pickled, self.tasks[self.waiting[-1]]))
+                future = cast(Future[Answer], pool.submit(partial(_call, self.pickled, self.tasks[self.waiting[-1]])))
                 self.handed[self.waiting.pop()] = future
             future.result()
 

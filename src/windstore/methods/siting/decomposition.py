@@ -26,7 +26,7 @@ from windstore.runtime.arrays import Vector
 NAME = "decomposition by days (highs)"
 _MOST_ROUNDS, _SITES_AT_ONCE = 1000, 4
 _ROUGH = 0.03  # of the saving: the gap at which to look for more sites
-_TINY_SHARES = (0.05, 1e-2, 1e-3, 1e-4)  # of all the power that is built
+_TINY_SHARES = (0.05, 1e-2, 1e-3, 1e-4)  # of all the power: a smaller store is dropped if the gap allows it
 _PAYS = 1 + 1e-6
 _ALIKE = 0.1  # two buses' prices are alike if their difference varies by less than this share of what one does
 _MOST_MARGIN = 2e-3

@@ -25,6 +25,7 @@ from windstore.solvers.solve import MATRIX_SOLVERS, no_optimum, optimise
 
 _LEAST_SPARE_HOURS, _SPARE_FILLS = 24, 4  # a window looks past its joint by a day, or the time to fill so often
 _KEPT_PER_SPARE = 3
+_SLOW_FILL_HOURS, _FEW_PERIODS = 12, 9000  # such a store gives up so many joints that one small LP is faster
 _MOST_SOLVERS = 2
 _GAP = 1e-9  # of a window's profit
 
@@ -39,7 +40,12 @@ def best_profit(
         return optimise(instance, settings)[0].objective
     setup = Setup(plant, tuple(rules.products), with_position, bool(prices.wind.any()))
     history = _History(setup, rules, prices, per_bid, settings)
-    return history.by_windows() if math.isinf(plant.cycles_per_year) else history.in_one_piece()
+    gains_nothing = _fill_hours(plant) > _SLOW_FILL_HOURS and len(rules.clock) <= _FEW_PERIODS
+    return history.in_one_piece() if math.isfinite(plant.cycles_per_year) or gains_nothing else history.by_windows()
+
+
+def _fill_hours(plant: Plant) -> float:
+    return usable_energy(plant) / (plant.store.charge_limit or math.inf)
 
 
 class _Joint(NamedTuple):
@@ -56,20 +62,20 @@ class _History:
         self.setup, self.rules, self.prices, self.per_bid, self.settings = setup, rules, prices, per_bid, settings
         self.terms, self.end, self.began = terms(setup.plant, prices), len(rules.clock), time.monotonic()
         self.cuts = np.append(np.flatnonzero(opens_bids(rules, per_bid).all(axis=1)), self.end)
+        self.solver_name = settings.solver or ("piqp" if suits_interior_point(setup.plant, self.end) else "highs")
         self._solvers: dict[tuple[bytes, bytes], tuple[Horizon, Resolver]] = {}  # in the order of their last use
 
     def in_one_piece(self) -> float:
-        """A cycle budget ties all the periods together."""
+        """The only way under a cycle budget, which ties all the periods together."""
         horizon, plant = tiled(self.setup, self.rules, self.per_bid), self.setup.plant
         program = horizon.priced(self.terms, self.prices.wind)
         program.lower[horizon.levels[0]] = program.upper[horizon.levels[0]] = half_full(plant)
-        solver = self.settings.solver or ("piqp" if suits_interior_point(plant, self.end) else "highs")
-        return -self._optimum(MATRIX_SOLVERS[solver](program, self.settings)).objective + 0.0
+        return -self._optimum(MATRIX_SOLVERS[self.solver_name](program, self.settings)).objective + 0.0
 
     def by_windows(self) -> float:
         plant = self.setup.plant
-        fill_hours = usable_energy(plant) / (plant.store.charge_limit or math.inf)
-        usual = _KEPT_PER_SPARE * math.ceil(max(_LEAST_SPARE_HOURS, _SPARE_FILLS * fill_hours) / plant.step_hours)
+        spare_hours = max(_LEAST_SPARE_HOURS, _SPARE_FILLS * _fill_hours(plant))
+        usual = _KEPT_PER_SPARE * math.ceil(spare_hours / plant.step_hours)
         joints, beyond = [_Joint(0, 0.0, half_full(plant))], 0
         while (start := joints[-1].period) < self.end:
             announce(f"Proving the bound: {start / self.end:.0%}")
@@ -123,6 +129,6 @@ class _History:
 
     def _optimum(self, outcome: Outcome) -> Optimum:
         if outcome.status == "time_limit":
-            named = Settings(self.settings.solver or "The bound's solver", self.settings.time_limit)
+            named = Settings(self.solver_name, self.settings.time_limit)
             raise no_optimum(Outcome("time_limit"), named, "LP", -1, None, "")
         return outcome.optimum("The bound could not be found")

@@ -122,9 +122,8 @@ def _distinct_rows(program: Program, count: int) -> np.ndarray:
     """Of the first `count` rows, the tightest of each kind of inequality. Two random sums tell the kinds apart."""
     random = np.random.default_rng(0).random((len(program.cost), 2))
     lower, upper = program.row_lower[:count], program.row_upper[:count]
-    keys = np.c_[(program.matrix @ random)[:count], np.isinf(lower), np.isinf(upper)]
-    is_range = np.isfinite(upper - lower)
-    keys[is_range, 2] = -1 - np.flatnonzero(is_range)  # an equation stands for itself alone
+    equation_number = np.where(np.isfinite(upper - lower), np.arange(count), -1)  # each is of a kind of its own
+    keys = np.c_[(program.matrix @ random)[:count], np.isinf(lower), np.isinf(upper), equation_number]
     order = np.lexsort((np.where(np.isinf(lower), upper, -lower), *keys.T))
     is_first = np.append(True, np.diff(keys[order], axis=0).any(axis=1))
     return np.sort(order[is_first])

@@ -19,6 +19,7 @@ from windstore.solvers.program import Settings
 from windstore.studies.facts import input_facts
 from windstore.studies.offer.fitting import Fitted, fit, safest_where_tied
 
+_SERIES = ("day_ahead_price", "balancing_price", "wind", "up_price", "down_price")
 _USUAL_RULES = {"wind_rule": 0, "rule_memory": 0, "causal": 1}
 _CERTAIN = Stance(bandwidth=1, expectation_weight=1, tail_probability=1, price_delay=0)
 
@@ -45,7 +46,7 @@ class DailyFitter:
         return fit(data, self.settings)
 
     def _without_pyomo(self, data: dict[str, Any]) -> Fitted:
-        days = Days.equally_likely(*(data[name] for name in Days._fields[:-1] if data[name] is not None))
+        days = Days.equally_likely(*(data[name] for name in _SERIES if data[name] is not None))
         terms, stance = self.terms._replace(energy_value=data["energy_value"]), self.stance
         scenarios, periods = days.wind.shape
         ceiling = np.minimum(data.get("offer_ceiling", np.full(periods, np.inf)), terms.offer_limit)
@@ -66,8 +67,9 @@ class DailyFitter:
         profit = estimate(rules.profits, probability=days.probability, tail=stance.tail_probability)
         of_the_day = {"SCENARIOS": scenarios, "periods": periods, "energy_value": terms.energy_value}
         facts = tuple(fact._replace(value=of_the_day.get(fact.name, fact.value)) for fact in self.facts)
-        figures = rules.objective, profit.mean, profit.cvar, *stance[:3]
-        return Fitted(controller, days, terms, *figures, "highs", facts, no_impact, self._schedule(terms, days))
+        figures = rules.objective, profit.mean, profit.cvar
+        risk = stance.bandwidth, stance.expectation_weight, stance.tail_probability
+        return Fitted(controller, days, terms, *figures, *risk, "highs", facts, no_impact, self._schedule(terms, days))
 
     def _schedule(self, terms: Terms, days: Days) -> Vector:
         """The store's best flows at the mean day-ahead prices."""

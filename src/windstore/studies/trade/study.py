@@ -1,9 +1,8 @@
 """Read the market, and then either replay its history beside the bounds, or bid for one day."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import cast
 
 import pandas as pd
 
@@ -36,6 +35,7 @@ from windstore.studies.trade.auction_day import auction_bids
 from windstore.studies.trade.one_day import BidsResult, bids_for, case_until_gate
 from windstore.studies.trade.result import TradeResult
 
+_BOUND_NAMES = {True: "The bound with a position", False: "The bound"}
 _VIEWS = {"policy": views.forecasts, "last_day": views.last_day}
 _EXAMPLE_POWER, _EXAMPLE_HOURS = 10.0, 2
 
@@ -149,20 +149,23 @@ def _bounds_and_runs(
     """As one batch with the longest task first, so that it keeps all the cores busy."""
     policies, is_alone = _policies(plant, case, blocks), case.timetable.rules.is_auction_alone
     # At one price, a position changes nothing.
-    with_position = {"bound": False} if is_alone else {"bound": True, "bound_without_position": False}
-    work: dict[str, Callable[[], object]]
-    work = {name: partial(_bound, plant, case, settings, has_one) for name, has_one in with_position.items()}
-    work |= {name: partial(case.replay, plant, policy, half_full(plant)) for name, policy in policies.items()}
-    found = dict(
-        zip(work, run_all(partial(_do, work), {name: name for name in work}, "Strategies and bounds"), strict=True)
-    )
-    bounds = {name: cast(float, found[name]) for name in with_position}
+    bounds = {"bound": False} if is_alone else {"bound": True, "bound_without_position": False}
+    tasks: dict[str, bool | str] = {_BOUND_NAMES[with_position]: with_position for with_position in bounds.values()}
+    tasks |= {name: name for name in policies}
+    answers = run_all(partial(_bound_or_run, plant, case, settings, policies), tasks, "Strategies and bounds")
+    profits = dict(zip(bounds, (one for one in answers if not isinstance(one, Run)), strict=True))
+    runs = dict(zip(policies, (one for one in answers if isinstance(one, Run)), strict=True))
     # Foresight may also do without a position, and so without the plan that ties its awards.
-    return bounds | {"bound": max(bounds.values())}, {name: cast(Run, found[name]) for name in policies}
+    return profits | {"bound": max(profits.values())}, runs
 
 
-def _do(work: Mapping[str, Callable[[], object]], name: str) -> object:
-    return work[name]()
+def _bound_or_run(
+    plant: Plant, case: Case, settings: Settings, policies: Mapping[str, Policy], task: bool | str
+) -> float | Run:
+    """A task is a policy's name, or says whether a bound has a position."""
+    if isinstance(task, str):
+        return case.replay(plant, policies[task], half_full(plant))
+    return _bound(plant, case, settings, with_position=task)
 
 
 def _bound(plant: Plant, case: Case, settings: Settings, with_position: bool) -> float:
