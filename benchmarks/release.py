@@ -3,8 +3,8 @@
     python benchmarks/release.py FOLDER COMMIT [CASE ...]
 
 FOLDER holds the files that `markets.py` describes, and `isone_every_tenth_day.dat`. COMMIT is installed from this
-repository into a temporary folder. The earlier release runs once, between two runs of today's, of which the slower
-counts. A case that is marked so runs today's alone.
+repository into a temporary folder. Each run of the earlier release stands between two of today's. The median of its
+runs counts, and the slower middle one of today's.
 """
 
 import json
@@ -44,17 +44,18 @@ class Case(NamedTuple):
     command: str
     figure: tuple[str, ...] = ()
     tolerance: float = 0.0
-    runs_alone: bool = False
+    earlier_runs: int = 1
 
 
 CASES = {
     "trade": Case(f"trade {GERMANY} {STORE}", ("profit", "bound_without_position"), 1e-7),
     "trade_hourly": Case(f"trade {TEXAS} {STORE}", ("profit", "bound"), 1e-7),
-    "trade_5_minutes": Case(f"trade {NEW_YORK} {STORE}", runs_alone=True),
-    "trade_cycles": Case(f"trade {GERMANY} {STORE} --cycles-per-year 365", runs_alone=True),
-    "invest": Case(INVEST, ("npv_bound",), 1e-3),
-    "invest_farm": Case(f"{INVEST} --wind farm.csv --power-rating 25", runs_alone=True),
-    "invest_auction": Case("invest --example", runs_alone=True),
+    "trade_5_minutes": Case(f"trade {NEW_YORK} {STORE}", earlier_runs=0),
+    "trade_cycles": Case(f"trade {GERMANY} {STORE} --cycles-per-year 365", earlier_runs=0),
+    "trade_long_store": Case(f"trade {TEXAS} {STORE} --capacity 24", earlier_runs=0),
+    "invest": Case(INVEST, ("npv_bound",), 1e-3, earlier_runs=3),
+    "invest_farm": Case(f"{INVEST} --wind farm.csv --power-rating 25", earlier_runs=0),
+    "invest_auction": Case("invest --example", earlier_runs=0),
     "backtest": Case("backtest --example"),
     "size": Case("size {isone_every_tenth_day}", ("objective",), 1e-7),
 }
@@ -83,14 +84,21 @@ def figure_of(run: Run, path: tuple[str, ...]) -> float:
     return found
 
 
+def middle(runs: list[Run]) -> Run:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
 def compare(name: str, case: Case, files: dict[str, Path], release: Path) -> None:
     words, folder = [word.format(**files) for word in case.command.split()] + ["--json"], release.parent
-    first = measure(BIN / "windstore", *words, folder=folder)
-    if case.runs_alone:
-        print(f"{name:16} {first}", flush=True)
+    todays, earliers = [measure(BIN / "windstore", *words, folder=folder)], []
+    for _ in range(case.earlier_runs):
+        earliers.append(measure(sys.executable, "-m", "windstore", *words, folder=folder, library=release))
+        todays.append(measure(BIN / "windstore", *words, folder=folder))
+    today = middle(todays)
+    if not earliers:
+        print(f"{name:16} {today}", flush=True)
         return
-    earlier = measure(sys.executable, "-m", "windstore", *words, folder=folder, library=release)
-    today = max(first, measure(BIN / "windstore", *words, folder=folder), key=lambda run: run.seconds)
+    earlier = middle(earliers)
     print(f"{name:16} {today}  earlier {earlier}  {earlier.seconds / today.seconds:.1f} times as fast", flush=True)
     if case.figure:
         require_agreement(figure_of(today, case.figure), figure_of(earlier, case.figure), case.tolerance)

@@ -54,8 +54,8 @@ def pyomo_solve(name, *options, folder):
     return next(iter(solution["Objective"].values()))["Value"]
 
 
-# isone has a test of its own, as the user's own command.
-@pytest.mark.parametrize("name", [name for name in INSTANCES if name != "isone"])
+# The two largest have tests of their own: isone as the user's own command, and rts24_siting through `site`.
+@pytest.mark.parametrize("name", [name for name in INSTANCES if name not in ("isone", "rts24_siting")])
 def test_every_instance_with_no_solver_named(name, tmp_path):
     objective = pyomo_solve(name, folder=tmp_path)
     assert objective == pytest.approx(BY_HAND[name], rel=1e-5) if name in BY_HAND else objective > 0

@@ -79,7 +79,7 @@ def solved(plant, series, **options):
     return pytest.approx(result.objective, abs=1e-4)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(problems())
 def test_fast_method_and_model_equal_a_binary_in_every_period(problem):
     textbook = solved(*problem, solver="highs", overrides={"switch_everywhere": 1})

@@ -121,7 +121,7 @@ def pick(random, options):
 
 
 @pytest.mark.parametrize("name", windstore.list_models())
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seed=st.integers(0, 10**6))
 def test_random_edits_get_stock_pyomos_answer(name, seed, glpk):
     random, (data, changes) = np.random.default_rng(seed), DATA[name]

@@ -65,7 +65,8 @@ def quarter_hours(values):
 
 def test_errors_from_a_history_use_only_the_training_days():
     # Persistence errs by 4 MW every slot, on a mean of 100 MW.
-    wind = quarter_hours([98, 102] * 48 + [0, 300] * 48)
+    peaks = np.random.default_rng(0).permutation([96, 104] * 24)
+    wind = quarter_hours([*np.c_[np.full(48, 100), peaks].ravel(), *[0, 300] * 48])
     assert windstore.balance(COARSE, wind=wind).laplace_rate == pytest.approx(25)
     assert windstore.balance(CLASSROOM, wind=wind, in_mw=True, overrides={"step_hours": 0.25}).laplace_rate == 0.25
     assert windstore.balance(COARSE, wind=wind, forecast=0 * wind + 100).laplace_rate == pytest.approx(50)
