@@ -87,9 +87,9 @@ def _with_project(command: Command) -> Command:
 
 
 @study_command
+@functools.partial(spare_core_options, long_study="windstore.studies.invest.study")  # before pandas is imported
 @_with_project
 @_options_of(Project)
-@functools.partial(spare_core_options, long_study="windstore.studies.invest.study")
 def invest(**arguments: Any) -> "windstore.Result":
     """Whether to build a store, how large, and its NPV.
 

@@ -156,10 +156,15 @@ def _most_gain(scores: Mapping[float, float], far: float, best: float, near: flo
 
 
 def _round_number_within(low: float, high: float) -> float:
-    """Near the middle. Owners build round sizes, and prices change on the hour."""
+    """Near the middle. Owners build round sizes, and prices change on the hour.
+
+    One that is close enough to both ends comes first, since it ends the search.
+    """
     middle = (low + high) / 2
-    choices = (_rounded(middle, digits) for digits in (1, 2, 3))
-    return next((choice for choice in choices if abs(choice - middle) <= 0.3 * (high - low)), middle)
+    choices = [_rounded(middle, digits) for digits in (1, 2, 3)]
+    central = [choice for choice in choices if abs(choice - middle) <= 0.3 * (high - low)]
+    final = [choice for choice in central if max(high / choice, choice / low) <= _CLOSE_ENOUGH]
+    return (final or central or [middle])[0]
 
 
 def _rounded(value: float, digits: int = 3) -> float:
