@@ -11,6 +11,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,6 +59,7 @@ CASES = {
     "invest_auction": Case("invest --example", earlier_runs=0),
     "backtest": Case("backtest --example"),
     "size": Case("size {isone_every_tenth_day}", ("objective",), 1e-7),
+    "pyomo": Case("pyomo solve {package}/models/sizing.py {package}/instances/isone.dat", earlier_runs=3),
 }
 
 
@@ -88,12 +90,21 @@ def middle(runs: list[Run]) -> Run:
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
+def run_once(case: Case, files: dict[str, Path], folder: Path, release: Path | None = None) -> Run:
+    """In the earlier `release`, or else in today's."""
+    package = release / "windstore" if release else ROOT
+    words = [word.format(package=package, **files) for word in case.command.split()]
+    if words[0] == "pyomo":
+        return measure(BIN / "pyomo", *words[1:], folder=folder, library=release)
+    return measure(sys.executable, "-m", "windstore", *words, "--json", folder=folder, library=release)
+
+
 def compare(name: str, case: Case, files: dict[str, Path], release: Path) -> None:
-    words, folder = [word.format(**files) for word in case.command.split()] + ["--json"], release.parent
-    todays, earliers = [measure(BIN / "windstore", *words, folder=folder)], []
+    run = partial(run_once, case, files, release.parent)
+    todays, earliers = [run()], []
     for _ in range(case.earlier_runs):
-        earliers.append(measure(sys.executable, "-m", "windstore", *words, folder=folder, library=release))
-        todays.append(measure(BIN / "windstore", *words, folder=folder))
+        earliers.append(run(release))
+        todays.append(run())
     today = middle(todays)
     if not earliers:
         print(f"{name:16} {today}", flush=True)
