@@ -2,8 +2,8 @@
 
     python benchmarks/release.py FOLDER COMMIT [CASE ...]
 
-FOLDER holds the files that `markets.py` describes, and `isone_every_tenth_day.dat`. COMMIT is installed from this
-repository into a temporary folder. Each run of the earlier release stands between two of today's. The median of its
+FOLDER holds the files that `markets.py` describes, and `isone_every_tenth_day.dat`. COMMIT and HEAD are installed
+alike, into a temporary folder. Each run of the earlier release stands between two of today's. The median of its
 runs counts, and the slower middle one of today's.
 """
 
@@ -63,11 +63,12 @@ CASES = {
 }
 
 
-def install(commit: str, folder: Path) -> Path:
-    subprocess.run(["git", "archive", "--output", folder / "release.tar", commit], cwd=ROOT, check=True)
+def install(commit: str, target: Path) -> Path:
+    archive = target.with_suffix(".tar")
+    subprocess.run(["git", "archive", "--output", archive, commit], cwd=ROOT, check=True)
     pip = sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"
-    subprocess.run([*pip, "--target", folder / "release", folder / "release.tar"], check=True)
-    return folder / "release"
+    subprocess.run([*pip, "--target", target, archive], check=True)
+    return target
 
 
 def write_inputs(data: Path, folder: Path) -> None:
@@ -90,21 +91,20 @@ def middle(runs: list[Run]) -> Run:
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
-def run_once(case: Case, files: dict[str, Path], folder: Path, release: Path | None = None) -> Run:
-    """In the earlier `release`, or else in today's."""
-    package = release / "windstore" if release else ROOT
+def run_once(case: Case, files: dict[str, Path], release: Path) -> Run:
+    package, folder = release / "windstore", release.parent
     words = [word.format(package=package, **files) for word in case.command.split()]
     if words[0] == "pyomo":
         return measure(BIN / "pyomo", *words[1:], folder=folder, library=release)
     return measure(sys.executable, "-m", "windstore", *words, "--json", folder=folder, library=release)
 
 
-def compare(name: str, case: Case, files: dict[str, Path], release: Path) -> None:
-    run = partial(run_once, case, files, release.parent)
-    todays, earliers = [run()], []
+def compare(name: str, case: Case, files: dict[str, Path], head: Path, release: Path) -> None:
+    run = partial(run_once, case, files)
+    todays, earliers = [run(head)], []
     for _ in range(case.earlier_runs):
         earliers.append(run(release))
-        todays.append(run())
+        todays.append(run(head))
     today = middle(todays)
     if not earliers:
         print(f"{name:16} {today}", flush=True)
@@ -119,7 +119,7 @@ if __name__ == "__main__":
     data_folder = Path(sys.argv[1]).resolve()
     describe_machine()
     with tempfile.TemporaryDirectory() as scratch:
-        installed = install(sys.argv[2], Path(scratch))
+        installed = install("HEAD", Path(scratch, "today")), install(sys.argv[2], Path(scratch, "earlier"))
         write_inputs(data_folder, Path(scratch))
         for chosen in sys.argv[3:] or CASES:
-            compare(chosen, CASES[chosen], {path.stem: path for path in data_folder.iterdir()}, installed)
+            compare(chosen, CASES[chosen], {path.stem: path for path in data_folder.iterdir()}, *installed)
