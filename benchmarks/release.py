@@ -59,7 +59,7 @@ CASES = {
     "invest_auction": Case("invest --example", earlier_runs=0),
     "backtest": Case("backtest --example"),
     "size": Case("size {isone_every_tenth_day}", ("objective",), 1e-7),
-    "pyomo": Case("pyomo solve {package}/models/sizing.py {package}/instances/isone.dat", earlier_runs=3),
+    "pyomo": Case("pyomo solve {package}/models/sizing.py {package}/instances/isone.dat", earlier_runs=9),
 }
 
 
