@@ -43,15 +43,12 @@ def estimate(
     weights = probabilities(probability, len(draws))
     q05, median, q95, at_risk = weighted_quantile(draws, weights, [0.05, 0.5, 0.95, tail]).tolist()
     freedom = 1 / (weights @ weights) - 1
+    student = scipy.special.stdtrit(freedom, (1 + confidence) / 2)  # scipy.stats.t.ppf, without its slow import
 
     def with_interval(values: np.ndarray) -> tuple[float, float, float, float]:
         mean = float(weights @ values)
         spread = float(np.sqrt(weights @ (values - mean) ** 2))
-        half = (
-            float(scipy.stats.t.ppf((1 + confidence) / 2, freedom) * spread / freedom**0.5)
-            if freedom > 1e-9
-            else np.nan
-        )
+        half = float(student * spread / freedom**0.5) if freedom > 1e-9 else np.nan
         return mean, mean - half, mean + half, spread
 
     # Rockafellar and Uryasev write CVaR as a mean, which gives it an interval too.

@@ -101,7 +101,8 @@ def _construct_data(model: pyo.AbstractModel, data: Data, overrides: Mapping[str
             shapes.check_clocks(components, given.values)
         except ValueError as error:
             raise refusal([*given.faults, _fault("", str(error), given, source)], source) from None
-        checked = ModelData(_construct_each(model, given, source))
+        with quiet_pyomo():
+            checked = ModelData(_construct_each(model, given, source))
     if given.faults:
         raise refusal(given.faults, source)
     checked.defaults = {name: given.defaults[name] for name in components if name in given.defaults.keys() - ours}
@@ -134,9 +135,11 @@ def _construct_each(model: pyo.AbstractModel, given: ModelData, source: str) -> 
             broken.add(name)
             continue
         try:
-            value = _construct_own(component, given) if name in ours else _plain_value(component, given)
-            if name not in ours and can_construct:
-                can_construct = _construct_users(component, value, given.defaults)
+            if name in ours:
+                value = _construct_own(component, given, is_declared=name in takes_data)
+            else:
+                value = _plain_value(component, given)
+                can_construct = can_construct and _construct_users(component, value, given.defaults)
         except _EntryError as error:
             broken.add(name)
             place = given.places.get(name, source)
@@ -189,14 +192,13 @@ def _data_components(model: pyo.AbstractModel) -> Iterator[pyo.Component]:
             yield component
 
 
-def _construct_own(component: pyo.Component, given: ModelData) -> object:
+def _construct_own(component: pyo.Component, given: ModelData, is_declared: bool) -> object:
     """Check and construct one of our own components, and return its data."""
     model, name = component.parent_block(), component.local_name
     if name == "data_check":  # first, the checks that need more than a model file may import
         for module in getattr(model, "library_checks", ()):
             import_module(f"windstore.data.{module}").check(model)
-    takes_data = name in declared(model) or name in given.values
-    value = _checked_value(component, given) if takes_data else None
+    value = _checked_value(component, given) if is_declared or name in given.values else None
     try:
         _construct(component, value)
     except ValueError:
@@ -213,10 +215,9 @@ def _construct_users(component: pyo.Component, value: object, defaults: Mapping[
     """
     name = component.local_name
     try:
-        with quiet_pyomo():
-            if name in defaults:
-                component.set_default(defaults[name])
-            component.construct(_pyomo_form(value))
+        if name in defaults:
+            component.set_default(defaults[name])
+        component.construct(_pyomo_form(value))
     except Exception as error:  # a rule may raise anything
         if value is not None or (name == "data_check" and isinstance(error, ValueError)):
             raise InputError(_pyomos_refusal(name, error)) from None
@@ -229,8 +230,7 @@ def _pyomo_form(value: object) -> object:
 
 
 def _construct(component: pyo.Component, value: object) -> None:
-    with quiet_pyomo():
-        component.construct(None if isinstance(value, dict) else _pyomo_form(value))
+    component.construct(None if isinstance(value, dict) else _pyomo_form(value))
     # The entries are checked already, and Pyomo's own checks of each would take most of a long file's time.
     if isinstance(value, dict) and component.mutable:
         component.store_values(value, check=False)

@@ -14,7 +14,7 @@ import numpy as np
 
 from windstore.plant.plant import Plant, Schedule, contract_credit
 from windstore.plant.reserve import NO_RESERVE, Reserve
-from windstore.runtime.arrays import Vector
+from windstore.runtime.arrays import Vector, within
 
 
 class Segments(NamedTuple):
@@ -108,7 +108,7 @@ class Meter:
         most, powers = np.maximum(least, most), [source.power for source in self._sources]
         used_up = (sum(some) for count in range(1, len(powers)) for some in combinations(powers, count))
         kinks = np.broadcast_arrays(least, 0.0, *(self._first_flow + power for power in used_up), most)
-        edges = np.sort(_within(np.array(kinks), least, most), axis=0)
+        edges = np.sort(within(np.array(kinks), least, most), axis=0)
         changes = self.plant.store.level_change(edges)
         amounts = changes[1:] - changes[:-1]
         kept = [number for number, amount in enumerate(amounts) if amount.any()] or [0]
@@ -129,7 +129,7 @@ class Meter:
         return float(max(np.abs(source.cost).max() for source in self._sources))
 
     def wind_used(self, flow: Vector) -> Vector:
-        return self._must_use + _within(flow - self._starts[0], 0, self._sources[0].power)
+        return self._must_use + within(flow - self._starts[0], 0, self._sources[0].power)
 
     def schedule(self, flow: Vector, level: Vector) -> Schedule[Vector]:
         """The best schedule with these flows: sell all the wind that is left, or spill it if selling loses money."""
@@ -141,7 +141,7 @@ class Meter:
         store = self.plant.store
         flow = store.flows_along(levels, start, self.reserve.drift(store))
         flow = np.where(np.abs(flow) < 1e-11 * store.charge_limit, 0, flow)
-        return self.schedule(_within(flow, *self.flow_limits()), levels)
+        return self.schedule(within(flow, *self.flow_limits()), levels)
 
     @cached_property
     def _flow_limits(self) -> tuple[Vector, Vector]:
@@ -166,8 +166,3 @@ class Meter:
             starts[first] = starts[first] + np.where(is_cheaper, 0.0, other.power)
             starts[second] = starts[second] + np.where(is_cheaper, one.power, 0.0)
         return starts
-
-
-def _within(values: Vector, least: Vector | float, most: Vector | float) -> Vector:
-    """As `np.clip`, which takes several times as long on a day's few periods."""
-    return np.minimum(np.maximum(values, least), most)

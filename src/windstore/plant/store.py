@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from windstore.errors import InputError
-from windstore.runtime.arrays import Vector
+from windstore.runtime.arrays import Vector, within
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
@@ -99,9 +99,9 @@ class Store:
         """The nearest possible flow in one period, and the level after it. A level out of range is steered back."""
         kept = self.retention * level
         to_empty, to_full = (self.flow_for(np.asarray(end - kept)) for end in (self.energy_min, self.energy_max))
-        possible = np.clip(np.clip(flow, to_empty, to_full), -self.discharge_limit, self.charge_limit)
+        possible = within(within(flow, to_empty, to_full), -self.discharge_limit, self.charge_limit)
         after = kept + self.level_change(possible)
-        inside = np.clip(after, self.energy_min, self.energy_max)
+        inside = within(after, self.energy_min, self.energy_max)
         return possible, np.where(np.abs(after - inside) < 1e-9, inside, after)
 
     def head_for(

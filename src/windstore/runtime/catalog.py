@@ -2,6 +2,7 @@
 
 import re
 import traceback
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -31,6 +32,11 @@ class BundledInstance(NamedTuple):
 
 def list_models() -> dict[str, str]:
     """The name of each model, with the question that it answers."""
+    return _questions().copy()
+
+
+@cache
+def _questions() -> dict[str, str]:
     files = sorted(MODEL_FOLDER.glob("[!_]*.py"))
     return {path.stem: _first_line(path).strip('"') for path in files}
 

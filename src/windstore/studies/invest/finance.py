@@ -157,14 +157,14 @@ def cash_flow(
     flows["tax"] = -tax_rate * (flows["revenue"] + flows["upkeep"] - written_off)
     flows["credit"] = investment_credit * capital * (year == 1)
     net, discount = np.sum(list(flows.values()), axis=0), (1 + discount_rate) ** -year.astype(float)
-    table = pd.DataFrame(flows | {"net": net, "present_value": net * discount, "depreciation": written_off}) + 0.0
+    amounts = flows | {"net": net, "present_value": net * discount, "depreciation": written_off}
     costs, rates = -float((flows["capital"] + flows["upkeep"]) @ discount), _internal_rates(net)
     project = CashFlow(
         npv=float(net @ discount),
         irr=max(rates, default=None),
         payback_years=_payback(net),
         cost_per_mwh=costs / (delivered * float(health @ discount)) if delivered and availability else None,
-        table=table.rename_axis("year").reset_index(),
+        table=pd.DataFrame({"year": year} | {name: column + 0.0 for name, column in amounts.items()}),
         notes=(_SEVERAL_RATES,) if len(rates) > 1 else (),
     )
     return _financed(project, loan, tax_rate, discount) if loan.is_taken else project
