@@ -16,6 +16,12 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
+def blank_pictures(monkeypatch):
+    """Rendering takes most of a report's time, and many tests look only at its text and files."""
+    monkeypatch.setattr("windstore.reports.page._png", lambda figure: "")
+
+
+@pytest.fixture
 def glpk():
     if not shutil.which("glpsol") and not os.environ.get("CI"):
         pytest.skip("GLPK is not installed")

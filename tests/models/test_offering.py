@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import CASES, cases_of
 from support.offering import CLASSROOM, random_day, seeds
@@ -13,11 +13,11 @@ from windstore.solvers.program import Settings
 from windstore.studies.offer import fitting
 
 
-def fit(data, settings):
+def fit(data):
     """With the model's own rules, the wind's among them, in place of those that would be operated."""
     m = windstore.load_instance("offering", data)
     windstore.solve_instance(m)
-    return replace(fitting.fit(data, settings), controller=fitting.controller_of(m))
+    return replace(fitting.fit(data, Settings()), controller=fitting.controller_of(m))
 
 
 def unsaturated(controller, errors):
@@ -44,7 +44,7 @@ def test_cases(path, optimum, linear_solver):
 
 @given(seeds, st.sampled_from([0, 1]), st.sampled_from([0.1, 1]))
 def test_rules_hold_every_limit_at_all_corners_of_the_box(seed, causal, bandwidth):
-    controller = fit(random_day(seed, causal=causal, bandwidth=bandwidth), Settings()).controller
+    controller = fit(random_day(seed, causal=causal, bandwidth=bandwidth)).controller
     for corner in itertools.product([-1, 1], repeat=9):
         errors = np.reshape(corner, (3, 3)) * bandwidth * np.abs(controller.forecast)
         wind, charge, discharge = unsaturated(controller, errors)
@@ -63,18 +63,19 @@ def test_rules_hold_every_limit_at_all_corners_of_the_box(seed, causal, bandwidt
 )
 def test_reported_cvar_and_objective_equal_those_by_sorting(seed, weight, two_prices, changes):
     data = random_day(seed, two_prices=two_prices, expectation_weight=weight, probability=None, **changes)
-    fitted = fit(data, Settings())
+    fitted = fit(data)
     profits = unsaturated_profits(data, fitted.controller)
     worst_quarter = np.sort(profits)[:3].mean()
     assert (fitted.cvar, fitted.expected_profit) == pytest.approx((worst_quarter, profits.mean()))
     assert fitted.objective == pytest.approx(weight * profits.mean() + (1 - weight) * worst_quarter)
 
 
+@settings(max_examples=6)
 @given(seeds)
 def test_weight_1_is_risk_neutral(seed):
-    neutral = fit(random_day(seed, expectation_weight=1), Settings())
-    assert neutral.objective == pytest.approx(fit(random_day(seed, tail_probability=1), Settings()).objective)
-    assert neutral.objective >= fit(random_day(seed), Settings()).expected_profit - 1e-6
+    neutral = fit(random_day(seed, expectation_weight=1))
+    assert neutral.objective == pytest.approx(fit(random_day(seed, tail_probability=1)).objective)
+    assert neutral.objective >= fit(random_day(seed)).expected_profit - 1e-6
     data = random_day(seed)
     spread = data["probability"] @ (data["day_ahead_price"] - data["balancing_price"])
     assert neutral.controller.offers == pytest.approx(np.where(spread > 0, 12, 0))

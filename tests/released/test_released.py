@@ -86,7 +86,7 @@ def test_model_components(release):
 
 
 @pytest.mark.parametrize("run", sorted({run for pinned in RELEASES.values() for run in pinned["outputs"]}))
-def test_json_keys_files_and_columns(run):
+def test_json_keys_files_and_columns(run, blank_pictures):
     pinned = {name for release in RELEASES.values() for name in release["outputs"].get(run, ())}
     assert pinned - set(interface.outputs_of(run)) == set()
 

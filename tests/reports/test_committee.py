@@ -58,8 +58,7 @@ def test_the_weeks_are_the_median_and_the_best_of_the_whole_ones():
     assert set(typical_and_best(periods[:10]).week) == {"all"}
 
 
-def test_the_page_and_the_screen_have_one_order_and_names_stay_text(result, tmp_path, monkeypatch):
-    monkeypatch.setattr("windstore.reports.page._png", lambda figure: "")  # most of the time, and no part of this test
+def test_the_page_and_the_screen_have_one_order_and_names_stay_text(result, tmp_path, blank_pictures):
     named = replace(result, months=result.months.assign(**{f"reserve_{name[:25]}": 1.0 for name in NASTY[:2]}))
     assert set(reserved_files("invest", False, tmp_path)) == set(windstore.write_report(named, tmp_path))
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -178,7 +178,7 @@ def project(tmp_path):
     return tmp_path / "project.toml"
 
 
-def test_a_project_is_overridden_by_flags_and_repeats_from_its_report(project, tmp_path):
+def test_a_project_is_overridden_by_flags_and_repeats_from_its_report(project, tmp_path, blank_pictures):
     plain, doubled = cli_json("invest", project), ("--price-column", "b", "--imbalance-penalty", 40)
     changed = cli_json("invest", "--project", project, *doubled, "--power-cost", 0, "--out", tmp_path / "out")
     assert [row["revenue"] for row in changed["rows"]] == pytest.approx([2 * row["revenue"] for row in plain["rows"]])

@@ -114,7 +114,7 @@ def test_a_day_can_be_bid_from_a_level_that_imports_could_not_hold(enter):
     assert not windstore.trade("prices.csv", "prices.csv", **plant, day="next", level=4).bids.position.any()
 
 
-def test_numbers_may_come_in_any_form(enter, tmp_path):
+def test_numbers_may_come_in_any_form(enter, tmp_path, blank_pictures):
     enter("default_import_limits_differ")
     plant = {"rating": 1, "train_days": 2}
     for capacity in (np.array(2.0), "2", ["2"], range(2, 3)):
