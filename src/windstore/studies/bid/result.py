@@ -52,5 +52,5 @@ class BidResult(Result):
 
 def _gains_in_per_cent(sweep: pd.DataFrame) -> pd.DataFrame:
     gains = sweep.filter(like="relative_gain")
-    shown = (100 * gains).rename(columns=lambda name: f"{name.replace('relative_', '')} [%]")
+    shown = ((100 * gains).round(2) + 0.0).rename(columns=lambda name: f"{name.replace('relative_', '')} [%]")
     return sweep.drop(columns=gains.columns).join(shown)
