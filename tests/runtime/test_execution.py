@@ -10,6 +10,7 @@ from importlib.util import find_spec
 import psutil
 import pytest
 from support import CASES, cli_json, refusal, small_system
+from support.processes import is_alive
 
 import windstore
 from windstore import NoOptimumError
@@ -54,13 +55,6 @@ def workers_of(process):
     return [
         child for child in process.children(recursive=True) if is_alive(child) and "LokyProcess" in str(child.cmdline())
     ]
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 @contextmanager

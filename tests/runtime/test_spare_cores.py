@@ -1,13 +1,17 @@
 import os
+import subprocess
+import sys
 import time
 from functools import partial
 
 import psutil
 import pytest
+from support.processes import is_alive
 
 from windstore import InputError
 from windstore.runtime import spare_cores
 from windstore.runtime.execution import on_spare_cores, on_threads, run_all
+from windstore.runtime.workers import Workers
 
 
 @pytest.fixture
@@ -72,3 +76,25 @@ def test_a_mistake_does_not_wait_for_a_process_that_is_still_starting(eager, tmp
         assert set(psutil.Process().children()) > before
         raise InputError("it is wrong.")
     assert set(psutil.Process().children()) == before
+
+
+def test_what_python_prints_as_it_starts_is_no_answer(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('Using a proxy', end='', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    workers = Workers(1, int, {})
+    try:
+        assert workers.submit(partial(pow, 2, 5)).result(timeout=60) == 32
+    finally:
+        workers.kill()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+def test_a_workers_solver_ends_with_it():
+    workers = Workers(1, int, {})
+    command = [sys.executable, "-c", "import time; time.sleep(90)"]
+    solver = psutil.Process(workers.submit(lambda: subprocess.Popen(command).pid).result(timeout=60))
+    workers.kill()
+    deadline = time.monotonic() + 20
+    while is_alive(solver) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert not is_alive(solver)

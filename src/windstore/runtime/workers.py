@@ -6,6 +6,7 @@ hold only two pipes. Any error ends the process, so the caller must be ready to 
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Mapping
@@ -17,6 +18,8 @@ from typing import IO, TypeVar, cast
 import cloudpickle
 
 Answer = TypeVar("Answer")
+
+_GREETING = b"The answers start here.\n"
 
 
 class Workers:
@@ -35,7 +38,7 @@ class Workers:
     def kill(self) -> None:
         """The calls that were not answered fail."""
         for worker in self._all:
-            worker.process.kill()
+            worker.kill()
         self._threads.shutdown()
         for worker in self._all:
             worker.close()
@@ -43,8 +46,10 @@ class Workers:
     def _run(self, call: Callable[[], Answer]) -> Answer:
         worker = self._idle.get()
         try:
-            _send(call, worker.calls)
-            return cast(Answer, pickle.load(worker.answers))
+            return worker.answer(call)
+        except Exception:
+            worker.kill()  # its pipes may hold half a message
+            raise
         finally:
             self._idle.put(worker)
 
@@ -53,9 +58,27 @@ class _Worker:
     def __init__(self, initializer: Callable[[], None], settings: Mapping[str, str]) -> None:
         environment = os.environ | dict(settings) | {"PYTHONPATH": os.pathsep.join(sys.path)}
         command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
-        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment)
+        own_group = 0 if os.name == "posix" else None
+        self.process = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, process_group=own_group
+        )
         self.calls, self.answers = cast(IO[bytes], self.process.stdin), cast(IO[bytes], self.process.stdout)
+        self._has_greeted = False
         _send(initializer, self.calls)
+
+    def answer(self, call: Callable[[], Answer]) -> Answer:
+        if not self._has_greeted:  # what Python printed as it started comes first
+            self._has_greeted = any(line.endswith(_GREETING) for line in self.answers)
+        _send(call, self.calls)
+        return cast(Answer, pickle.load(self.answers))
+
+    def kill(self) -> None:
+        """With any solver that it has started."""
+        if os.name == "posix":
+            with suppress(OSError):  # they may all have ended
+                os.killpg(self.process.pid, signal.SIGKILL)
+        else:
+            self.process.kill()
 
     def close(self) -> None:
         with suppress(OSError):  # it may have died with a call half sent
@@ -73,6 +96,8 @@ def _serve() -> None:
     """Until the pipe closes."""
     calls, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a solver prints must not get among the answers
+    answers.write(_GREETING)
+    answers.flush()
     initializer = pickle.load(calls)
     initializer()
     while True:

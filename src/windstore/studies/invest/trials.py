@@ -90,7 +90,8 @@ class Trials:
 def _run(earning: Earning, keeps_operation: bool, size: Size) -> Outcome:
     plant, weights = size.built(earning.plant), earning.weights
     run, added = earning.operate(plant)
-    revenue, delivered = float(weights @ added.sum(axis=1)), float(weights @ run.delivered(plant))
+    # A dot product's last digit would depend on how many threads this process has.
+    revenue, delivered = (float(np.sum(weights * part)) for part in (added.sum(axis=1), run.delivered(plant)))
     cycles = delivered / plant.discharge_efficiency / usable_energy(plant)
     years, days = by_year(added, earning.times, plant.step_hours), days_by_year(earning.times, plant.step_hours)
     totals = years.sum(axis=1).to_numpy()
