@@ -101,7 +101,7 @@ class Meter:
         least, most = self.flow_limits()
         if self.plant.strike_price is not None:
             return np.minimum(least, most), most
-        return np.minimum(np.maximum(least, self.wind + self.reserve.up - self.plant.export_limit), most), most
+        return within(least, self.wind + self.reserve.up - self.plant.export_limit, most), most
 
     def segments(self, least: Vector, most: Vector) -> Segments:
         """Between two flows. Their edges do not depend on prices, so a dynamic program can share them."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windstore.runtime.arrays import Vector
+from windstore.runtime.arrays import Vector, within
 
 
 class Polyline(NamedTuple):
@@ -33,7 +33,7 @@ class Polyline(NamedTuple):
         if x[0] >= low and x[-1] <= high:
             return self
         first, last = max(0, int(x.searchsorted(low, "right")) - 1), min(len(x) - 1, int(x.searchsorted(high)))
-        return Polyline.of(np.minimum(np.maximum(x[first : last + 1], low), high), self.slopes[first:last])
+        return Polyline.of(within(x[first : last + 1], low, high), self.slopes[first:last])
 
 
 def best_sum(f: Polyline, g: Polyline, noise: float) -> Polyline:
@@ -65,7 +65,7 @@ def best_split(f: Polyline, g: Polyline, z: float) -> float:
     low, high = max(f.x[0], z - g.x[-1]), min(f.x[-1], z - g.x[0])
     if len(g.x) == 1 or low >= high:
         return float(high)
-    x = np.minimum(np.maximum(np.concatenate([f.x, z - g.x]), low), high)
+    x = within(np.concatenate([f.x, z - g.x]), low, high)
     return float(x[(np.interp(x, f.x, f.y) + np.interp(z - x, g.x, g.y)).argmax()])
 
 

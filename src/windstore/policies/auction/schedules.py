@@ -15,7 +15,7 @@ from windstore.plant.operation import State
 from windstore.plant.plant import Plant, accrual, with_extra_wear
 from windstore.plant.reserve import Reserve
 from windstore.policies.worth import policy_segments
-from windstore.runtime.arrays import Vector
+from windstore.runtime.arrays import Vector, within
 
 _TIE = 1e-6  # added to the wear, so that a trade that gains nothing is not made
 
@@ -77,7 +77,7 @@ class Paths:
                 level = np.maximum(level, np.minimum(target, level + amount))
             if np.isfinite(income[period]):
                 spare = np.maximum(0, allowance + income[period] - envelope.owed[period + 1])
-                level = np.minimum(np.maximum(level, idle - spare), envelope.free[period + 1] + spare)
+                level = within(level, idle - spare, envelope.free[period + 1] + spare)
                 level = level.clip(envelope.low[period + 1], envelope.high[period + 1])
                 level = level.clip(lowest, lowest + sum(amounts))
                 allowance = allowance + income[period] - np.maximum(0, idle - level)
