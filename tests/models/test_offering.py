@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from support import CASES, cases_of
 from support.offering import CLASSROOM, random_day, seeds
@@ -70,7 +70,6 @@ def test_reported_cvar_and_objective_equal_those_by_sorting(seed, weight, two_pr
     assert fitted.objective == pytest.approx(weight * profits.mean() + (1 - weight) * worst_quarter)
 
 
-@settings(max_examples=6)
 @given(seeds)
 def test_weight_1_is_risk_neutral(seed):
     neutral = fit(random_day(seed, expectation_weight=1))
